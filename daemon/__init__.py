@@ -1,0 +1,1 @@
+"""The world around the model: files, Kafka, Redis, HTTP, metrics and the command line."""

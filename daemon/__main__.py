@@ -1,0 +1,3 @@
+from standkeeper.daemon.cli import main
+
+main()

@@ -1,0 +1,83 @@
+"""The `standkeeper` command."""
+
+import logging
+import os
+import signal
+import sys
+from collections.abc import Callable
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from standkeeper.daemon import desk_commands as desk
+from standkeeper.daemon import display
+from standkeeper.daemon import file_commands as files
+from standkeeper.daemon import server_commands as servers
+from standkeeper.daemon.client import DaemonError
+from standkeeper.model.errors import InputError
+from standkeeper.model.solver import SolverError
+
+_COMMANDS: dict[str, list[Callable[..., None]]] = {
+    "Without a daemon": [servers.demo, files.init, files.check, files.plan, files.replay, files.schema],
+    "Running the daemon": [servers.serve, servers.load, servers.send, servers.export, servers.import_],
+    "On call": [
+        *(desk.status, desk.explain, desk.history, desk.what_if, desk.replan, desk.apply, desk.pin, desk.unpin),
+        *(desk.tow, desk.close, desk.reopen, desk.delay, desk.pause, desk.resume),
+    ],
+}
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, context_settings={"help_option_names": ["-h", "--help"]})
+for panel, commands in _COMMANDS.items():
+    for command in commands:
+        app.command(command.__name__.strip("_").replace("_", "-"), rich_help_panel=panel)(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        display.say(f"standkeeper {version('standkeeper')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(_: Annotated[bool, typer.Option("--version", callback=_show_version, help="Print the version.")] = False) -> None:
+    """Keeps an airport's stand plan legal and steady through the day."""
+
+
+class _Warnings(logging.Handler):
+    """Shows each of the model's warnings once."""
+
+    def __init__(self) -> None:
+        super().__init__(logging.WARNING)
+        self._shown: set[str] = set()
+        self.addFilter(logging.Filter("standkeeper"))
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (message := record.getMessage()) not in self._shown:
+            self._shown.add(message)
+            display.warn(message)
+
+
+def main() -> None:
+    logging.basicConfig(handlers=[_Warnings()])
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        app(prog_name="standkeeper")
+    except InputError as error:
+        for problem in error.problems:
+            display.warn(problem, "error")
+        sys.exit(2)
+    except BrokenPipeError:
+        os._exit(1)
+    except (DaemonError, SolverError, OSError) as error:
+        display.warn(f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and error.filename else str(error), "error")
+        sys.exit(1)
+    except Exception as error:
+        from standkeeper.daemon.health import OUTAGES, describe_outage  # brings in the Kafka and Redis clients
+
+        if not isinstance(error, OUTAGES):
+            raise
+        part, cause = describe_outage(error)
+        setting = {"kafka": ". Check STANDKEEPER_KAFKA_BOOTSTRAP_SERVERS", "redis": " Check STANDKEEPER_REDIS_URL"}
+        display.warn(cause + setting.get(part, ""), "error")
+        sys.exit(1)

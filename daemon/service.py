@@ -1,0 +1,74 @@
+"""Builds the daemon and runs it until it is told to stop."""
+
+import logging
+import signal
+import socket
+import threading
+import time
+from contextlib import closing, suppress
+
+import uvicorn
+
+from standkeeper.daemon.access import Guard, read_tokens
+from standkeeper.daemon.bus import Bus
+from standkeeper.daemon.front_desk import FrontDesk
+from standkeeper.daemon.health import OUTAGES, Health
+from standkeeper.daemon.intake import Intake
+from standkeeper.daemon.lane import Services
+from standkeeper.daemon.metrics import Metrics, Present
+from standkeeper.daemon.settings import Settings
+from standkeeper.daemon.store import Store
+from standkeeper.daemon.web import Readiness, make_app
+from standkeeper.model.solver import Solver
+
+log = logging.getLogger(__name__)
+
+STUCK_SECONDS = 120
+
+
+def serve(settings: Settings) -> None:
+    tokens, stop = read_tokens(settings), threading.Event()
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda *_: stop.set())
+    store, metrics, health = Store(settings), Metrics(settings), Health()
+    solver = Solver(settings.solver_workers, on_restart=metrics.solver_restarts.inc)
+    with _listen(settings) as listener, closing(Bus(settings)) as bus, solver:
+        services = Services(settings, store, bus, solver, metrics, health)
+        intake = Intake(services, stop)
+
+        def readiness() -> Readiness:
+            missing, warnings = health.missing(), [solver.failure] if solver.failure else []
+            with suppress(*OUTAGES):
+                if "redis" not in missing and store.is_wiped():
+                    warnings.append("Redis was wiped. Restore the airports with standkeeper import, or load them")
+            return Readiness(ready=not missing and not stop.is_set(), missing=missing, warnings=warnings)
+
+        metrics.registry.register(Present(intake.gauges, lambda: [*health.missing(), *["solver"] * bool(solver.failure)]))
+        app = make_app(lambda: time.monotonic() - intake.last_turn < STUCK_SECONDS, readiness, metrics.registry)
+        app.state.desk = FrontDesk(services, intake.lane, stop)
+        config = uvicorn.Config(
+            Guard(app, settings, tokens), lifespan="off", ws="none", log_config=None, access_log=False, server_header=False, timeout_graceful_shutdown=3
+        )
+        server = uvicorn.Server(config)
+        http = threading.Thread(target=server.run, args=[[listener]], name="http", daemon=True)
+        http.start()
+        log.info("the board is at http://%s:%d/", settings.http_host, settings.http_port)
+        try:
+            solver.wait_until_ready()
+            intake.run()
+        finally:
+            stop.set()
+            server.should_exit = True
+            http.join(5)
+    log.info("stopped")
+
+
+def _listen(settings: Settings) -> socket.socket:
+    family = socket.AF_INET6 if ":" in settings.http_host else socket.AF_INET
+    try:
+        listener = socket.create_server((settings.http_host, settings.http_port), family=family)
+    except OSError as error:
+        address = f"{settings.http_host}:{settings.http_port}"
+        raise OSError(f"cannot listen on {address} ({error.strerror}). Set STANDKEEPER_HTTP_PORT or _HOST") from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener

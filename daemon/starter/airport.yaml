@@ -1,0 +1,50 @@
+# Only code, timezone and stands are required. Delete the rules that your airport does not have.
+code: XYZ
+timezone: Europe/Paris # times without an offset are on this clock
+
+# Names for lists of types, in ICAO (A320) or IATA (320) codes. The size classes A to F are built in.
+aircraft_groups:
+  narrow: [A319, A320, A321, B738]
+  wide: [A333, B789]
+
+# Or a table beside this file, with the columns id, kind, area and accepts:  stands: stands.csv
+stands:
+  - {id: A1, kind: contact, area: Pier A, accepts: [narrow]}
+  - {id: A2, kind: contact, area: Pier A, accepts: [narrow]}
+  - {id: A3, kind: contact, area: Pier A, accepts: [B, C]}
+  - {id: B1, kind: contact, area: Pier B, accepts: [wide]}
+  - {id: B1L, kind: contact, area: Pier B, accepts: [narrow]}
+  - {id: R1, kind: remote, area: Apron} # without accepts, every type fits
+  - {id: R2, kind: remote, area: Apron}
+
+# Pairs of stands that cannot be used at the same time.
+shading:
+  - [B1, B1L]
+
+# A large aircraft on one stand leaves room only for smaller ones beside it.
+reductions:
+  - {stand: A2, aircraft: [A321], neighbours: [A3], allowed: [B, A319]}
+
+# Of two aircraft that overlap on these stands, the one on `first` must come and go first.
+order:
+  - {first: R1, second: R2}
+
+# Known maintenance. Closures during the day come as events.
+unavailable:
+  - {stands: [A3], start: 2030-01-01 02:00, end: 2030-01-01 04:00, every_days: 7, until: 2031-01-01 00:00}
+
+# `when` may name any column of the schedule.
+exclusions:
+  - {stands: [A1, A2, A3], when: {zone: [international]}}
+
+# How well a stand suits an airline, from 0 to 100. By default: 100 for contact stands, 0 for remote ones.
+affinity:
+  ZA: {A1: 100, A2: 100}
+  "*": {A1: 80, A2: 80}
+
+# Long stays are cut into arrival, parking and departure, with a tow between different stands.
+towing:
+  - {arrival_minutes: 45, departure_minutes: 60, two_parts_from_minutes: 150, three_parts_from_minutes: 240}
+
+policy:
+  buffer_minutes: 10 # between two aircraft on a stand

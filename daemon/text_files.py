@@ -1,0 +1,66 @@
+"""Files as text, however they were saved."""
+
+import codecs
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+from standkeeper.model import limits
+from standkeeper.model.errors import InputError, quoted
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@dataclass
+class Reading:
+    """What settles an ambiguous file, and the warnings that reading it gave."""
+
+    encoding: str | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
+    timezone: str | None = None
+    sheet: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)  # our name: the file's heading
+    warnings: list[str] = field(default_factory=list)
+
+
+def read_bytes(path: Path, most: int = limits.FILE_BYTES) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = file.read(most + 1)
+    except OSError as error:
+        raise InputError(f"{path}: {(error.strerror or 'it cannot be read').lower()}") from None
+    if len(content) > most:
+        raise InputError(f"{path}: it is larger than the limit of {most // 2**20} MiB")
+    return content
+
+
+def as_text(content: bytes, path: Path, reading: Reading) -> str:
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    if encoding is None and content[:200].count(0) > len(content[:200]) // 4:
+        encoding = "utf-16-le" if content[1:200:2].count(0) > content[:200:2].count(0) else "utf-16-be"
+    try:
+        try:
+            text = content.decode(encoding or "utf-8")
+        except UnicodeDecodeError:
+            if encoding:
+                raise
+            text = content.decode(encoding := reading.encoding or "cp1252")
+            if not reading.encoding:
+                reading.warnings.append(
+                    f"{path} is not UTF-8, and was read as Windows-1252. If its accents look wrong, give --encoding"
+                )
+    except UnicodeDecodeError as error:
+        line = content[: error.start].count(b"\n") + 1
+        raise InputError(f"{path}, line {line}: it is not {encoding} text. Give its --encoding") from None
+    except LookupError:
+        raise InputError(f"--encoding: there is no encoding {quoted(reading.encoding)}") from None
+    if "\0" in text:
+        raise InputError(f"{path}: it is not a text file")
+    return text.lstrip("\ufeff").rstrip("\x1a")

@@ -1,0 +1,45 @@
+"""The numbers that an airport may tune."""
+
+from collections.abc import Mapping
+from typing import Annotated, Self
+
+from pydantic import Field, ValidationError
+
+from standkeeper.model.errors import InputError, problems_of, quoted, suggestion
+from standkeeper.model.minutes import DAY
+from standkeeper.model.values import Document
+
+Minutes = Annotated[int, Field(ge=0, le=DAY)]
+Cost = Annotated[int, Field(ge=0, le=100_000)]
+
+
+class Policy(Document):
+    buffer_minutes: Minutes = 10
+    """The least time between two aircraft on a stand."""
+    min_turn_minutes: Minutes = 30
+    """A late arrival leaves no sooner than this after it."""
+    freeze_minutes: Minutes = 10
+    """An operation this close to its start moves only if its own rotation breaks a rule."""
+    notice_minutes: Minutes = 60
+    """A move with less notice than this is a late move."""
+    move_cost: Cost = 150
+    late_move_cost: Cost = 300
+    tow_cost: Cost = 25
+    unassigned_cost: Annotated[int, Field(ge=0, le=1_000_000)] = 10_000
+    tight_gap_cost: Cost = 100
+    """Scales the price of little slack to a neighbour on the stand; 0 turns it off."""
+    repair_seconds: Annotated[float, Field(gt=0, le=60)] = 2.0
+    """The deadline of one repair."""
+    hold_until_off_block: bool = False
+    """For airports that send `off_block`: an aircraft keeps its stand until that event."""
+    lone_leg_minutes: Annotated[int, Field(gt=0, le=7 * DAY)] = 180
+    """The stay assumed for a schedule row with only an arrival or only a departure."""
+
+    def with_overrides(self, overrides: Mapping[str, object]) -> Self:
+        known = type(self).model_fields
+        for key in overrides.keys() - known:
+            raise InputError(f"policy: there is no setting {quoted(key)}.{suggestion(key, known)}")
+        try:
+            return self.model_validate(self.model_dump(exclude_unset=True) | dict(overrides))
+        except ValidationError as error:
+            raise InputError(*(f"policy.{problem}" for problem in problems_of(error))) from None

@@ -1,0 +1,68 @@
+"""What is sent to the solver's process, and what comes back. Plain numbers only."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Pairs = tuple[tuple[int, int], ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    """Pairs of options of two operations."""
+
+    first: int
+    second: int
+    pairs: Pairs
+
+
+@dataclass(frozen=True, slots=True)
+class Blocker:
+    """An operation outside the model that some options would displace."""
+
+    price: int
+    displaced_by: tuple[tuple[int, tuple[int, ...]], ...]  # (operation, its options)
+
+
+@dataclass(frozen=True, slots=True)
+class RepairProblem:
+    """Each free operation takes one of its options, numbered cheapest first."""
+
+    prices: tuple[tuple[int, ...], ...]
+    forbidden: tuple[Link, ...]
+    untowed: tuple[Link, ...]  # consecutive parts, and the options that need no tow between them
+    tow_cost: int
+    blockers: tuple[Blocker, ...]
+    start: tuple[int, ...]  # the previous plan, made legal
+    start_cost: int
+
+
+Variant = Literal["classical", "alldiff", "notbreak"]
+
+
+@dataclass(frozen=True, slots=True)
+class WholeProblem:
+    """The data of Falque et al.'s model. Stands are numbered; an operation's own number stands for "none"."""
+
+    rewards: tuple[dict[int, int], ...]  # for each operation: stand, reward
+    weights: tuple[int, ...]
+    forbidden: tuple[Link, ...]
+    cliques: tuple[tuple[int, ...], ...]
+    untowed: tuple[Link, ...]
+    tow_cost: int
+
+
+@dataclass(frozen=True, slots=True)
+class Answer:
+    values: tuple[int, ...] | None  # None: nothing was found in time
+    objective: int
+    proven: bool
+    final: bool = True  # False for news of a search that goes on
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    problem: RepairProblem | WholeProblem
+    seconds: float
+    choco: bool = False  # instead of ACE
+    orders: tuple[str, str] = ("frba", "first")  # of variables and of values, for a whole problem
+    export_to: str | None = None  # write the XCSP3 instance here, and do not solve it
