@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 from kafka import ConsumerRebalanceListener, OffsetAndMetadata, TopicPartition
-from kafka.errors import CommitFailedError, OffsetOutOfRangeError, RebalanceInProgressError
+from kafka.errors import CommitFailedError, NoOffsetForPartitionError, OffsetOutOfRangeError, RebalanceInProgressError
 
 from standkeeper.daemon.airport_lane import AirportLane
 from standkeeper.daemon.bus import KAFKA_ERRORS
@@ -108,7 +108,7 @@ class Intake:
         while not self._stop.is_set() and time.monotonic() - self._last_contact < NEW_CONSUMER_AFTER_SECONDS:
             self.last_turn = time.monotonic()
             try:
-                self._take(self._consumer.poll(timeout_ms=100))
+                self._take(self._poll())
                 if self.last_turn - self._last_upkeep > UPKEEP_SECONDS or self._rebalances.count != self._rebalances_seen:
                     self._last_upkeep = self.last_turn
                     self._upkeep()
@@ -117,9 +117,28 @@ class Intake:
                 self._release(list(self._partitions))  # claiming them again finds out what is missing
             except (CommitFailedError, RebalanceInProgressError):
                 log.info("the group is rebalancing")
+            except (AssertionError, KeyError, ValueError):
+                # The client's way of saying that a rebalance has just taken away the partition asked about.
+                log.info("the assignment changed", exc_info=True)
+                self._release(list(self._partitions))
             except OUTAGES as error:
                 health.report("intake", *describe_outage(error))
                 self._stop.wait(0.2)
+
+    def _poll(self) -> Any:
+        try:
+            return self._consumer.poll(timeout_ms=100)
+        except NoOffsetForPartitionError:
+            self._hold_unclaimed()
+            return {}
+
+    def _hold_unclaimed(self) -> list[Any]:
+        """A partition is not read until it is claimed, and Redis has said where to begin."""
+        unclaimed = sorted(self._consumer.assignment() - self._partitions.keys())
+        for place in unclaimed:
+            self._consumer.pause(place)
+            self._consumer.seek(place, 0)
+        return unclaimed
 
     def _take(self, fetched: dict[Any, Sequence[Any]]) -> None:
         self._follow_the_group()
@@ -147,8 +166,7 @@ class Intake:
         consumer, health = self._consumer, self._services.health
         self._follow_the_group()
         assigned = self._rebalances.assigned
-        unclaimed = sorted((assigned or frozenset()) - self._partitions.keys())
-        consumer.pause(*(place for place in unclaimed if place in consumer.assignment()))
+        unclaimed = self._hold_unclaimed() if assigned is not None else []
         self._probe_kafka()
         if not self._check_redis():
             return

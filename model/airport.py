@@ -64,7 +64,8 @@ class Airport:
     def aircraft_type(self, name: str) -> str:
         """A type in the airport file's own spelling, be that ICAO's or IATA's."""
         spellings = (name, name.upper(), *OTHER_CODES.get(name.upper(), ()))
-        return next((spelling for spelling in spellings if spelling in self.named_types), name)
+        otherwise = name.upper() if name.upper() in OTHER_CODES else name
+        return next((spelling for spelling in spellings if spelling in self.named_types), otherwise)
 
     def affinity(self, airline: str) -> Mapping[str, int]:
         row = airline if airline in self.file.affinity else "*"

@@ -7,8 +7,9 @@ from contextlib import suppress
 from standkeeper.model.ace import Outcome
 from standkeeper.model.java import JAVA, solver_jar
 
-VARIABLE_ORDERS = {"frba": "frba", "wdeg": "domwdeg_cacd"}
-VALUE_ORDERS = {"first": "min", "bivs": "best"}
+VARIABLE_ORDERS = {"frba": "FRBA", "wdeg": "DOMWDEG_CACD"}
+# The smallest value; or the one with the best bound. Both with solution saving.
+VALUE_ORDERS = {"first": "[MIN,false,1,true]", "bivs": "[MIN,true,1,true]"}
 
 
 class Choco:
@@ -19,7 +20,7 @@ class Choco:
     def solve(self, orders: tuple[str, str], seconds: float) -> Outcome:
         command = [str(JAVA), "-XX:+UseSerialGC", "-XX:-UsePerfData", "-cp", str(solver_jar("choco"))]
         command += ["org.chocosolver.parser.xcsp.ChocoXCSP", self._instance, "-f", "-flt"]
-        command += [f"-varh={VARIABLE_ORDERS[orders[0]]}", f"-valh={VALUE_ORDERS[orders[1]]}", "-last"]
+        command += ["-varsel", f"[{VARIABLE_ORDERS[orders[0]]},LEX,32]", "-valsel", VALUE_ORDERS[orders[1]]]
         with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as self._process:
             with suppress(subprocess.TimeoutExpired):
                 output = self._process.communicate(timeout=seconds)[0]

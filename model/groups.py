@@ -6,7 +6,7 @@ from itertools import combinations, pairwise
 
 from standkeeper.model import costs, rules
 from standkeeper.model.choices import Stand
-from standkeeper.model.problem import Blocker, Link, Pairs, RepairProblem
+from standkeeper.model.problem import Link, Pairs, RepairProblem
 from standkeeper.model.restriction import Restriction
 from standkeeper.model.rotation import Operation
 
@@ -14,6 +14,7 @@ Takers = dict[Operation, list[Stand]]
 
 # A solve has a fixed cost, and ACE proves this few unrelated operations at once as fast as one.
 SMALL_GROUP = 4
+STAYS = 0  # a blocker's first option
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class Group:
     problem: RepairProblem
 
     def placed(self, values: Sequence[int]) -> dict[Operation, Stand]:
-        return {op: stands[value] for op, stands, value in zip(self.operations, self.stands, values, strict=True)}
+        return {op: stands[value] for op, stands, value in zip(self.operations, self.stands, values, strict=False)}
 
 
 def independent_groups(restriction: Restriction) -> list[Group]:
@@ -112,20 +113,20 @@ def _number(
     def numbered(a: Operation, b: Operation, pairs: Iterable[tuple[Stand, Stand]]) -> Pairs:
         return tuple((rank[a][p], rank[b][q]) for p, q in pairs if p in rank[a] and q in rank[b])
 
-    def displacing(by_operation: Takers) -> tuple[tuple[int, tuple[int, ...]], ...]:
-        options = ((index[op], tuple(rank[op][s] for s in by_operation[op] if s in rank[op])) for op in by_operation)
-        return tuple(entry for entry in options if entry[1])
-
+    displacing = [
+        Link(index[op], len(operations) + k, pairs)
+        for k, (_, by_operation) in enumerate(shared)
+        for op, stands in by_operation.items()
+        if (pairs := tuple((rank[op][stand], STAYS) for stand in stands if stand in rank[op]))
+    ]
+    clashing = [Link(index[a], index[b], pairs) for (a, b), stands in banned.items() if (pairs := numbered(a, b, stands))]
     tow = choices.policy.tow_cost
     problem = RepairProblem(
-        prices=tuple(tuple(prices[op][stand] for stand in rank[op]) for op in operations),
-        forbidden=tuple(
-            Link(index[a], index[b], pairs) for (a, b), stands in banned.items() if (pairs := numbered(a, b, stands))
-        ),
+        prices=(*(tuple(prices[op][s] for s in rank[op]) for op in operations), *((0, price) for price, _ in shared)),
+        forbidden=(*clashing, *displacing),
         untowed=tuple(Link(index[a], index[b], numbered(a, b, _untowed(rank[a], rank[b]))) for a, b in towable),
         tow_cost=tow,
-        blockers=tuple(Blocker(price, by) for price, by_operation in shared if (by := displacing(by_operation))),
-        start=tuple(rank[op][plan[op]] for op in operations),
+        start=(*(rank[op][plan[op]] for op in operations), *[STAYS] * len(shared)),
         start_cost=sum(prices[op][plan[op]] for op in operations)
         + sum(tow * costs.tows(state, pair, [plan[op] for op in pair]) for pair in towable),
     )

@@ -26,6 +26,7 @@ from standkeeper.model.paper import PaperInstance
 from standkeeper.model.problem import Answer, Job, Variant
 from standkeeper.model.restriction import Restriction
 from standkeeper.model.rotation import Operation
+from standkeeper.model.shifting import shift
 from standkeeper.model.solver import Solver, SolverError
 from standkeeper.model.state import State
 from standkeeper.model.updates import SolverReport, Status
@@ -195,8 +196,10 @@ class _Planner:
             placed: dict[Operation, Stand] = {}
             proven = True
             for group in groups:
+                shifted = shift(group.problem, time.monotonic() + self._left())
+                job = Job(shifted.problem, self._left(), choco=self.method.solver == "choco")
                 try:
-                    answer = solver.solve(Job(group.problem, self._left(), choco=self.method.solver == "choco"), stop=over)
+                    answer = shifted.original(solver.solve(job, stop=over))
                 except SolverError:
                     if self._left() > 0.5 and not over.is_set():
                         raise

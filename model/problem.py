@@ -16,24 +16,28 @@ class Link:
 
 
 @dataclass(frozen=True, slots=True)
-class Blocker:
-    """An operation outside the model that some options would displace."""
+class Rent:
+    """Paid if none of these options is taken. See shifting.py."""
 
     price: int
-    displaced_by: tuple[tuple[int, tuple[int, ...]], ...]  # (operation, its options)
+    options: Pairs  # (variable, its option)
 
 
 @dataclass(frozen=True, slots=True)
 class RepairProblem:
-    """Each free operation takes one of its options, numbered cheapest first."""
+    """Each variable takes one of its options, numbered cheapest first.
+
+    First come the free operations, whose options are stands. Then come those outside the model that several
+    of them could displace: they either stay, or leave at the least that this could cost.
+    """
 
     prices: tuple[tuple[int, ...], ...]
     forbidden: tuple[Link, ...]
     untowed: tuple[Link, ...]  # consecutive parts, and the options that need no tow between them
     tow_cost: int
-    blockers: tuple[Blocker, ...]
     start: tuple[int, ...]  # the previous plan, made legal
     start_cost: int
+    rents: tuple[Rent, ...] = ()
 
 
 Variant = Literal["classical", "alldiff", "notbreak"]

@@ -11,6 +11,7 @@ from standkeeper.model.groups import Group, independent_groups
 from standkeeper.model.problem import Answer, Job, RepairProblem
 from standkeeper.model.restriction import Restriction
 from standkeeper.model.rotation import Operation
+from standkeeper.model.shifting import shift
 from standkeeper.model.solver import Solver, SolverError
 from standkeeper.model.updates import Status
 
@@ -18,7 +19,8 @@ log = logging.getLogger(__name__)
 
 # Effort is counted in operations and restarts, not seconds, so that the same input gives the same plan.
 MOST_FREE_OPERATIONS = 120
-MOST_OPTIONS = 700  # in one group
+PLAIN_VARIABLES = 8  # with more, prices are shifted first
+MOST_TABLE_ROWS = 30_000  # a table itself counts as 20
 MOST_ROUNDS = 8
 FREED_AHEAD = 12  # blockers freed in a round before the solver has asked for them
 POLISHED_TOGETHER = 8
@@ -93,9 +95,9 @@ class _Search:
             proven, displaced, candidates = True, set[Operation](), set[Operation]()
             tempting: dict[Operation, Stand] = {}
             for group in independent_groups(restriction):
-                answer = self._ask(group) if sum(map(len, group.stands)) <= MOST_OPTIONS else None
-                proven &= bool(answer and answer.proven)
-                if not answer or answer.values is None or answer.objective >= group.problem.start_cost:
+                answer = self._ask(group)
+                proven &= answer.proven
+                if answer.values is None or answer.objective >= group.problem.start_cost:
                     continue
                 placed = group.placed(answer.values)
                 if ousted := {blocker for op, stand in placed.items() for blocker in restriction.options[op][stand]}:
@@ -154,12 +156,20 @@ class _Search:
 
     def _ask(self, group: Group) -> Answer:
         if group.problem not in self.answers:
-            answer = self.solver.solve(Job(group.problem, self._check_time()))
+            answer = self._solve(group.problem)
             if answer.values is None and answer.proven:
                 raise SolverError("the solver denied that the plan it was given is legal")
             self.answered |= answer.values is not None
             self.answers[group.problem] = answer
         return self.answers[group.problem]
+
+    def _solve(self, problem: RepairProblem) -> Answer:
+        if sum(len(prices) > 1 for prices in problem.prices) <= PLAIN_VARIABLES:
+            return self.solver.solve(Job(problem, self._check_time()))
+        shifted = shift(problem, time.monotonic() + self._check_time() / 2)
+        if sum(len(link.pairs) + 20 for link in shifted.problem.forbidden) > MOST_TABLE_ROWS:
+            return Answer(None, 0, proven=False)
+        return shifted.original(self.solver.solve(Job(shifted.problem, self._check_time())))
 
     def _adopt(self, placed: dict[Operation, Stand]) -> None:
         """No answer is used before it is checked against the rules."""

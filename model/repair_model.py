@@ -6,12 +6,12 @@ from standkeeper.model.problem import RepairProblem
 
 
 def declare(problem: RepairProblem) -> None:
-    prices, untowed, blockers = problem.prices, problem.untowed, problem.blockers
+    prices, untowed, rents = problem.prices, problem.untowed, problem.rents
     n = len(prices)
 
     # x and c each have a spare value that the first table rules out: ACE mishandles variables with only one.
 
-    # x[i] is the option, hence the stand, that the ith free operation takes
+    # x[i] is the option, hence the stand, that the ith operation takes
     x = VarArray(size=n, dom=lambda i: range(len(prices[i]) + 1), id="x")
 
     # c[i] is the price of that option: affinity, move and slack, or having no stand
@@ -20,8 +20,14 @@ def declare(problem: RepairProblem) -> None:
     # t[k] is the cost of the tow between the kth pair of consecutive parts
     t = VarArray(size=len(untowed), dom={0, problem.tow_cost}, id="t") if untowed else []
 
-    # d[k] is the least cost of moving the kth blocker, if it is displaced
-    d = VarArray(size=len(blockers), dom=lambda k: {0, blockers[k].price}, id="d") if blockers else []
+    # u[k] is what is paid for leaving the kth scarce place unused
+    u = VarArray(size=len(rents), dom=lambda k: {0, rents[k].price}, id="u") if rents else []
+
+    def used_or_paid(k: int) -> object:
+        users = sorted({i for i, _ in rents[k].options})
+        used = [(*(option if j == i else ANY for j in users), 0) for i, option in rents[k].options]
+        paid = (*(ANY for _ in users), rents[k].price)
+        return Table(scope=[*(x[i] for i in users), u[k]], supports=[*used, paid])
 
     satisfy(
         # each option has its price
@@ -36,12 +42,8 @@ def declare(problem: RepairProblem) -> None:
             )
             for k, link in enumerate(untowed)
         ],
-        # taking a blocker's stand displaces it
-        [
-            Table(scope=[x[i], d[k]], conflicts=[(option, 0) for option in options])
-            for k, blocker in enumerate(blockers)
-            for i, options in blocker.displaced_by
-        ],
+        # a scarce place is either used or paid for
+        [used_or_paid(k) for k in range(len(rents))],
     )
 
-    minimize(Sum([*c, *t, *d]))
+    minimize(Sum([*c, *t, *u]))

@@ -1,0 +1,88 @@
+"""A small airport for tests that a stand allocator could read. Times are HH:MM on 1 June 2026, in Paris."""
+
+import itertools
+import json
+
+from standkeeper.daemon.decode import decode_action, event_from
+from standkeeper.model import desk, loading, rules
+from standkeeper.model.airport import Airport
+from standkeeper.model.airport_file import AirportFile
+from standkeeper.model.schedule import Row
+from standkeeper.model.step import advance
+
+TIMES = ("at", "arrival", "departure", "start", "end", "until", "time")
+TOWING = {"arrival_minutes": 45, "departure_minutes": 60, "two_parts_from_minutes": 150, "three_parts_from_minutes": 240}
+
+
+def dated(fields):
+    return {key: f"2026-06-01T{value}" if key in TIMES and len(value) == 5 else value for key, value in fields.items()}
+
+
+def moves(update):
+    """By rotation, with the part if it has several."""
+    changes = update.changes if update else []
+    return {c.rotation + ("" if c.part == "whole" else f".{c.part}"): (c.source, c.to) for c in changes}
+
+
+class Apron:
+    def __init__(self, solver):
+        self.solver, self.rows, self._state, self._ids = solver, [], None, itertools.count()
+        self.file = {"code": "TST", "timezone": "Europe/Paris", "policy": {"tight_gap_cost": 0}}
+        self.stands("A1", "A2", "R1")
+
+    def stands(self, *names, **accepts):
+        """Those named R… are remote."""
+        kinds = {name: "remote" if name.startswith("R") else "contact" for name in names}
+        return self.rules(stands=[{"id": name, "kind": kind, "accepts": accepts.get(name)} for name, kind in kinds.items()])
+
+    def rules(self, **keys):
+        self.file |= keys
+        return self
+
+    def policy(self, **settings):
+        return self.rules(policy=self.file["policy"] | settings)
+
+    def park(self, name, stand, arrival, departure, **columns):
+        usual = {"rotation": name, "airline": "AF", "aircraft": "320", "stand": stand}
+        self.rows.append(dated(usual | {"arrival": arrival, "departure": departure} | columns))
+        return self
+
+    @property
+    def state(self):
+        if self._state is None:
+            airport = Airport(AirportFile.model_validate(self.file))
+            self._state = loading.begin(airport, [Row(**row).as_rotation(airport) for row in self.rows], "test").state
+        return self._state
+
+    def broken_rules(self):
+        return [breach.rule for breach in rules.breaches(self.state, self.state.rotations)]
+
+    def stands_of(self, name):
+        return list(self.state.rotations[name].stands)
+
+    def event(self, kind, at, **fields):
+        return event_from(dated({"id": f"e{next(self._ids)}", "airport": "TST", "type": kind, "at": at, **fields}))
+
+    def happen(self, kind, at="06:00", **fields):
+        outcome = advance(self.state, [self.event(kind, at, **fields)], self.solver)
+        self.effect = outcome.effects[0]
+        if isinstance(self.effect, Exception):
+            raise self.effect
+        return outcome.update
+
+    def delay(self, name, **fields):
+        return self.happen("flight_delay", rotation=name, **fields)
+
+    def close(self, *stands, **fields):
+        return self.happen("stand_closure", stands=list(stands), **fields)
+
+    def wait(self, until):
+        """Lets the events clock run, with an event that changes nothing."""
+        return self.happen("stand_reopened", until, stands=[self.file["stands"][-1]["id"]])
+
+    def act(self, kind, **fields):
+        signed = {"id": f"a{next(self._ids)}", "airport": "TST", "at": "2026-06-01T06:00", "who": "Kim", "type": kind}
+        action = decode_action(json.dumps(signed | fields).encode())
+        step = desk.load(self.state, action, None) if kind == "load" else desk.perform(self.state, action, wall_clock=False)
+        self._state = step.state
+        return step.finish(self.solver)

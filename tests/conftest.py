@@ -1,0 +1,73 @@
+import os
+import shutil
+
+import pytest
+
+from standkeeper.model.solver import Solver
+from tests import apache_kafka
+from tests.apron import Apron
+from tests.site import SHARED, Site, kafka_server, redis_server
+
+
+def require(present, what):
+    """A laptop may lack an outside tool. CI may not."""
+    if not present:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
+    return present
+
+
+def tool(name):
+    return require(shutil.which(name), f"{name} on the PATH")
+
+
+@pytest.fixture(scope="session")
+def solver():
+    with Solver() as solver:
+        assert solver.wait_until_ready(), solver.failure
+        yield solver
+
+
+@pytest.fixture
+def apron(solver):
+    return Apron(solver)
+
+
+@pytest.fixture(scope="session")
+def shared():
+    return require((SHARED / "referee").exists() and SHARED, "the scenarios and the referee in ../shared")
+
+
+@pytest.fixture(scope="session")
+def kafka(tmp_path_factory):
+    assert apache_kafka.JARS.exists() or not os.environ.get("CI"), "CI must run on Apache Kafka"
+    with kafka_server(tmp_path_factory.mktemp("kafka")) as server:
+        yield server
+
+
+@pytest.fixture
+def real_kafka(kafka):
+    require(apache_kafka.JARS.exists(), "Apache Kafka: run `make kafka`, with Maven installed")
+    return kafka
+
+
+@pytest.fixture
+def redis(tmp_path):
+    with redis_server(tmp_path / "redis") as server:
+        yield server
+
+
+@pytest.fixture
+def site(tmp_path, kafka, redis):
+    with Site(tmp_path, kafka.port, redis.port) as site:
+        yield site
+    for daemon in site.daemons:
+        print(daemon.log()[-4000:])  # shown if the test failed
+
+
+@pytest.fixture(scope="module")
+def shared_site(tmp_path_factory, kafka):
+    """One daemon for a whole file of tests, each of which loads an airport of its own."""
+    folder = tmp_path_factory.mktemp("site")
+    with redis_server(folder / "redis") as redis, Site(folder, kafka.port, redis.port) as site:
+        site.start().ready()
+        yield site

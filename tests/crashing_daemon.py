@@ -1,0 +1,33 @@
+"""The real daemon, killed with SIGKILL before or after the nth call of one of its steps: STEP WHEN N."""
+
+import itertools
+import os
+import signal
+import sys
+
+from standkeeper.daemon import airport_lane, cli
+from standkeeper.daemon.bus import Bus
+from standkeeper.daemon.store import Store
+
+STEPS = {
+    "apply": (airport_lane, "advance"),
+    "commit": (Store, "commit"),
+    "publish": (Bus, "publish"),
+    "clear": (Store, "clear_outbox"),
+}
+
+if __name__ == "__main__":
+    step, when, nth = sys.argv[1:]
+    owner, name = STEPS[step]
+    real, calls = getattr(owner, name), itertools.count(1)
+
+    def fatal(*arguments):
+        is_nth = next(calls) == int(nth)
+        result = None if is_nth and when == "before" else real(*arguments)
+        if is_nth:
+            os.kill(os.getpid(), signal.SIGKILL)
+        return result
+
+    setattr(owner, name, fatal)
+    sys.argv[1:] = ["serve"]
+    cli.main()
