@@ -1,0 +1,77 @@
+"""Planning and repairing from Python, with no servers. docs/python.md has an example."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Self
+from warnings import warn
+
+from standkeeper.daemon.airport_reader import read_airport
+from standkeeper.daemon.decode import event_from
+from standkeeper.daemon.schedule_reader import Schedule, read_schedule
+from standkeeper.daemon.text_files import Reading
+from standkeeper.model import loading, planner
+from standkeeper.model.airport import Airport
+from standkeeper.model.errors import InputError
+from standkeeper.model.explain import Explanation, explain
+from standkeeper.model.solver import Solver
+from standkeeper.model.state import Unsaved
+from standkeeper.model.step import advance
+from standkeeper.model.updates import Update, WholePlan, whole_plan
+
+__all__ = ["Day", "Explanation", "InputError", "Update", "WholePlan", "plan"]
+
+File = str | PathLike[str]
+Policy = Mapping[str, object]
+
+
+def _read(airport: File, schedule: File, policy: Policy | None, with_stands: bool) -> tuple[Airport, Schedule]:
+    reading = Reading()
+    read = read_airport(Path(airport), reading, policy)
+    rotations = read_schedule(Path(schedule), read, reading, with_stands)
+    for warning in reading.warnings:
+        warn(warning, stacklevel=3)
+    return read, rotations
+
+
+def plan(
+    airport: File, schedule: File, *, policy: Policy | None = None, seconds: float = 60, seed: int = 0
+) -> WholePlan:
+    """A plan from scratch. The schedule's stands are ignored."""
+    read, listed = _read(airport, schedule, policy, with_stands=False)
+    step = loading.begin(read, listed.rotations, "plan")
+    loading.give_stands(step, planner.plan(step.state, planner.Method(seconds, seed=seed)).placements(step.state))
+    step.state.version = 1
+    return whole_plan(step.state)
+
+
+class Day:
+    """A plan that follows events, whose `at` is its clock. Use it in a `with` block: it owns a solver process."""
+
+    def __init__(self, airport: File, schedule: File, *, policy: Policy | None = None) -> None:
+        read, listed = _read(airport, schedule, policy, with_stands=True)
+        self._first = loading.offline(read, listed.rotations)
+        self._state, self._solver = self._first.state, Solver()
+
+    def __enter__(self) -> Self:
+        self._solver.__enter__().wait_until_ready()
+        self._first.finish_first(self._solver)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._solver.close()
+
+    def apply(self, event: Mapping[str, object]) -> Update | None:
+        """The update, if a stand changed or a conflict is new. A bad event raises InputError, and changes nothing."""
+        outcome = advance(self._state, [event_from(dict(event))], self._solver)
+        self._state.unsaved = Unsaved()
+        if isinstance(refusal := outcome.effects[0], InputError):
+            raise refusal
+        return outcome.update
+
+    def plan(self) -> WholePlan:
+        return whole_plan(self._state)
+
+    def explain(self, flight: str) -> Explanation:
+        """By flight number, rotation id or registration."""
+        return explain(self._state, flight)

@@ -37,7 +37,9 @@ def read_tokens(settings: Settings) -> list[Token]:
     tokens = [Token("api", True, _digest(settings.api_token.get_secret_value()))] if settings.api_token else []
     for position, entry in enumerate(filter(str.strip, listed), 1):
         if not (match := re.fullmatch(r"([^:]{1,64}):(read|operate):(.+)", entry.strip())):
-            raise InputError(f"STANDKEEPER_API_TOKENS, entry {position}: write it as name:read:secret or name:operate:secret")
+            raise InputError(
+                f"STANDKEEPER_API_TOKENS, entry {position}: write it as name:read:secret or name:operate:secret"
+            )
         tokens.append(Token(match[1], match[2] == "operate", _digest(match[3])))
     if not (tokens or is_loopback(settings.http_host) or settings.allow_anonymous):
         raise InputError(
@@ -123,5 +125,7 @@ class Guard:
         matching = [token for token in self._tokens if hmac.compare_digest(token.digest, offered)]
         if self._tokens and not matching:
             cause = "the token is wrong" if authorization else "a token is needed"
-            raise HTTPException(401, f"{cause}. Set STANDKEEPER_API_TOKEN to one that the daemon has", {"www-authenticate": "Bearer"})
+            raise HTTPException(
+                401, f"{cause}. Set STANDKEEPER_API_TOKEN to one that the daemon has", {"www-authenticate": "Bearer"}
+            )
         return matching[0] if matching else None

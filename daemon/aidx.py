@@ -50,7 +50,11 @@ def read_legs(message: bytes) -> list[Leg]:
     if len(legs := root.findall("FlightLeg")) > MOST_LEGS:
         raise InputError(f"it has more than {MOST_LEGS} flight legs")
     digest = hashlib.sha256(message.strip()).hexdigest()[:24]
-    return [_leg(leg, f"aidx-{digest}-{k}", at) for k, leg in enumerate(legs) if leg.find("LegIdentifier/Airline") is not None]
+    return [
+        _leg(leg, f"aidx-{digest}-{k}", at)
+        for k, leg in enumerate(legs)
+        if leg.find("LegIdentifier/Airline") is not None
+    ]
 
 
 def _parse(message: bytes) -> Element:
@@ -69,7 +73,8 @@ def _parse(message: bytes) -> Element:
         raise InputError("it has a document type or entities, which are not allowed") from None
     except (ParseError, LookupError, ValueError) as error:
         raise InputError(f"it is not XML ({str(error)[:100]})") from None
-    return element
+    root: Element = element
+    return root
 
 
 def _leg(leg: Element, name: str, at: str) -> Leg:
@@ -80,7 +85,9 @@ def _leg(leg: Element, name: str, at: str) -> Leg:
         return [(element, value) for element in leg.iterfind(path) if (value := (element.text or "").strip())]
 
     destination, airline = text("LegIdentifier/ArrivalAirport"), text("LegIdentifier/Airline")
-    history = sorted(texts("LegData/PlannedArrivalAptHistory"), key=lambda entry: entry[0].get("RepeatIndex", "").zfill(3))
+    history = sorted(
+        texts("LegData/PlannedArrivalAptHistory"), key=lambda entry: entry[0].get("RepeatIndex", "").zfill(3)
+    )
     return Leg(
         id=name,
         at=at,
@@ -91,7 +98,9 @@ def _leg(leg: Element, name: str, at: str) -> Leg:
         destination=destination,
         landing_at=history[-1][1] if history else destination,
         statuses=frozenset(value for _, value in texts("LegData/OperationalStatus")),
-        times={(e.get("OperationQualifier", ""), e.get("TimeType", "")): time for e, time in texts("LegData/OperationTime")},
+        times={
+            (e.get("OperationQualifier", ""), e.get("TimeType", "")): time for e, time in texts("LegData/OperationTime")
+        },
         stands={
             resource.get("DepartureOrArrival", ""): stand
             for resource in leg.iterfind("LegData/AirportResources[@Usage='Actual']/Resource")
@@ -118,7 +127,9 @@ def _news(leg: Leg, side: str, code: str) -> Iterator[dict[str, str | None]]:
     about = scheduled or estimated or actual
     naming = {"flight": leg.flight, "leg": side, "scheduled": about, "date": None if about else leg.date or None}
     diverted_here = side == "arrival" and code != leg.destination
-    diverted_away = side == "arrival" and not diverted_here and (code != leg.landing_at or ("DV" in leg.statuses and not actual))
+    diverted_away = (
+        side == "arrival" and not diverted_here and (code != leg.landing_at or ("DV" in leg.statuses and not actual))
+    )
     if diverted_here:
         naming = {"rotation": f"{leg.flight}-{leg.date}-diverted"}
     if "DX" in leg.statuses or diverted_away:
@@ -126,8 +137,19 @@ def _news(leg: Leg, side: str, code: str) -> Iterator[dict[str, str | None]]:
         return
     if diverted_here:
         # One id for every notice of this diversion, so that only the first adds a rotation.
-        new = {"id": f"aidx-{naming['rotation']}", "airline": leg.airline, "aircraft": leg.aircraft, "arrival_flight": leg.flight}
-        yield {"type": "new_rotation", "arrival": actual or estimated or scheduled, "registration": leg.registration, **new, **naming}
+        new = {
+            "id": f"aidx-{naming['rotation']}",
+            "airline": leg.airline,
+            "aircraft": leg.aircraft,
+            "arrival_flight": leg.flight,
+        }
+        yield {
+            "type": "new_rotation",
+            "arrival": actual or estimated or scheduled,
+            "registration": leg.registration,
+            **new,
+            **naming,
+        }
     if leg.aircraft:
         yield {"type": "aircraft_change", "aircraft": leg.aircraft, **naming}
     # An actual time is an estimate too, in case its stand is one that the airport file lacks.

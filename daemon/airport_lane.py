@@ -54,7 +54,9 @@ class AirportLane(Lane):
     def gauges(self, unread: int) -> Gauges | None:
         if (state := self._state) is None or self.failed:
             return None
-        if (self._figures is None or self._figures[0] != (self.revision, state.now)) and (copy := self.snapshot(self.commit_id)):
+        if (self._figures is None or self._figures[0] != (self.revision, state.now)) and (
+            copy := self.snapshot(self.commit_id)
+        ):
             self._figures = (self.revision, copy.now), overview.figures(copy)
         return Gauges(
             airport=self.code,
@@ -83,7 +85,7 @@ class AirportLane(Lane):
         self._publish_leftovers(stored)
         if rewind := recovery.rewind(state, published):
             log.error(
-                "Redis has lost updates that were published. The plan is back at version %d, and later events run again",
+                "Redis has lost published updates. The plan is back at version %d, and later events run again",
                 rewind.rewound_to,
                 extra={"airport": self.code, "version": rewind.version},
             )
@@ -121,14 +123,14 @@ class AirportLane(Lane):
         """A fault in Standkeeper itself must not stop the day: find the record that sets it off, and reject that."""
         log.exception("a fault in Standkeeper", extra={"airport": self.code, "offset": batch[0].offset})
         stored = self._persist(lambda: self.services.store.read(self.name))
-        self._state = codec.decode_state(stored.own, stored.rotations, stored.seen_ids) if "header" in stored.own else None
+        self._state = (
+            codec.decode_state(stored.own, stored.rotations, stored.seen_ids) if "header" in stored.own else None
+        )
         if len(batch) > 1:
             self._careful_until = batch[-1].offset
             return None
-        outbox = Outbox([self._reject(batch[0], "it set off a fault in Standkeeper; see the daemon's log")])
-        self._store(Commit(batch[0].offset), outbox)
         self.services.metrics.sorted.labels(self.lease.topic, "rejected").inc()
-        return outbox
+        return self._refuse(batch[0], InputError("it set off a fault in Standkeeper; see the daemon's log"))
 
     def _next_batch(self, waiting: Sequence[Record]) -> Sequence[Record]:
         events = takewhile(lambda record: isinstance(record.content, Envelope), waiting)
@@ -156,7 +158,9 @@ class AirportLane(Lane):
         outcome = advance(state, events, self.services.solver, now)
         if not (batch or outcome.update or state.unsaved != Unsaved() or state.reported != reported):
             return Outbox()
-        rejected = [self._reject(r, str(e)) for r, e in zip(batch, outcome.effects, strict=True) if isinstance(e, InputError)]
+        rejected = [
+            self._reject(r, str(e)) for r, e in zip(batch, outcome.effects, strict=True) if isinstance(e, InputError)
+        ]
         commit = Commit(batch[-1].offset if batch else self.offset)
         if batch:
             self._last_event_time = time.time()
@@ -191,7 +195,9 @@ class AirportLane(Lane):
             self._start_plan(state, commit)
             outbox.messages += feeds.tombstones(self.services.settings, self.code, before.rotations if before else ())
         # A plan that replaces another is announced even if no stand changes, since its id is new.
-        update = step.finish(self.services.solver, always=commit.anew) if before else step.finish_first(self.services.solver)
+        update = (
+            step.finish(self.services.solver, always=commit.anew) if before else step.finish_first(self.services.solver)
+        )
         state.remember(action.id, is_event=False)
         answer = proposal(update or step.describe(), unchanged or state, step)
         outbox.replies[action.id] = Reply(result=answer.model_copy(update={"dry_run": False})).model_dump_json()
@@ -216,13 +222,18 @@ class AirportLane(Lane):
 
     def _next_unused_version(self, plan_id: str, end: int) -> int:
         topic, start = self.services.settings.updates_topic, max(0, end - recovery.LOOK_BACK)
-        return recovery.highest_version(plan_id, self.services.bus.read(topic, self._updates_partition, start, self.code)) + 1 if end else 0
+        return (
+            recovery.highest_version(plan_id, self.services.bus.read(topic, self._updates_partition, start, self.code))
+            + 1
+            if end
+            else 0
+        )
 
     def _refuse(self, record: Record, error: InputError) -> Outbox:
         action = record.content
         if isinstance(action, Signed):
             outbox = Outbox(replies={action.id: Reply(error=str(error), kind=type(error).__name__).model_dump_json()})
-            history = [entry_for(None, cast(Action, action), refused=str(error))] if self._state else []
+            history = [entry_for(None, action, refused=str(error))] if self._state else []
         else:
             outbox, history = Outbox([self._reject(record, str(error))]), []
         if self._state:
@@ -236,7 +247,9 @@ class AirportLane(Lane):
         commit.own |= own | {"last_event_time": f"{self._last_event_time:.0f}"}
         commit.seen_ids = state.unsaved.seen_ids
         if update:
-            outbox.messages.append(Outgoing(settings.updates_topic, self.code, update.model_dump_json(), self._updates_partition))
+            outbox.messages.append(
+                Outgoing(settings.updates_topic, self.code, update.model_dump_json(), self._updates_partition)
+            )
         outbox.messages += feeds.current_stands(settings, state, sorted(state.unsaved.rotations))
         self._store(commit, outbox)
         state.unsaved = Unsaved()

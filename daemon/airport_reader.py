@@ -1,7 +1,7 @@
 """An airport file in JSON or YAML, with its stands in it or in a table beside it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, get_args
 
@@ -41,11 +41,13 @@ class _Loader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
-def read_airport(path: Path, reading: Reading, policy: dict[str, str] | None = None) -> Airport:
+def read_airport(path: Path, reading: Reading, policy: Mapping[str, object] | None = None) -> Airport:
     """Raises one error with all of the file's problems."""
     text = as_text(read_bytes(path), path, reading)
     try:
-        is_json = path.suffix.lower() == ".json" or (path.suffix.lower() not in (".yaml", ".yml") and text.lstrip()[:1] == "{")
+        is_json = path.suffix.lower() == ".json" or (
+            path.suffix.lower() not in (".yaml", ".yml") and text.lstrip()[:1] == "{"
+        )
         document = parse_json(text) if is_json else _parse_yaml(text)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
@@ -119,8 +121,17 @@ def _read_stands(path: Path, reading: Reading) -> list[dict[str, Any]]:
         kind, size = cells.get("kind", "").lower(), cells.get("size", "").upper()
         if size and size not in SIZE_CLASSES:
             table.problems.append(f"{place}: size: {quoted(size)} is not a class from A to F")
-        accepts = re.findall(r"[^\s,;|/]+", cells.get("accepts", "")) + [letter for letter in SIZE_CLASSES if letter <= size]
-        stands.append({"id": cells.get("id"), "kind": _KINDS.get(kind, kind), "area": cells.get("area", ""), "accepts": accepts or None})
+        accepts = re.findall(r"[^\s,;|/]+", cells.get("accepts", "")) + [
+            letter for letter in SIZE_CLASSES if letter <= size
+        ]
+        stands.append(
+            {
+                "id": cells.get("id"),
+                "kind": _KINDS.get(kind, kind),
+                "area": cells.get("area", ""),
+                "accepts": accepts or None,
+            }
+        )
         try:
             Stand.model_validate(stands[-1])
         except ValidationError as error:
@@ -141,4 +152,6 @@ def _unknown_keys(document: object, model: type[BaseModel], place: str) -> Itera
                 if isinstance(inner, type) and issubclass(inner, BaseModel):
                     yield from _unknown_keys(value, inner, here)
         elif key != "$schema":
-            yield f"{place or 'top level'}: the key {quoted(key)} is not used.{suggestion(str(key), model.model_fields)}"
+            yield (
+                f"{place or 'top level'}: the key {quoted(key)} is not used.{suggestion(str(key), model.model_fields)}"
+            )

@@ -22,7 +22,9 @@ def export_airport(store: Store, code: str) -> Backup:
     if code not in (homes := store.homes()):
         raise UnknownNameError(f"Redis has no airport {quoted(code)}.{suggestion(code, homes)}")
     stored = store.read(airport_lane(code))
-    return Backup(format=int(stored.own["format"]), airport=code, home=homes[code], stored=stored, history=store.history(code))
+    return Backup(
+        format=int(stored.own["format"]), airport=code, home=homes[code], stored=stored, history=store.history(code)
+    )
 
 
 def read_backup(text: str) -> Backup:

@@ -58,7 +58,13 @@ def board(state: State, may_operate: bool) -> Board:
         stands=[stand.model_copy(update={"accepts": None}) for stand in state.airport.stands.values()],
         bars=[_bar(state, operation) for operation in shown],
         closures=[
-            Closed(stand=stand, start=max(since, start), end=min(until, end), maintenance=closure.maintenance, reason=closure.reason)
+            Closed(
+                stand=stand,
+                start=max(since, start),
+                end=min(until, end),
+                maintenance=closure.maintenance,
+                reason=closure.reason,
+            )
             for closure in (*state.airport.maintenance, *state.closures)
             for since, until in closure.windows
             if since < end and until > start

@@ -27,7 +27,12 @@ _COMMANDS: dict[str, list[Callable[..., None]]] = {
     ],
 }
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, context_settings={"help_option_names": ["-h", "--help"]})
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 for panel, commands in _COMMANDS.items():
     for command in commands:
         app.command(command.__name__.strip("_").replace("_", "-"), rich_help_panel=panel)(command)
@@ -40,7 +45,9 @@ def _show_version(asked: bool) -> None:
 
 
 @app.callback()
-def _root(_: Annotated[bool, typer.Option("--version", callback=_show_version, help="Print the version.")] = False) -> None:
+def _root(
+    _: Annotated[bool, typer.Option("--version", callback=_show_version, help="Print the version.")] = False,
+) -> None:
     """Keeps an airport's stand plan legal and steady through the day."""
 
 
@@ -70,7 +77,10 @@ def main() -> None:
     except BrokenPipeError:
         os._exit(1)
     except (DaemonError, SolverError, OSError) as error:
-        display.warn(f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and error.filename else str(error), "error")
+        display.warn(
+            f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and error.filename else str(error),
+            "error",
+        )
         sys.exit(1)
     except Exception as error:
         from standkeeper.daemon.health import OUTAGES, describe_outage  # brings in the Kafka and Redis clients

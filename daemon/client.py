@@ -42,10 +42,14 @@ class Client:
         return self.post(airport.code, method="PUT", file=file, rows=listed, **options)
 
     def _call(self, method: str, path: str, seconds: float, **options: Any) -> Any:
-        headers = {"authorization": f"Bearer {self._token}".encode()} if self._token else {}
+        headers = {b"authorization": f"Bearer {self._token}".encode()} if self._token else {}
         try:
             response = httpx.request(
-                method, f"{self._url}/api/airports{path}", headers=headers, timeout=httpx.Timeout(seconds, connect=5), **options
+                method,
+                f"{self._url}/api/airports{path}",
+                headers=headers,
+                timeout=httpx.Timeout(seconds, connect=5),
+                **options,
             )
         except (httpx.InvalidURL, httpx.UnsupportedProtocol):
             raise InputError("STANDKEEPER_URL: write it as http://host:port") from None
@@ -61,7 +65,9 @@ class Client:
             answer = response.json()
             cause = None if response.is_success else answer["error"]
         except (ValueError, KeyError, TypeError):
-            raise DaemonError(f"the answer (HTTP {response.status_code}) is not Standkeeper's. Check STANDKEEPER_URL") from None
+            raise DaemonError(
+                f"the answer (HTTP {response.status_code}) is not Standkeeper's. Check STANDKEEPER_URL"
+            ) from None
         if cause:
             raise (InputError if response.status_code in (404, 409, 413, 422) else DaemonError)(cause)
         return answer

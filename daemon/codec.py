@@ -28,8 +28,8 @@ class _Header(BaseModel):
     now: int
     paused: bool
     last_event_id: str | None
-    reported: set[str]
-    watched: set[str]
+    reported: list[str]
+    watched: list[str]
 
 
 class _Closures(BaseModel):
@@ -47,7 +47,8 @@ def check_format(code: str, found: str | int) -> None:
 
 def encode_changes(state: State) -> tuple[dict[str, str], dict[str, str | None]]:
     """The airport's own fields, and the rotations, that are not yet stored. None is a rotation that is gone."""
-    header = _Header(**{name: getattr(state, name) for name in _Header.model_fields})
+    values = {name: getattr(state, name) for name in _Header.model_fields}
+    header = _Header(**values | {"reported": sorted(state.reported), "watched": sorted(state.watched)})
     own = {"header": header.model_dump_json()}
     if state.unsaved.airport:
         own["file"] = state.airport.file.model_dump_json(exclude_none=True)
@@ -55,7 +56,9 @@ def encode_changes(state: State) -> tuple[dict[str, str], dict[str, str | None]]
         closures = [{f.name: getattr(closure, f.name) for f in fields(closure) if f.init} for closure in state.closures]
         own["closures"] = _Closures(closures=closures, reopened=state.reopened).model_dump_json()
     rotations = {
-        name: _ROTATION.dump_json(rotation, exclude_defaults=True).decode() if (rotation := state.rotations.get(name)) else None
+        name: _ROTATION.dump_json(rotation, exclude_defaults=True).decode()
+        if (rotation := state.rotations.get(name))
+        else None
         for name in state.unsaved.rotations
     }
     return own, rotations
@@ -66,7 +69,7 @@ def decode_state(own: Mapping[str, str], rotations: Mapping[str, str], seen_ids:
     airport = Airport(AirportFile.model_validate_json(own["file"]))
     state = State(airport, header.plan_id, (_ROTATION.validate_json(rotations[name]) for name in sorted(rotations)))
     for name, value in header:
-        setattr(state, name, value)
-    state.closures = [Closure(**stored | {"stands": tuple(stored["stands"])}) for stored in closed.closures]
+        setattr(state, name, set(value) if isinstance(value, list) else value)
+    state.closures = [Closure(stands=tuple(stored.pop("stands")), **stored) for stored in closed.closures]
     state.reopened, state.seen_ids, state.unsaved = closed.reopened, SeenIds(seen_ids), Unsaved()
     return state

@@ -6,7 +6,20 @@ from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 
 from standkeeper.model.errors import InputError, quoted
 
-_MONTHS = ["january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november", "december"]
+_MONTHS = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+]
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+)?"
 _ORDINAL = r"(?:st|nd|rd|th)?"
 _YEAR = r"(?P<year>\d{4}|\d\d(?![\d:]))"
@@ -52,7 +65,11 @@ def read_time(text: str, date_text: str, order: str | None) -> datetime:
         return datetime(day.year, day.month, day.day) + timedelta(minutes=round(1440 * float(rest.replace(",", "."))))
     match = _TIME.fullmatch(rest)
     if day is None:
-        raise InputError(f"{quoted(text)} has no date" if match else f"{quoted(text)} is not a date and time such as 2025-06-01 14:05")
+        raise InputError(
+            f"{quoted(text)} has no date"
+            if match
+            else f"{quoted(text)} is not a date and time such as 2025-06-01 14:05"
+        )
     if not match or not (match["minute"] or match["half"]):
         raise InputError(f"{quoted(text)} has no time of day" + (" that can be read" if rest else ""))
     hour, minute = int(match["hour"]), int(match["minute"] or 0)
@@ -80,8 +97,12 @@ def _split_date(text: str, order: str | None) -> tuple[date | None, str]:
     parts = match.groupdict()
     if "first" in parts:
         if order is None and int(parts["first"]) != int(parts["second"]):
-            raise InputError(f"{quoted(text)} could have the day or the month first. Give --date-order dmy or --date-order mdy")
-        parts["day"], parts["month"] = (parts["second"], parts["first"]) if order == "mdy" else (parts["first"], parts["second"])
+            raise InputError(
+                f"{quoted(text)} could have the day or the month first. Give --date-order dmy or --date-order mdy"
+            )
+        parts["day"], parts["month"] = (
+            (parts["second"], parts["first"]) if order == "mdy" else (parts["first"], parts["second"])
+        )
     named = [k for k, name in enumerate(_MONTHS, 1) if name.startswith(parts["month"])]
     try:
         year = int(parts["year"]) + (2000 if len(parts["year"]) == 2 else 0)
@@ -89,5 +110,7 @@ def _split_date(text: str, order: str | None) -> tuple[date | None, str]:
             raise ValueError(year)
         day = date(year, named[0] if named else int(parts["month"]), int(parts["day"]))
     except ValueError:
-        raise InputError(f"{quoted(text)} is not a real date" + (f", read as {order}" if "first" in parts else "")) from None
+        raise InputError(
+            f"{quoted(text)} is not a real date" + (f", read as {order}" if "first" in parts else "")
+        ) from None
     return day, re.sub(r"^(?:[\s,t_:-]|at\b)+", "", text[match.end() :])

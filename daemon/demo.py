@@ -51,7 +51,10 @@ def run_demo(folder: Path | None, policy: dict[str, str], seconds: float | None,
             day.tell(f"The day is over: {len(items)} events caused {day.moves} moves.", "bold")
             if seconds is not None:
                 address = "" if settings.http_port == 8080 else f"STANDKEEPER_URL={settings.url} "
-                day.tell(f"Look at {settings.url}/, or try `{address}standkeeper status {airport.code}`. Ctrl-C stops everything.")
+                day.tell(
+                    f"Look at {settings.url}/, or try `{address}standkeeper status {airport.code}`. Ctrl-C "
+                    "stops everything."
+                )
                 while True:
                     day.show_news(wait_ms=500)
         finally:
@@ -80,7 +83,9 @@ def _start_servers(running: ExitStack) -> Settings:
     }
     os.environ.update({PREFIX + name: value for name, value in own.items()})
     running.enter_context(embedded.daemon(folder, port, os.environ))
-    _wait_for(lambda: httpx.get(f"{own['URL']}/readyz", timeout=PATIENCE_SECONDS, trust_env=False).is_success, "to be ready")
+    _wait_for(
+        lambda: httpx.get(f"{own['URL']}/readyz", timeout=PATIENCE_SECONDS, trust_env=False).is_success, "to be ready"
+    )
     return Settings()
 
 
@@ -93,7 +98,9 @@ def _wait_for(done: Callable[[], object], what: str) -> None:
 
 
 class _Day:
-    def __init__(self, settings: Settings, running: ExitStack, airport: Airport, schedule: Schedule, as_json: bool) -> None:
+    def __init__(
+        self, settings: Settings, running: ExitStack, airport: Airport, schedule: Schedule, as_json: bool
+    ) -> None:
         self._settings, self._airport, self._schedule, self._as_json = settings, airport, schedule, as_json
         self._bus, self._store = running.enter_context(closing(Bus(settings))), Store(settings)
         self._reader: Any = running.enter_context(closing(self._bus.consumer(fetch_max_wait_ms=5)))
@@ -112,7 +119,10 @@ class _Day:
 
     def load(self) -> None:
         airport = self._airport
-        self.tell(f"Loading {airport.code}: {len(airport.stands)} stands, {len(self._schedule.rows)} rotations. Times are {airport.zone.key}.")
+        self.tell(
+            f"Loading {airport.code}: {len(airport.stands)} stands, {len(self._schedule.rows)} rotations. "
+            f"Times are {airport.zone.key}."
+        )
         Client(self._settings).load(airport, self._schedule.rows, time_limit=5)
         self._catch_up()
 
@@ -128,7 +138,9 @@ class _Day:
         if not self._as_json:
             display.say(narrate(event, self._airport, self._labels))
         [offset] = self._bus.publish([Outgoing(self._settings.events_topic, code, item.value.decode())])
-        _wait_for(lambda: self._store.position(lane)[1] >= offset and not self._store.outbox_depth(lane), "over an event")
+        _wait_for(
+            lambda: self._store.position(lane)[1] >= offset and not self._store.outbox_depth(lane), "over an event"
+        )
         self._catch_up()
 
     def _catch_up(self) -> None:

@@ -26,7 +26,9 @@ from standkeeper.model.rotation import Part
 Flight = Annotated[str, typer.Argument(metavar="FLIGHT", help="A flight number, a rotation's id or a registration.")]
 Stands = Annotated[list[str], typer.Argument(metavar="STANDS...")]
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what would happen, and change nothing.")]
-Date = Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="The flight's scheduled date, if it flies on several.")]
+Date = Annotated[
+    str | None, typer.Option(metavar="YYYY-MM-DD", help="The flight's scheduled date, if it flies on several.")
+]
 OnePart = Annotated[Part | None, typer.Option(help="Only this part of the rotation.")]
 Start = Annotated[str | None, typer.Option("--from", metavar="TIME", help="14:30 on the airport's clock, or ISO 8601.")]
 Until = Annotated[str | None, typer.Option(metavar="TIME", help="14:30 on the airport's clock, or ISO 8601.")]
@@ -71,7 +73,10 @@ class _Desk:
         if until or not (match := re.fullmatch(r"(?=\d)(?:(\d{1,4})h)?(?:(\d{1,5})(?:m|min)?)?", lasting)):
             raise InputError(f"--for {quoted(lasting)}: write it as 2h, 45m or 1h30m, and leave out --until")
         began = (self._parsed(start) if start else self.now).astimezone(UTC)
-        return {"start": start, "end": (began + timedelta(hours=int(match[1] or 0), minutes=int(match[2] or 0))).isoformat()}
+        return {
+            "start": start,
+            "end": (began + timedelta(hours=int(match[1] or 0), minutes=int(match[2] or 0))).isoformat(),
+        }
 
     def naming(self, flight: str, date: str | None, leg: Leg | None = None) -> dict[str, str | None]:
         found = Explanation.model_validate(self.client.get(self.code, "explain", flight=flight, date=date))
@@ -126,10 +131,17 @@ def replan(
     """Free all that may move, and make the moves that pay. By default few do: try --policy move_cost=0."""
     desk = _Desk(code, as_json)
     scope = desk.window(start, until, lasting) | {"area": area, "airline": airline}
-    desk.act("replan", "Replanned.", dry_run=dry_run, policy=options.pairs(policy), time_limit=time_limit, why=why, **scope)
+    desk.act(
+        "replan", "Replanned.", dry_run=dry_run, policy=options.pairs(policy), time_limit=time_limit, why=why, **scope
+    )
 
 
-def apply(code: Code, proposal: Annotated[str, typer.Argument(help="The id that a dry run printed.")], why: Why = "", as_json: Json = False) -> None:
+def apply(
+    code: Code,
+    proposal: Annotated[str, typer.Argument(help="The id that a dry run printed.")],
+    why: Why = "",
+    as_json: Json = False,
+) -> None:
     """Make the moves of a dry run, unless the plan has changed since."""
     _Desk(code, as_json).act(f"proposals/{quote(proposal, safe='')}/apply", "Applied.", why=why)
 
@@ -137,12 +149,18 @@ def apply(code: Code, proposal: Annotated[str, typer.Argument(help="The id that 
 def what_if(
     code: Code,
     events: Annotated[Path | None, typer.Argument(help="A file of events; id, airport and at may be left out.")] = None,
-    close: Annotated[list[str] | None, typer.Option(metavar="STAND", help="Imagine this stand closed. Repeatable.")] = None,
+    close: Annotated[
+        list[str] | None, typer.Option(metavar="STAND", help="Imagine this stand closed. Repeatable.")
+    ] = None,
     start: Start = None,
     until: Until = None,
     lasting: Lasting = None,
-    delay: Annotated[list[str] | None, typer.Option(metavar="FLIGHT=MINUTES", help="Imagine this flight late. Repeatable.")] = None,
-    cancel: Annotated[list[str] | None, typer.Option(metavar="FLIGHT", help="Imagine it cancelled. Repeatable.")] = None,
+    delay: Annotated[
+        list[str] | None, typer.Option(metavar="FLIGHT=MINUTES", help="Imagine this flight late. Repeatable.")
+    ] = None,
+    cancel: Annotated[
+        list[str] | None, typer.Option(metavar="FLIGHT", help="Imagine it cancelled. Repeatable.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Show the moves that imagined events would cause: what-if ORD --close B7 --for 2h."""
@@ -172,10 +190,20 @@ def pin(
     as_json: Json = False,
 ) -> None:
     """Hold a flight on a stand, and repair around it."""
-    _Desk(code, as_json).act("pin", "Pinned.", flight=flight, date=date, stand=stand, part=part, force=force, dry_run=dry_run, why=why)
+    _Desk(code, as_json).act(
+        "pin", "Pinned.", flight=flight, date=date, stand=stand, part=part, force=force, dry_run=dry_run, why=why
+    )
 
 
-def unpin(code: Code, flight: Flight, part: OnePart = None, date: Date = None, dry_run: DryRun = False, why: Why = "", as_json: Json = False) -> None:
+def unpin(
+    code: Code,
+    flight: Flight,
+    part: OnePart = None,
+    date: Date = None,
+    dry_run: DryRun = False,
+    why: Why = "",
+    as_json: Json = False,
+) -> None:
     """Let repairs move a flight again."""
     _Desk(code, as_json).act("unpin", "Unpinned.", flight=flight, date=date, part=part, dry_run=dry_run, why=why)
 
@@ -199,7 +227,9 @@ def close(
     start: Start = None,
     until: Until = None,
     lasting: Lasting = None,
-    let_finish: Annotated[bool, typer.Option("--let-finish", help="Stop new arrivals only; parked aircraft may stay.")] = False,
+    let_finish: Annotated[
+        bool, typer.Option("--let-finish", help="Stop new arrivals only; parked aircraft may stay.")
+    ] = False,
     dry_run: DryRun = False,
     why: Why = "",
     as_json: Json = False,
@@ -212,7 +242,9 @@ def close(
 
 def reopen(code: Code, stands: Stands, dry_run: DryRun = False, why: Why = "", as_json: Json = False) -> None:
     """End the closures of stands, but not their maintenance."""
-    _Desk(code, as_json).act("events", "Reopened.", event={"type": "stand_reopened", "stands": stands}, dry_run=dry_run, why=why)
+    _Desk(code, as_json).act(
+        "events", "Reopened.", event={"type": "stand_reopened", "stands": stands}, dry_run=dry_run, why=why
+    )
 
 
 def delay(
@@ -220,7 +252,9 @@ def delay(
     flight: Flight,
     minutes: Annotated[int | None, typer.Argument(help="Minutes behind the flight's scheduled time.")] = None,
     arrival: Annotated[str | None, typer.Option(metavar="TIME", help="Instead of minutes: the new arrival.")] = None,
-    departure: Annotated[str | None, typer.Option(metavar="TIME", help="Instead of minutes: the new departure.")] = None,
+    departure: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Instead of minutes: the new departure.")
+    ] = None,
     leg: Annotated[Leg | None, typer.Option(help="Which is late, if the flight number does not say.")] = None,
     date: Date = None,
     dry_run: DryRun = False,
@@ -230,7 +264,13 @@ def delay(
     """Enter a flight's new times by hand."""
     desk = _Desk(code, as_json)
     times = {"delay_minutes": minutes, "arrival": desk.time(arrival), "departure": desk.time(departure)}
-    desk.act("events", "Entered.", event={"type": "flight_delay", **desk.naming(flight, date, leg), **times}, dry_run=dry_run, why=why)
+    desk.act(
+        "events",
+        "Entered.",
+        event={"type": "flight_delay", **desk.naming(flight, date, leg), **times},
+        dry_run=dry_run,
+        why=why,
+    )
 
 
 def pause(code: Code, why: Why = "", as_json: Json = False) -> None:

@@ -48,7 +48,9 @@ def emit(document: object) -> None:
 
 def progress_bar() -> Progress:
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
-    return Progress(*columns, console=err, transient=True, disable=not err.is_terminal, redirect_stdout=sys.stdout.isatty())
+    return Progress(
+        *columns, console=err, transient=True, disable=not err.is_terminal, redirect_stdout=sys.stdout.isatty()
+    )
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -69,7 +71,9 @@ def clock(time: datetime | None, zone: ZoneInfo) -> str:
 
 
 def name_of(operation: OperationName) -> str:
-    return ("/".join(operation.flights) or operation.rotation) + ("" if operation.part == "whole" else f" ({operation.part})")
+    return ("/".join(dict.fromkeys(operation.flights)) or operation.rotation) + (
+        "" if operation.part == "whole" else f" ({operation.part})"
+    )
 
 
 def change_line(change: Change) -> str:
@@ -143,7 +147,11 @@ def show_overview(overview: Overview) -> None:
 
 def show_explanation(explanation: Explanation, everything: bool) -> None:
     zone = ZoneInfo(explanation.timezone)
-    say(f"{explanation.label} (rotation {explanation.rotation}, type {explanation.aircraft})" + " is cancelled" * explanation.cancelled, "bold")
+    say(
+        f"{explanation.label} (rotation {explanation.rotation}, type {explanation.aircraft})"
+        + " is cancelled" * explanation.cancelled,
+        "bold",
+    )
     for operation in explanation.operations:
         times = f"{clock(operation.start, zone)} to {clock(operation.end, zone)}"
         say(f"{operation.part}, {times}, on {operation.stand or 'no stand'}: {operation.why}.")
@@ -153,7 +161,10 @@ def show_explanation(explanation: Explanation, everything: bool) -> None:
         if hidden := len(operation.alternatives) - len(shown):
             say(f"... and {hidden} more: give --stand or --all.")
     if explanation.moves:
-        table(["when", "part", "from", "to", "why"], ((clock(m.at, zone), m.part, m.source, m.to, m.why) for m in explanation.moves))
+        table(
+            ["when", "part", "from", "to", "why"],
+            ((clock(m.at, zone), m.part, m.source, m.to, m.why) for m in explanation.moves),
+        )
 
 
 def show_history(entries: Sequence[Entry], zone: ZoneInfo) -> None:
@@ -162,5 +173,8 @@ def show_history(entries: Sequence[Entry], zone: ZoneInfo) -> None:
         more = f" and {entry.change_count - 3} more" if entry.change_count > 3 else ""
         return f"refused: {entry.refused}" if entry.refused else moves + more
 
-    rows = ((clock(e.time, zone), e.version, e.what, e.who, e.why or ", ".join(e.event_ids[-3:]), result(e)) for e in entries)
+    rows = (
+        (clock(e.time, zone), e.version, e.what, e.who, e.why or ", ".join(e.event_ids[-3:]), result(e))
+        for e in entries
+    )
     table(["when", "version", "what", "who", "why", "result"], rows)

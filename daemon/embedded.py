@@ -25,7 +25,9 @@ def free_port(preferred: int = 0) -> int:
 class Server:
     """A child process that listens on a port. It can be stopped, and started again."""
 
-    def __init__(self, command: Sequence[str], port: int, log: Path, environment: Mapping[str, str] | None = None) -> None:
+    def __init__(
+        self, command: Sequence[str], port: int, log: Path, environment: Mapping[str, str] | None = None
+    ) -> None:
         self.command, self.port, self.log, self.environment = list(command), port, log, environment
         self.process: subprocess.Popen[bytes] | None = None
 
@@ -40,7 +42,13 @@ class Server:
         with self.log.open("ab") as log:
             # In its own session, so that Ctrl-C stops the servers in order, and not all at once.
             self.process = subprocess.Popen(
-                self.command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, cwd=self.log.parent, env=self.environment, start_new_session=True
+                self.command,
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                cwd=self.log.parent,
+                env=self.environment,
+                start_new_session=True,
             )
         try:
             self._await_port(self.process)
@@ -87,7 +95,16 @@ def valkey(folder: Path, port: int = 0) -> Server:
 
 def broker(folder: Path, port: int = 0) -> Server:
     port = port or free_port()
-    options = ["--only", "kafka", "--host", "127.0.0.1", "--kafka-port", str(port), "--data-dir", str(folder / "broker")]
+    options = [
+        "--only",
+        "kafka",
+        "--host",
+        "127.0.0.1",
+        "--kafka-port",
+        str(port),
+        "--data-dir",
+        str(folder / "broker"),
+    ]
     return Server([_binary("noida_db", "noida-db"), "start", *options], port, folder / "broker.log")
 
 

@@ -59,7 +59,9 @@ def _items(path: Path, text: str) -> Iterator[Item]:
         return
     lines = [(number, line.strip()) for number, line in enumerate(re.split(r"\r\n|\r|\n", text), 1) if line.strip()]
     if lines and not any(line.startswith("{") for _, line in lines):
-        raise InputError(f"{path}, line {lines[0][0]}: it is not a file of events, which has one JSON object on each line")
+        raise InputError(
+            f"{path}, line {lines[0][0]}: it is not a file of events, which has one JSON object on each line"
+        )
     yield from (Item(f"{path}, line {number}", line.encode()) for number, line in lines)
 
 

@@ -43,7 +43,9 @@ def init(folder: Annotated[Path, typer.Argument(help="Where to write them.")] = 
 
 def check(
     airport_path: AirportPath,
-    schedule_path: Annotated[Path | None, typer.Argument(metavar="[SCHEDULE]", help="The schedule: CSV, TSV or XLSX.")] = None,
+    schedule_path: Annotated[
+        Path | None, typer.Argument(metavar="[SCHEDULE]", help="The schedule: CSV, TSV or XLSX.")
+    ] = None,
     policy: Policy = None,
     as_json: Json = False,
     encoding: Encoding = None,
@@ -59,15 +61,23 @@ def check(
     state = State(airport, "check", schedule.rotations if schedule else ())
     if schedule and (breaches := rules.breaches(state, state.rotations)):
         places = [schedule.places[breach.operations[-1].rotation] for breach in breaches]
-        raise InputError(*(f"{at}: {b.rule} rule: {conflict(state, b).why}" for at, b in zip(places[:200], breaches, strict=False)))
+        raise InputError(
+            *(f"{at}: {b.rule} rule: {conflict(state, b).why}" for at, b in zip(places[:200], breaches, strict=False))
+        )
     counted = overview.figures(state)
     found: dict[str, object] = {"airport": airport.code, "stands": len(airport.stands)}
     if schedule:
-        found |= {"rotations": len(state.rotations), "operations": counted.operations, "without_stand": counted.without_stand}
+        found |= {
+            "rotations": len(state.rotations),
+            "operations": counted.operations,
+            "without_stand": counted.without_stand,
+        }
     if schedule and counted.without_stand < counted.operations:
         found |= {"contact_share": counted.contact_share, "tows": counted.tows, "cost": counted.costs.total}
     if as_json:
-        display.emit(found | {"warnings": reading.warnings} | (whole_plan(state).model_dump(mode="json") if schedule else {}))
+        display.emit(
+            found | {"warnings": reading.warnings} | (whole_plan(state).model_dump(mode="json") if schedule else {})
+        )
     else:
         display.figures(found)
         display.say("No problems found.", "green")
@@ -76,7 +86,9 @@ def check(
 def plan(
     airport_path: AirportPath,
     schedule_path: options.SchedulePath,
-    time_limit: Annotated[float, typer.Option(min=0, metavar="SECONDS", help="Ctrl-C also gives the best plan so far.")] = 60,
+    time_limit: Annotated[
+        float, typer.Option(min=0, metavar="SECONDS", help="Ctrl-C also gives the best plan so far.")
+    ] = 60,
     out: Annotated[Path | None, typer.Option(help="Write the schedule with its stands: .csv, .tsv or .xlsx.")] = None,
     chart: Annotated[Path | None, typer.Option(help="Write a Gantt chart: .svg, .png, .pdf or .html.")] = None,
     export: Annotated[Path | None, typer.Option(help="Write the paper's model as XCSP3, and do not solve it.")] = None,
@@ -84,16 +96,27 @@ def plan(
     as_json: Json = False,
     search: Annotated[
         Literal["lns", "whole"] | None,
-        typer.Option(help="lns (the default) improves a part at a time; whole is the paper's way.", rich_help_panel=_METHOD),
+        typer.Option(
+            help="lns (the default) improves a part at a time; whole is the paper's way.", rich_help_panel=_METHOD
+        ),
     ] = None,
     solver: Annotated[
-        Literal["highs", "ace", "choco"] | None, typer.Option(help="By default highs for lns, ace for whole.", rich_help_panel=_METHOD)
+        Literal["highs", "ace", "choco"] | None,
+        typer.Option(help="By default highs for lns, ace for whole.", rich_help_panel=_METHOD),
     ] = None,
-    variant: Annotated[Variant | None, typer.Option(help="The paper's model (notbreak).", rich_help_panel=_METHOD)] = None,
-    variable_order: Annotated[Literal["frba", "wdeg"] | None, typer.Option(help="For the paper's model (frba).", rich_help_panel=_METHOD)] = None,
-    value_order: Annotated[Literal["first", "bivs"] | None, typer.Option(help="For the paper's model (bivs).", rich_help_panel=_METHOD)] = None,
+    variant: Annotated[
+        Variant | None, typer.Option(help="The paper's model (notbreak).", rich_help_panel=_METHOD)
+    ] = None,
+    variable_order: Annotated[
+        Literal["frba", "wdeg"] | None, typer.Option(help="For the paper's model (frba).", rich_help_panel=_METHOD)
+    ] = None,
+    value_order: Annotated[
+        Literal["first", "bivs"] | None, typer.Option(help="For the paper's model (bivs).", rich_help_panel=_METHOD)
+    ] = None,
     seed: Annotated[int, typer.Option(help="Fixes the search's choices.", rich_help_panel=_METHOD)] = 0,
-    workers: Annotated[int | None, typer.Option(min=1, max=256, help="By default, one for each core.", rich_help_panel=_METHOD)] = None,
+    workers: Annotated[
+        int | None, typer.Option(min=1, max=256, help="By default, one for each core.", rich_help_panel=_METHOD)
+    ] = None,
     encoding: Encoding = None,
     date_order: DateOrder = None,
     timezone: Timezone = None,
@@ -122,8 +145,10 @@ def plan(
     if of_the_paper and (search == "lns" or solver == "highs"):
         display.warn("--variant and the orders apply only to --search whole with ace or choco")
     seconds = time_limit - (time.monotonic() - started) - _time_to_write(len(state.plan), time_limit)
-    method = planner.Method(seconds, search, solver, variant or "notbreak", variable_order or "frba", value_order or "bivs", seed)
-    found, trace = _search(state, replace(method, workers=workers or method.workers), started)
+    method = planner.Method(
+        seconds, search, solver, variant or "notbreak", variable_order or "frba", value_order or "bivs", seed
+    )
+    found = _search(state, replace(method, workers=workers or method.workers), started)
     loading.give_stands(step, found.placements(state))
     state.version = 1
 
@@ -134,9 +159,20 @@ def plan(
     seen, cost = overview.overview(state), found.costs.total
     gap = round((cost - found.lower_bound) / cost, 4) if cost else 0.0
     if as_json:
-        extra = {"lower_bound": found.lower_bound, "gap": gap, "solver": found.report(method).model_dump(), "solver_cost": found.solver_cost}
-        extra |= seen.figures.model_dump(include={"contact_share", "tows"}) | seen.model_dump(mode="json", include={"without_stand"})
-        display.emit(whole_plan(state).model_dump(mode="json") | extra | {"progress": trace})
+        extra = {
+            "lower_bound": found.lower_bound,
+            "gap": gap,
+            "solver": found.report(method).model_dump(),
+            "solver_cost": found.solver_cost,
+        }
+        extra |= seen.figures.model_dump(include={"contact_share", "tows"}) | seen.model_dump(
+            mode="json", include={"without_stand"}
+        )
+        display.emit(
+            whole_plan(state).model_dump(mode="json")
+            | extra
+            | {"progress": found.progress, "solver_progress": found.solver_progress}
+        )
         return
     display.attention([], seen.without_stand, airport.zone)
     display.figures(
@@ -158,20 +194,17 @@ def _time_to_write(operations: int, time_limit: float) -> float:
     return min(0.3 * time_limit, 1.2 + operations / 3000)
 
 
-def _search(state: State, method: planner.Method, started: float) -> tuple[planner.Planned, list[tuple[float, int]]]:
-    stop, trace = threading.Event(), list[tuple[float, int]]()
+def _search(state: State, method: planner.Method, started: float) -> planner.Planned:
+    stop = threading.Event()
     former = {number: signal.signal(number, lambda *_: stop.set()) for number in (signal.SIGINT, signal.SIGTERM)}
     with display.progress_bar() as bar:
         task = bar.add_task("first plan", total=max(1.0, method.seconds))
 
         def progress(cost: int, bound: int) -> None:
-            elapsed = time.monotonic() - started
-            bar.update(task, completed=elapsed, description=f"cost {cost}, lower bound {bound}")
-            if not trace or cost < trace[-1][1]:
-                trace.append((round(elapsed, 2), cost))
+            bar.update(task, completed=time.monotonic() - started, description=f"cost {cost}, lower bound {bound}")
 
         try:
-            return planner.plan(state, method, progress=progress, stop=stop), trace
+            return planner.plan(state, method, progress=progress, stop=stop)
         finally:
             for number, handler in former.items():
                 signal.signal(number, handler)
@@ -229,7 +262,9 @@ def replay(
                 report(outcome, narrate(events[-1], airport, labels))
     if not as_json:
         shown = tally.summary().model_dump()
-        display.figures(shown | {"solver": ", ".join(f"{count} {status}" for status, count in shown["solver"].items()) or None})
+        display.figures(
+            shown | {"solver": ", ".join(f"{count} {status}" for status, count in shown["solver"].items()) or None}
+        )
     elif summary:
         display.emit(tally.summary())
 

@@ -28,7 +28,15 @@ from standkeeper.model.step import Step
 
 REPLY_SECONDS = 45
 SEARCHES_AT_ONCE = 2
-FOR_ONE_REPLAN = {"move_cost", "late_move_cost", "tow_cost", "unassigned_cost", "tight_gap_cost", "notice_minutes", "freeze_minutes"}
+FOR_ONE_REPLAN = {
+    "move_cost",
+    "late_move_cost",
+    "tow_cost",
+    "unassigned_cost",
+    "tight_gap_cost",
+    "notice_minutes",
+    "freeze_minutes",
+}
 _ERRORS = {error.__name__: error for error in (RefusedError, UnknownNameError)}
 
 
@@ -53,8 +61,14 @@ class FrontDesk:
 
     def _require(self, code: str) -> None:
         if code not in (codes := self.codes()):
-            remedy = "Redis was wiped: restore it with standkeeper import" if self._store.is_wiped() else "Load it with standkeeper load"
-            raise UnknownNameError(f"the airport {quoted(code)} is not loaded.{suggestion(code, codes) or f' {remedy}'}")
+            remedy = (
+                "Redis was wiped: restore it with standkeeper import"
+                if self._store.is_wiped()
+                else "Load it with standkeeper load"
+            )
+            raise UnknownNameError(
+                f"the airport {quoted(code)} is not loaded.{suggestion(code, codes) or f' {remedy}'}"
+            )
 
     def state(self, code: str) -> State:
         """A copy of the stored state, which the caller may change."""
@@ -88,7 +102,9 @@ class FrontDesk:
     def act(self, state: State, action: Action, dry_run: bool) -> Proposal:
         if not dry_run:
             return self._submit(action)
-        return proposals.try_out(state, lambda trial: desk.perform(trial, action, self.wall_clock), self._services.solver)
+        return proposals.try_out(
+            state, lambda trial: desk.perform(trial, action, self.wall_clock), self._services.solver
+        )
 
     def what_if(self, code: str, request: WhatIfRequest) -> Proposal:
         state = self.state(code)
@@ -123,9 +139,13 @@ class FrontDesk:
 
     def apply(self, code: str, proposal_id: str, request: Request, caller: str | None) -> Proposal:
         if (kept := self._store.proposal(code, proposal_id)) is None:
-            raise UnknownNameError(f"there is no proposal {quoted(proposal_id)}, or it is over an hour old. Make a new dry run")
+            raise UnknownNameError(
+                f"there is no proposal {quoted(proposal_id)}, or it is over an hour old. Make a new dry run"
+            )
         proposed = Replan.model_validate_json(kept)
-        return self._submit(proposed.model_copy(update=self.signature(code, request, caller) | {"why": request.why or proposed.why}))
+        return self._submit(
+            proposed.model_copy(update=self.signature(code, request, caller) | {"why": request.why or proposed.why})
+        )
 
     def load(self, code: str, request: LoadRequest, caller: str | None) -> Proposal:
         if request.file.code != code:
@@ -155,7 +175,9 @@ class FrontDesk:
         bus, topic, code = self._services.bus, self._services.settings.events_topic, action.airport
         home = self._store.homes().get(code)
         partition = home.partition if home else bus.partition_for(topic, code)
-        bus.publish([Outgoing(topic, code, action.model_dump_json(by_alias=True, exclude_none=True), partition, action=True)])
+        bus.publish(
+            [Outgoing(topic, code, action.model_dump_json(by_alias=True, exclude_none=True), partition, action=True)]
+        )
         deadline = time.monotonic() + REPLY_SECONDS
         while time.monotonic() < deadline and not self._stop.is_set():
             if answer := self._store.reply(action.id):
@@ -163,4 +185,6 @@ class FrontDesk:
                 if reply.result is None:
                     raise _ERRORS.get(reply.kind or "", InputError)(reply.error or "")
                 return reply.result
-        raise UnansweredError(f"the {action.type} is queued, and will be carried out once the daemon catches up. See standkeeper history")
+        raise UnansweredError(
+            f"the {action.type} is queued, and will be carried out once the daemon catches up. See standkeeper history"
+        )

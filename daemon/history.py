@@ -56,6 +56,8 @@ def _describe(action: Action) -> str:
         case Unpin():
             return f"unpin {action.rotation}"
         case Enter():
-            subject = getattr(action.event, "stands", None) or [getattr(action.event, "rotation", None) or getattr(action.event, "flight", "")]
+            subject = getattr(action.event, "stands", None) or [
+                getattr(action.event, "rotation", None) or getattr(action.event, "flight", "")
+            ]
             return f"{action.event.type} {', '.join(subject[:20])}"
     return action.type

@@ -109,12 +109,13 @@ class Intake:
             self.last_turn = time.monotonic()
             try:
                 self._take(self._poll())
-                if self.last_turn - self._last_upkeep > UPKEEP_SECONDS or self._rebalances.count != self._rebalances_seen:
+                if (
+                    self.last_turn - self._last_upkeep > UPKEEP_SECONDS
+                    or self._rebalances.count != self._rebalances_seen
+                ):
                     self._last_upkeep = self.last_turn
                     self._upkeep()
                     health.clear("intake")
-            except OffsetOutOfRangeError:
-                self._release(list(self._partitions))  # claiming them again finds out what is missing
             except (CommitFailedError, RebalanceInProgressError):
                 log.info("the group is rebalancing")
             except (AssertionError, KeyError, ValueError):
@@ -128,9 +129,12 @@ class Intake:
     def _poll(self) -> Any:
         try:
             return self._consumer.poll(timeout_ms=100)
+        except OffsetOutOfRangeError:
+            self._release(list(self._partitions))  # claiming them again finds out what is missing
         except NoOffsetForPartitionError:
-            self._hold_unclaimed()
-            return {}
+            pass
+        self._hold_unclaimed()
+        return {}
 
     def _hold_unclaimed(self) -> list[Any]:
         """A partition is not read until it is claimed, and Redis has said where to begin."""
@@ -221,7 +225,7 @@ class Intake:
         if stored is None and committed and not store.homes():
             store.mark_wiped()
             log.error("Redis holds no state, though events were handled before: it was wiped. Use standkeeper import")
-        lease, offset = store.claim(*place, offset_if_none=fallback)
+        lease, offset = store.claim(place.topic, place.partition, offset_if_none=fallback)
 
         homes = store.homes() if place.topic == self._services.settings.events_topic else {}
         codes = [code for code, home in homes.items() if home.partition == place.partition]
@@ -229,10 +233,16 @@ class Intake:
         end = consumer.end_offsets([place], timeout_ms=WAIT_MS)[place]
         where = {"topic": place.topic, "partition": place.partition, "offset": offset}
         if furthest > end:
-            log.error("the stored offset is past the end of the topic, which was made anew. Reading it all", extra=where)
+            log.error(
+                "the stored offset is past the end of the topic, which was made anew. Reading it all", extra=where
+            )
             store.forget_offsets(lease, codes, first)
         elif offset < first:
-            log.error("%d records aged out of the topic unread. The plan may be wrong: resend them", first - offset, extra=where)
+            log.error(
+                "%d records aged out of the topic unread. The plan may be wrong: resend them",
+                first - offset,
+                extra=where,
+            )
             store.checkpoint(lease, first, {})
         if furthest > end or offset < first:
             self._services.metrics.lost.labels(place.topic).inc(max(1, first - offset))

@@ -133,11 +133,9 @@ class Lane(ABC):
             return services.bus.publish(outbox.messages)
 
         offsets = self._persist(send)
-        published = {
-            "published": str(offset + 1)
-            for message, offset in zip(outbox.messages, offsets, strict=True)
-            if message.topic == services.settings.updates_topic
-        }
+        topics = [message.topic for message in outbox.messages]
+        update = dict(zip(topics, offsets, strict=True)).get(services.settings.updates_topic)
+        published = {} if update is None else {"published": str(update + 1)}
         self._persist(lambda: services.store.clear_outbox(self.lease, self.name, revision, published, outbox.replies))
         self.unpublished = 0
 

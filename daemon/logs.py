@@ -22,7 +22,9 @@ class _Formatter(logging.Formatter):
         if self._as_json:
             return json.dumps({"time": time, "level": record.levelname, "message": record.getMessage(), **fields})
         message = json.dumps(record.getMessage(), ensure_ascii=False)[1:-1].replace('\\"', '"')
-        return " ".join([time, record.levelname, message, *(f"{key}={json.dumps(value)}" for key, value in fields.items())])
+        return " ".join(
+            [time, record.levelname, message, *(f"{key}={json.dumps(value)}" for key, value in fields.items())]
+        )
 
 
 def configure_logging(settings: Settings) -> None:

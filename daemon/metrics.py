@@ -45,8 +45,12 @@ _HEALTH: dict[str, tuple[str, Callable[[Gauges], float]]] = {
 }
 _PLAN: dict[str, tuple[str, Callable[[Figures], float]]] = {
     "operations": ("Operations that have not ended.", lambda f: f.operations),
+    "operations_due": ("Operations that start within an hour.", lambda f: f.due),
     "steady_ratio": ("Share of the next three hours still on the stand first published.", lambda f: f.steady_share),
-    "aircraft_moved_repeatedly": ("Aircraft yet to leave that were moved more than once.", lambda f: f.moved_more_than_once),
+    "aircraft_moved_repeatedly": (
+        "Aircraft yet to leave that were moved more than once.",
+        lambda f: f.moved_more_than_once,
+    ),
     "contact_ratio": ("Share of passenger operations ahead that are on contact stands.", lambda f: f.contact_share),
     "tows": ("Tows ahead or under way.", lambda f: f.tows),
     "operations_without_stand": ("Operations that have no stand.", lambda f: f.without_stand),
@@ -104,13 +108,21 @@ class Metrics:
         self.sorted = counter("sorted_records", "Records that went to no airport directly.", "topic", "outcome")
         self.lost = counter("lost_records", "Records that left the topic before they were read.", "topic")
         self.solver_restarts = counter("solver_restarts", "Solver processes replaced after dying or hanging.")
-        self.moves_per_event = histogram("moves_per_event", "Moves that an applied event caused.", (0, 1, 2, 3, 5, 10, 25))
-        self.notice = histogram(
-            "move_notice_seconds", "Time from a move to the operation's start.", (60 * m for m in (10, 20, 30, 60, 120, 180, 360, 720))
+        self.moves_per_event = histogram(
+            "moves_per_event", "Moves that an applied event caused.", (0, 1, 2, 3, 5, 10, 25)
         )
-        self.latency = histogram("event_to_update_seconds", "From an event's Kafka timestamp to its update's acknowledgement.", SECONDS)
+        self.notice = histogram(
+            "move_notice_seconds",
+            "Time from a move to the operation's start.",
+            (60 * m for m in (10, 20, 30, 60, 120, 180, 360, 720)),
+        )
+        self.latency = histogram(
+            "event_to_update_seconds", "From an event's Kafka timestamp to its update's acknowledgement.", SECONDS
+        )
         self.repair_time = histogram("repair_duration_seconds", "Time that a repair took.", SECONDS)
-        self.free_operations = histogram("repair_free_operations", "Operations in a repair's model.", (1, 2, 4, 8, 16, 32, 64, 128))
+        self.free_operations = histogram(
+            "repair_free_operations", "Operations in a repair's model.", (1, 2, 4, 8, 16, 32, 64, 128)
+        )
         for topic in (settings.events_topic, settings.aidx_topic):
             self.lost.labels(topic)
             for outcome in ("rejected", "forwarded", "skipped"):
@@ -128,7 +140,15 @@ class Metrics:
             self.repairs.labels(code, status)
         for action in ACTIONS:
             self.actions.labels(code, action)
-        for metric in (self.updates, self.rewinds, self.moves_per_event, self.notice, self.latency, self.repair_time, self.free_operations):
+        for metric in (
+            self.updates,
+            self.rewinds,
+            self.moves_per_event,
+            self.notice,
+            self.latency,
+            self.repair_time,
+            self.free_operations,
+        ):
             metric.labels(code)
 
     def record(self, step: Step, update: Update | None) -> None:

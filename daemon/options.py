@@ -15,18 +15,33 @@ _FILES = "Reading files"
 
 AirportPath = Annotated[Path, typer.Argument(metavar="AIRPORT", help="The airport: JSON or YAML.")]
 SchedulePath = Annotated[Path, typer.Argument(metavar="SCHEDULE", help="The schedule: CSV, TSV or XLSX.")]
-EventPaths = Annotated[list[Path], typer.Argument(metavar="EVENTS...", help="JSON lines, AIDX files, or a folder of AIDX files.")]
+EventPaths = Annotated[
+    list[Path], typer.Argument(metavar="EVENTS...", help="JSON lines, AIDX files, or a folder of AIDX files.")
+]
 Code = Annotated[str, typer.Argument(metavar="CODE", help="The airport's code.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on standard output.")]
-Policy = Annotated[list[str] | None, typer.Option("--policy", metavar="KEY=VALUE", help="Override the airport's policy. Repeatable.")]
+Policy = Annotated[
+    list[str] | None, typer.Option("--policy", metavar="KEY=VALUE", help="Override the airport's policy. Repeatable.")
+]
 Why = Annotated[str, typer.Option(help="The reason, for the history.")]
-Encoding = Annotated[str | None, typer.Option(help="For files that are not Unicode, such as cp1250.", rich_help_panel=_FILES)]
-DateOrder = Annotated[Literal["dmy", "mdy"] | None, typer.Option(help="How to read 03/04/2025.", rich_help_panel=_FILES)]
-Timezone = Annotated[str | None, typer.Option(help="The schedule's clock, if not the airport's.", rich_help_panel=_FILES)]
+Encoding = Annotated[
+    str | None, typer.Option(help="For files that are not Unicode, such as cp1250.", rich_help_panel=_FILES)
+]
+DateOrder = Annotated[
+    Literal["dmy", "mdy"] | None, typer.Option(help="How to read 03/04/2025.", rich_help_panel=_FILES)
+]
+Timezone = Annotated[
+    str | None, typer.Option(help="The schedule's clock, if not the airport's.", rich_help_panel=_FILES)
+]
 Sheet = Annotated[str | None, typer.Option(help="The workbook's sheet with the schedule.", rich_help_panel=_FILES)]
 Columns = Annotated[
     list[str] | None,
-    typer.Option("--column", metavar="NAME=HEADING", help="Say what a heading means: arrival=Ankunft. Repeatable.", rich_help_panel=_FILES),
+    typer.Option(
+        "--column",
+        metavar="NAME=HEADING",
+        help="Say what a heading means: arrival=Ankunft. Repeatable.",
+        rich_help_panel=_FILES,
+    ),
 ]
 
 

@@ -24,7 +24,9 @@ def write_schedule(path: Path, rows: Sequence[Row], state: State) -> None:
     table = [[*columns, "stand"]]
     for record in records:
         stands = [stand or "" for stand in state.rotations[record["rotation"]].stands]
-        table.append([*(text(record.get(name)) for name in columns), ">".join(stands[:1] if len(set(stands)) == 1 else stands)])
+        table.append(
+            [*(text(record.get(name)) for name in columns), ">".join(stands[:1] if len(set(stands)) == 1 else stands)]
+        )
     write_table(path, table)
 
 
@@ -48,13 +50,31 @@ def write_chart(path: Path, state: State) -> None:
         for stand, row in rows.items():
             held = [operation for operation in operations if state.plan[operation] == stand]
             colours = [PART_COLOURS[operation.part] if stand else "#f6b8b8" for operation in held]
-            axes.broken_barh([(op.start, op.end - op.start) for op in held], (row - 0.4, 0.8), facecolors=colours, edgecolor="#555", linewidth=0.4)
+            axes.broken_barh(
+                [(op.start, op.end - op.start) for op in held],
+                (row - 0.4, 0.8),
+                facecolors=colours,
+                edgecolor="#555",
+                linewidth=0.4,
+            )
             for operation in held:
-                name = (state.rotations[operation.rotation].flights or [operation.rotation])[-(operation.part == "departure")]
+                name = (state.rotations[operation.rotation].flights or [operation.rotation])[
+                    -(operation.part == "departure")
+                ]
                 if (operation.end - operation.start) / (end - start) * width > 0.055 * len(name):
-                    axes.text((operation.start + operation.end) / 2, row, name, ha="center", va="center", size=5.5, in_layout=False)
+                    axes.text(
+                        (operation.start + operation.end) / 2,
+                        row,
+                        name,
+                        ha="center",
+                        va="center",
+                        size=5.5,
+                        in_layout=False,
+                    )
         for closure in airport.maintenance:
-            spans = [(since, min(until, end) - since) for since, until in closure.windows if until > start and since < end]
+            spans = [
+                (since, min(until, end) - since) for since, until in closure.windows if until > start and since < end
+            ]
             for closed in closure.stands:
                 axes.broken_barh(spans, (rows[closed] - 0.4, 0.8), facecolors="none", hatch="////", edgecolor="#999")
         ticks = range(start, end, HOUR * (1 + (end - start) // HOUR // 200))
@@ -62,12 +82,17 @@ def write_chart(path: Path, state: State) -> None:
         axes.set_xticks(ticks, [f"{t:%H:%M}" + (f"\n{t:%d %b}" if t.hour == 0 or t is times[0] else "") for t in times])
         axes.set_yticks(range(len(rows)), [stand or "no stand" for stand in rows])
         axes.set(xlim=(start, end), ylim=(len(rows) - 0.5, -0.5), axisbelow=True)
-        axes.set_title(f"{airport.code} stand plan ({airport.zone.key}). Green: arrival, grey: parking, orange: departure", loc="left")
+        axes.set_title(
+            f"{airport.code} stand plan ({airport.zone.key}). Green: arrival, grey: parking, orange: departure",
+            loc="left",
+        )
         axes.tick_params(labeltop=True)
         axes.grid(axis="x", linewidth=0.3)
         if path.suffix.lower() == ".html":
             figure.savefig(drawing := io.StringIO(), format="svg")
             svg = "<svg" + drawing.getvalue().partition("<svg")[2]
-            path.write_text(f'<!doctype html><meta charset="utf-8"><title>{airport.code} stand plan</title>{svg}', "utf-8")
+            path.write_text(
+                f'<!doctype html><meta charset="utf-8"><title>{airport.code} stand plan</title>{svg}', "utf-8"
+            )
         else:
             figure.savefig(path, dpi=110)

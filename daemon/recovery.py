@@ -32,14 +32,18 @@ def rewind(state: State, published: Iterable[bytes]) -> Update | None:
     if not lost:
         return None
     stored_version = state.version
-    as_read = {(change.rotation, change.part): change.to for version in sorted(lost) for change in lost[version].changes}
+    as_read = {
+        (change.rotation, change.part): change.to for version in sorted(lost) for change in lost[version].changes
+    }
     why = f"stored state was lost, so the plan is back at version {stored_version}"
     step = Step(state)
     for (name, part), stand in as_read.items():
         for operation in state.parts.get(name, ()):
             if operation.part == part and state.plan[operation] != stand:
                 step.changes.append(
-                    Change(**describe(state, operation), source=stand, to=state.plan[operation], reason="forced", why=why)
+                    Change(
+                        **describe(state, operation), source=stand, to=state.plan[operation], reason="forced", why=why
+                    )
                 )
     state.version = max(lost) + 1
     return step.describe().model_copy(update={"rewound_to": stored_version})

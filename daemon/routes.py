@@ -134,7 +134,9 @@ def what_if(code: str, request: WhatIfRequest, desk: Desk) -> Proposal:
 def enter_event(code: str, request: EventRequest, desk: Desk, caller: Caller) -> Proposal:
     """Enters an event by hand."""
     state = desk.state(code)
-    return desk.act(state, Enter(**desk.signature(code, request, caller), event=desk.event(state, request.event)), request.dry_run)
+    return desk.act(
+        state, Enter(**desk.signature(code, request, caller), event=desk.event(state, request.event)), request.dry_run
+    )
 
 
 @router.post("/{code}/pin")

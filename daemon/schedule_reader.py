@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from difflib import get_close_matches
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -28,13 +29,19 @@ COLUMNS = {
     "rotation": "rotationid rot rotid id turn turnid turnaround turnaroundid visit visitid",
     "airline": "airlinecode carrier carriercode operator al",
     "aircraft": "aircrafttype actype ac acft acfttype type equipment equip eqp icaotype iatatype",
-    "arrival": "sta sibt arr arrivaltime arrtime scheduledarrival scheduledarrivaltime schedarr inblock onblock inblocktime",
-    "departure": "std sobt dep departuretime deptime scheduleddeparture scheduleddeparturetime scheddep offblock offblocktime",
+    "arrival": (
+        "sta sibt arr arrivaltime arrtime scheduledarrival scheduledarrivaltime schedarr inblock onblock inblocktime"
+    ),
+    "departure": (
+        "std sobt dep departuretime deptime scheduleddeparture scheduleddeparturetime scheddep offblock offblocktime"
+    ),
     "arrival_date": "arrdate stadate sibtdate datein",
     "departure_date": "depdate stddate sobtdate dateout",
     "date": "flightdate day scheduleddate",
     "arrival_flight": "arrflight arrflt arrflightno arrivalflightno arrivalflightnumber inbound inboundflight flightin",
-    "departure_flight": "depflight depflt depflightno departureflightno departureflightnumber outbound outboundflight flightout",
+    "departure_flight": (
+        "depflight depflt depflightno departureflightno departureflightnumber outbound outboundflight flightout"
+    ),
     "registration": "reg regn acreg tail tailnumber tailnum tailno aircraftregistration",
     "weight": "",
     "stand": "standid gate position parkingposition parkingstand bay",
@@ -87,7 +94,9 @@ def read_schedule(path: Path, airport: Airport, reading: Reading, with_stands: b
     if problems := sorted(table.problems, key=lambda problem: int(re.split(r"[ :]", problem[len(str(path)) :])[2])):
         order = [problem for problem in problems if "--date-order" in problem]
         problems = [problem for problem in problems if problem not in order[1:]] if len(order) < 1000 else order[:1]
-        raise InputError(*problems[:MOST_PROBLEMS], *[f"{path}: there are more problems"] * (len(problems) > MOST_PROBLEMS))
+        raise InputError(
+            *problems[:MOST_PROBLEMS], *[f"{path}: there are more problems"] * (len(problems) > MOST_PROBLEMS)
+        )
     return schedule
 
 
@@ -109,26 +118,41 @@ class _Reader:
         ends = (cells.get(end, "").upper() for _, cells in table.rows for end in ("origin", "destination"))
         self._by_airports = has >= {"origin", "destination", "flight"} and airport.code.upper() in ends
         self._by_direction = "direction" in has and ("time" in has or "flight" in has)
-        needed = {"aircraft": True, "arrival": "time" not in has, "departure": "time" not in has, "direction": "time" in has and "arrival" not in has and not self._by_airports}
+        needed = {
+            "aircraft": True,
+            "arrival": "time" not in has,
+            "departure": "time" not in has,
+            "direction": "time" in has and "arrival" not in has and not self._by_airports,
+        }
         flights = has & {"flight", "arrival_flight", "departure_flight"}
         needed |= {"airline": not flights, "rotation": not flights and "registration" not in has}
         unknown = [heading for name, heading in table.headings.items() if name not in COLUMNS]
         if missing := [name for name, is_needed in needed.items() if is_needed and name not in has]:
             raise InputError(
-                *(f"{path}: it has no {name} column.{suggestion(name, unknown)} Name it with --column {name}=HEADING" for name in missing)
+                *(
+                    f"{path}: it has no {name} column.{suggestion(name, unknown)} Name it with --column {name}=HEADING"
+                    for name in missing
+                )
             )
 
         asked = _conditions(airport)
         self._spellings = {column: {value.casefold(): value for value in values} for column, values in asked.items()}
         by_key = {squeezed(heading): name for name, heading in table.headings.items()}
-        self._copies = {column: by_key[squeezed(column)] for column in asked if column not in has and squeezed(column) in by_key}
+        self._copies = {
+            column: by_key[squeezed(column)] for column in asked if column not in has and squeezed(column) in by_key
+        }
         for column in sorted(asked.keys() - has - self._copies.keys() - {"airline"}):
             reading.warnings.append(
-                f"{path} has no {quoted(column)} column, so the airport's rules on it match nothing.{suggestion(column, unknown)}"
+                f"{path} has no {quoted(column)} column, so the airport's rules on it match "
+                f"nothing.{suggestion(column, unknown)}"
             )
         for heading in set(unknown) - asked.keys() - set(self._copies.values()):
-            for meant in get_close_matches(heading.lower()[:64], [name for name in Row.model_fields if name not in has], 1, 0.8):
-                reading.warnings.append(f"{path}: the heading {quoted(heading)} is not used. Did you mean {quoted(meant)}?")
+            for meant in get_close_matches(
+                heading.lower()[:64], [name for name in Row.model_fields if name not in has], 1, 0.8
+            ):
+                reading.warnings.append(
+                    f"{path}: the heading {quoted(heading)} is not used. Did you mean {quoted(meant)}?"
+                )
 
         dated = [name for name in (*LEGS, *_USED_UP, "date", "time") if name in has]
         self._order = reading.date_order or find_order(cells.get(name, "") for _, cells in table.rows for name in dated)
@@ -183,9 +207,9 @@ class _Reader:
 
     def _refuse_an_undated_overnight(self, cells: dict[str, str], arrival: datetime) -> None:
         """One date for both ends of a leg is its departure's, so a night flight would land a day early."""
-        if cells.get("date") and cells.get("departure"):
-            if (self._time(cells, "departure", cells["date"]) - arrival).total_seconds() > 6 * 3600:
-                raise InputError("it lands before it takes off. Add an arrival_date column for flights across midnight")
+        dated_once = cells.get("date") and cells.get("departure")
+        if dated_once and (self._time(cells, "departure", cells["date"]) - arrival).total_seconds() > 6 * 3600:
+            raise InputError("it lands before it takes off. Add an arrival_date column for flights across midnight")
 
     def _time(self, cells: dict[str, str], column: str, date_text: str) -> datetime:
         time = read_time(cells.get(column, "")[:100], date_text[:100], self._order)
@@ -205,7 +229,7 @@ def _linked(drafts: list[tuple[str, Draft]], airport: Airport) -> list[tuple[str
             movements.setdefault(aircraft, []).append((draft.get("arrival") or draft["departure"], k))
     joined = dict(enumerate(drafts))
     for in_order in map(sorted, movements.values()):
-        for (_, first), (_, second) in zip(in_order, in_order[1:], strict=False):
+        for (_, first), (_, second) in pairwise(in_order):
             (place, arriving), (_, leaving) = drafts[first], drafts[second]
             if "arrival" in arriving and "departure" in leaving:
                 stands = [stand for stand in (arriving.get("stand"), leaving.get("stand")) if stand]
@@ -226,7 +250,9 @@ def _stands_of_both(draft: Draft, stands: list[str], airport: Airport) -> str:
 
 def _add(schedule: Schedule, place: str, draft: Draft, airport: Airport, named: bool) -> None:
     if not named and (leg := next((leg for leg in LEGS if leg in draft), None)):
-        what = flight_key(draft.get(f"{leg}_flight", ""), draft.get("airline", "")) or plain(draft.get("registration", ""))
+        what = flight_key(draft.get(f"{leg}_flight", ""), draft.get("airline", "")) or plain(
+            draft.get("registration", "")
+        )
         local = draft[leg].astimezone(airport.zone)
         draft["rotation"] = f"{what}-{local:%Y%m%d}"
         if draft["rotation"] in schedule.places:
@@ -245,17 +271,23 @@ def _add(schedule: Schedule, place: str, draft: Draft, airport: Airport, named: 
 def _doubts(path: Path, schedule: Schedule, airport: Airport) -> Iterator[str]:
     if lone := [row.rotation for row in schedule.rows if not (row.arrival and row.departure)]:
         yield (
-            f"{schedule.places[lone[0]]}: {lone[0]} has only an arrival or only a departure ({len(lone)} in all). Each is taken "
+            f"{schedule.places[lone[0]]}: {lone[0]} has only an arrival or only a departure ({len(lone)} in "
+            "all). Each is taken "
             f"to stay {airport.policy.lone_leg_minutes} minutes; set --policy lone_leg_minutes to change that"
         )
     taken = frozenset[str]().union(*airport.accepts.values())
-    unknown = Counter(r.fields["aircraft"] for r in schedule.rotations if airport.accepts and r.fields["aircraft"] not in taken)
+    unknown = Counter(
+        r.fields["aircraft"] for r in schedule.rotations if airport.accepts and r.fields["aircraft"] not in taken
+    )
     for aircraft, count in unknown.most_common(20):
         first = next(rotation for rotation in schedule.rotations if rotation.fields["aircraft"] == aircraft)
-        fate = "only on stands that take any type" if rules.suitable_stands(airport, first.fields) else "without a stand"
+        fate = (
+            "only on stands that take any type" if rules.suitable_stands(airport, first.fields) else "without a stand"
+        )
         yield (
             f"{schedule.places[first.id]}: no stand lists the aircraft type {quoted(aircraft)}, "
-            f"so {count} rotation{'s are' if count > 1 else ' is'} planned {fate}.{suggestion(aircraft, airport.named_types)}"
+            f"so {count} rotation{'s are' if count > 1 else ' is'} planned "
+            f"{fate}.{suggestion(aircraft, airport.named_types)}"
         )
     if not schedule.places:
         yield f"{path} has no rotations"

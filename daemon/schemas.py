@@ -24,11 +24,27 @@ _MODELS: dict[str, Any] = {
     "stands": CurrentStands,
 }
 _TOPICS: dict[str, tuple[Literal["send", "receive"], str | None, str]] = {
-    "events": ("receive", "event", "Events, keyed by the airport's code. Records with a standkeeper-action header are the daemon's own."),
-    "aidx": ("receive", None, "IATA AIDX flight leg notifications. Key them by the airport's code to keep their order."),
-    "updates": ("send", "update", "Plan updates, keyed by the airport's code, at least once. Drop repeats by plan_id and version."),
+    "events": (
+        "receive",
+        "event",
+        "Events, keyed by the airport's code. Records with a standkeeper-action header are the daemon's own.",
+    ),
+    "aidx": (
+        "receive",
+        None,
+        "IATA AIDX flight leg notifications. Key them by the airport's code to keep their order.",
+    ),
+    "updates": (
+        "send",
+        "update",
+        "Plan updates, keyed by the airport's code, at least once. Drop repeats by plan_id and version.",
+    ),
     "rejected": ("send", "rejection", "Records that could not be used, with the cause and the original."),
-    "stands": ("send", "stands", "Compacted: each rotation's current stands, keyed AIRPORT/rotation. A tombstone ends one."),
+    "stands": (
+        "send",
+        "stands",
+        "Compacted: each rotation's current stands, keyed AIRPORT/rotation. A tombstone ends one.",
+    ),
 }
 
 
@@ -47,7 +63,11 @@ def asyncapi() -> dict[str, Any]:
             schemas |= payload.pop("$defs", {})
         message = {"contentType": "application/json" if model else "application/xml", "payload": payload}
         address = Settings.model_fields[f"{topic}_topic"].default
-        channels[topic] = {"address": address, "description": description, "messages": {model or "notification": message}}
+        channels[topic] = {
+            "address": address,
+            "description": description,
+            "messages": {model or "notification": message},
+        }
         operations[f"{action}_{topic}"] = {"action": action, "channel": {"$ref": f"#/channels/{topic}"}}
     return {
         "asyncapi": "3.0.0",

@@ -23,7 +23,9 @@ from standkeeper.model.proposals import Proposal
 
 
 def demo(
-    folder: Annotated[Path | None, typer.Argument(help="With airport.json, schedule.csv and events.jsonl. By default, a sample.")] = None,
+    folder: Annotated[
+        Path | None, typer.Argument(help="With airport.json, schedule.csv and events.jsonl. By default, a sample.")
+    ] = None,
     wait: Annotated[bool, typer.Option(help="--no-wait plays the day at full speed, and exits.")] = True,
     seconds: Annotated[float, typer.Option(min=0, help="How long the day takes.")] = 90,
     policy: Policy = None,
@@ -47,8 +49,12 @@ def serve() -> None:
 def load(
     airport_path: options.AirportPath,
     schedule_path: options.SchedulePath,
-    anew: Annotated[bool, typer.Option("--anew", help="Drop the running plan, with its delays, closures and pins.")] = False,
-    time_limit: Annotated[float, typer.Option(min=0.01, metavar="SECONDS", help="For planning rotations without a stand.")] = 10,
+    anew: Annotated[
+        bool, typer.Option("--anew", help="Drop the running plan, with its delays, closures and pins.")
+    ] = False,
+    time_limit: Annotated[
+        float, typer.Option(min=0.01, metavar="SECONDS", help="For planning rotations without a stand.")
+    ] = 10,
     why: options.Why = "",
     policy: Policy = None,
     as_json: Json = False,
@@ -76,7 +82,9 @@ def load(
         f"Plan {result.plan_id[:8]} is at version {result.version}."
     )
     if schedule.rows and not client.get(airport.code, "status")["figures"]["operations"]:
-        display.warn("every rotation is in the past. For a recorded day, start the daemon with STANDKEEPER_CLOCK=events")
+        display.warn(
+            "every rotation is in the past. For a recorded day, start the daemon with STANDKEEPER_CLOCK=events"
+        )
 
 
 def send(
@@ -139,7 +147,9 @@ def export(
 def import_(
     path: Annotated[Path, typer.Argument(metavar="BACKUP", help="A file made by export.")],
     replace: Annotated[bool, typer.Option("--replace", help="Overwrite the airport if Redis has it.")] = False,
-    from_now: Annotated[bool, typer.Option("--from-now", help="Skip the events since the backup: for another Kafka.")] = False,
+    from_now: Annotated[
+        bool, typer.Option("--from-now", help="Skip the events since the backup: for another Kafka.")
+    ] = False,
 ) -> None:
     """Restore an airport into Redis. The events since its backup run again."""
     from standkeeper.daemon.backup import import_airport, read_backup

@@ -43,11 +43,19 @@ def serve(settings: Settings) -> None:
                     warnings.append("Redis was wiped. Restore the airports with standkeeper import, or load them")
             return Readiness(ready=not missing and not stop.is_set(), missing=missing, warnings=warnings)
 
-        metrics.registry.register(Present(intake.gauges, lambda: [*health.missing(), *["solver"] * bool(solver.failure)]))
+        metrics.registry.register(
+            Present(intake.gauges, lambda: [*health.missing(), *["solver"] * bool(solver.failure)])
+        )
         app = make_app(lambda: time.monotonic() - intake.last_turn < STUCK_SECONDS, readiness, metrics.registry)
         app.state.desk = FrontDesk(services, intake.lane, stop)
         config = uvicorn.Config(
-            Guard(app, settings, tokens), lifespan="off", ws="none", log_config=None, access_log=False, server_header=False, timeout_graceful_shutdown=3
+            Guard(app, settings, tokens),
+            lifespan="off",
+            ws="none",
+            log_config=None,
+            access_log=False,
+            server_header=False,
+            timeout_graceful_shutdown=3,
         )
         server = uvicorn.Server(config)
         http = threading.Thread(target=server.run, args=[[listener]], name="http", daemon=True)

@@ -52,7 +52,7 @@ class Settings(BaseSettings):
 
     clock: Literal["wall", "events"] = "wall"
     solver_workers: int = Field(2, ge=1, le=64)
-    batch_size: int = Field(5000, ge=1, le=10_000)
+    batch_size: int = Field(1000, ge=1, le=10_000)
     log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
     log_format: Literal["json", "text"] = "json"
 
@@ -85,4 +85,6 @@ def read_settings() -> Settings:
     except ValidationError as error:
         # Values are left out, since one may be a secret.
         findings = [(finding["loc"], finding["msg"].removeprefix("Value error, ")) for finding in error.errors()]
-        raise InputError(*(f"{PREFIX}{str(at[0]).upper()}: {cause}" if at else cause for at, cause in findings)) from None
+        raise InputError(
+            *(f"{PREFIX}{str(at[0]).upper()}: {cause}" if at else cause for at, cause in findings)
+        ) from None

@@ -97,17 +97,19 @@ def connect(settings: Settings) -> redis.Redis:
     if not settings.redis_sentinels:
         return redis.Redis(connection_pool=redis.ConnectionPool(**options, **trust))  # type: ignore[arg-type]
     try:
-        addresses = [(host, int(port)) for host, port in (s.strip().rsplit(":", 1) for s in settings.redis_sentinels.split(","))]
+        addresses = [
+            (host, int(port)) for host, port in (s.strip().rsplit(":", 1) for s in settings.redis_sentinels.split(","))
+        ]
     except ValueError:
         raise InputError("STANDKEEPER_REDIS_SENTINELS: write it as host:port,host:port") from None
     secret = settings.redis_sentinel_password
-    transport = {"ssl": True, **trust} if tls else {}
+    transport: dict[str, Any] = {"ssl": True, **trust} if tls else {}
     to_sentinels = {"socket_timeout": 2, "password": secret.get_secret_value() if secret else None, **transport}
     # With sentinels, the URL's host is the name of the master.
     master = settings.redis_url.get_secret_value().split("://")[1].rpartition("@")[2].split("/")[0].split(":")[0]
     options = {key: value for key, value in options.items() if key not in ("host", "port", "connection_class")}
-    sentinel = Sentinel(addresses, sentinel_kwargs=to_sentinels)  # type: ignore[no-untyped-call]
-    return cast(redis.Redis, sentinel.master_for(master, **options, **transport))  # type: ignore[no-untyped-call]
+    sentinel = Sentinel(addresses, sentinel_kwargs=to_sentinels)
+    return cast(redis.Redis, sentinel.master_for(master, **options, **transport))
 
 
 def airport_lane(code: str) -> str:
@@ -142,7 +144,12 @@ class Store:
         """Shuts out any former owner, and returns the offset from which to read."""
         lease, key = Lease(topic, partition), self._key("partition", topic, partition)
         with self._redis.pipeline() as atomic:
-            offset = atomic.hset(key, "owner", lease.token).hsetnx(key, "offset", offset_if_none).hget(key, "offset").execute()[-1]
+            offset = (
+                atomic.hset(key, "owner", lease.token)
+                .hsetnx(key, "offset", offset_if_none)
+                .hget(key, "offset")
+                .execute()[-1]
+            )
         return lease, int(offset)
 
     def checkpoint(self, lease: Lease, offset: int | None, revisions: Mapping[str, int]) -> None:
@@ -196,8 +203,13 @@ class Store:
         commands: list[Command] = [["HSET", self._key(lane), *(str(part) for entry in own.items() for part in entry)]]
         rotations = self._key(lane, "rotations")
         commands += [["DEL", rotations, self._key(lane, "seen")]] if commit.anew else []
-        commands += [["HSET", rotations, n, text] if text else ["HDEL", rotations, n] for n, text in commit.rotations.items()]
-        for name, entries, kept in (("seen", commit.seen_ids, limits.SEEN_IDS), ("history", commit.history, HISTORY_KEPT)):
+        commands += [
+            ["HSET", rotations, n, text] if text else ["HDEL", rotations, n] for n, text in commit.rotations.items()
+        ]
+        for name, entries, kept in (
+            ("seen", commit.seen_ids, limits.SEEN_IDS),
+            ("history", commit.history, HISTORY_KEPT),
+        ):
             commands += [["RPUSH", self._key(lane, name), *entries[k : k + 500]] for k in range(0, len(entries), 500)]
             commands += [["LTRIM", self._key(lane, name), str(-kept), "-1"]] if entries else []
         if commit.outbox:
@@ -208,7 +220,9 @@ class Store:
             commands.append(["DEL", self._key("wiped")])
         self._run(lease, {lane: revision}, commands, commit.id)
 
-    def clear_outbox(self, lease: Lease, lane: str, revision: int, own: Mapping[str, str], replies: Mapping[str, str]) -> None:
+    def clear_outbox(
+        self, lease: Lease, lane: str, revision: int, own: Mapping[str, str], replies: Mapping[str, str]
+    ) -> None:
         commands: list[Command] = [["HDEL", self._key(lane, "outbox"), str(revision)]]
         commands += [["HSET", self._key(lane), name, value] for name, value in own.items()]
         for action_id, reply in replies.items():
@@ -216,7 +230,9 @@ class Store:
             commands.append(["EXPIRE", self._key("reply", action_id), str(REPLY_SECONDS)])
         self._run(lease, {lane: revision}, commands)
 
-    def _run(self, lease: Lease, revisions: Mapping[str, int], commands: Sequence[Command], commit_id: str = "") -> None:
+    def _run(
+        self, lease: Lease, revisions: Mapping[str, int], commands: Sequence[Command], commit_id: str = ""
+    ) -> None:
         request = {"owner": lease.token, "revisions": list(revisions.values()), "commands": commands}
         verdict = self._guarded(
             keys=[self._key("partition", lease.topic, lease.partition), *map(self._key, revisions)],
@@ -235,8 +251,16 @@ class Store:
             resume = min(int(atomic.hget(partition, "offset") or 2**62), int(stored.own.get("offset", -1)) + 1)
             atomic.multi()
             atomic.hset(partition, mapping={"owner": "", "offset": resume})
-            atomic.delete(self._key("wiped"), self._key(lane), *(self._key(lane, p) for p in ("rotations", "seen", "outbox", "history")))
-            for key, entries in ((lane, stored.own), (f"{lane}:rotations", stored.rotations), (f"{lane}:outbox", stored.outbox)):
+            atomic.delete(
+                self._key("wiped"),
+                self._key(lane),
+                *(self._key(lane, p) for p in ("rotations", "seen", "outbox", "history")),
+            )
+            for key, entries in (
+                (lane, stored.own),
+                (f"{lane}:rotations", stored.rotations),
+                (f"{lane}:outbox", stored.outbox),
+            ):
                 if entries:
                     atomic.hset(self._key(key), mapping=entries)
             for name, items in (("seen", stored.seen_ids), ("history", history)):

@@ -49,12 +49,23 @@ def read_table(path: Path, aliases: Aliases, reading: Reading, mapped: Mapping[s
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: it is an old or encrypted Excel file. Save it as .xlsx or .csv")
     is_workbook = content.startswith(b"PK\x03\x04")
-    lines = _workbook(content, path, reading, ours) if is_workbook else _delimited(as_text(content, path, reading), path, ours)
+    lines = (
+        _workbook(content, path, reading, ours)
+        if is_workbook
+        else _delimited(as_text(content, path, reading), path, ours)
+    )
     if len(lines) > MOST_ROWS:
         raise InputError(f"{path}: it has more than {MOST_ROWS} rows")
     recognised, start = _header(lines, ours)
     if not recognised:
-        raise InputError(f"{path}: " + (f"no row has the headings ({', '.join(list(aliases)[:5])}). Name them with --column" if lines else "it is empty"))
+        raise InputError(
+            f"{path}: "
+            + (
+                f"no row has the headings ({', '.join(list(aliases)[:5])}). Name them with --column"
+                if lines
+                else "it is empty"
+            )
+        )
     header = lines[start][1]
     names = _names(header, ours, mapped, path)
 
@@ -74,7 +85,10 @@ def read_table(path: Path, aliases: Aliases, reading: Reading, mapped: Mapping[s
 
 def _header(lines: Sequence[Line], ours: Mapping[str, str]) -> tuple[int, int]:
     """How many headings the likeliest header row has, and its position."""
-    counts = [len({ours[key] for cell in cells[:500] if (key := squeezed(cell[:200])) in ours}) for _, cells in lines[:HEADER_WITHIN]]
+    counts = [
+        len({ours[key] for cell in cells[:500] if (key := squeezed(cell[:200])) in ours})
+        for _, cells in lines[:HEADER_WITHIN]
+    ]
     return (max(counts), counts.index(max(counts))) if counts else (0, 0)
 
 
@@ -84,8 +98,10 @@ def _names(header: list[str], ours: Mapping[str, str], mapped: Mapping[str, str]
     keys = [squeezed(heading) for heading in header]
     for name, heading in mapped.items():
         if squeezed(heading) not in keys:
-            raise InputError(f"{path}: --column {name}: there is no heading {quoted(heading)}.{suggestion(heading, header)}")
-    names = []
+            raise InputError(
+                f"{path}: --column {name}: there is no heading {quoted(heading)}.{suggestion(heading, header)}"
+            )
+    names: list[str] = []
     for heading, key in zip(header, keys, strict=True):
         name = ours.get(key, heading)
         # The heading that was asked for, or else our own, outranks a usual one.
@@ -103,7 +119,9 @@ def _names(header: list[str], ours: Mapping[str, str], mapped: Mapping[str, str]
 
 def _delimited(text: str, path: Path, ours: Mapping[str, str]) -> list[Line]:
     def split(delimiter: str, strict: bool) -> Iterator[Line]:
-        reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=delimiter != "\t", strict=strict)
+        reader = csv.reader(
+            io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=delimiter != "\t", strict=strict
+        )
         began = 1
         try:
             for cells in reader:
@@ -112,7 +130,9 @@ def _delimited(text: str, path: Path, ours: Mapping[str, str]) -> list[Line]:
                 began = reader.line_num + 1
         except csv.Error as error:
             if strict:
-                raise InputError(f"{path}, line {began}: it is not valid CSV ({error}). Is a quote left open?") from None
+                raise InputError(
+                    f"{path}, line {began}: it is not valid CSV ({error}). Is a quote left open?"
+                ) from None
 
     best = max(",;\t|", key=lambda delimiter: _header(list(islice(split(delimiter, False), HEADER_WITHIN)), ours)[0])
     return list(islice(split(best, True), MOST_ROWS + 1))
@@ -133,8 +153,10 @@ def _workbook(content: bytes, path: Path, reading: Reading, ours: Mapping[str, s
             book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
             sheets = {}
             for sheet in book.worksheets:
-                sheet.reset_dimensions()  # type: ignore[attr-defined]  # some exporters state them wrongly
-                sheets[sheet.title] = list(islice(lines(islice(sheet.iter_rows(values_only=True), 2**20)), MOST_ROWS + 1))
+                sheet.reset_dimensions()  # some exporters state them wrongly
+                sheets[sheet.title] = list(
+                    islice(lines(islice(sheet.iter_rows(values_only=True), 2**20)), MOST_ROWS + 1)
+                )
     except InputError:
         raise
     except Exception as error:  # openpyxl has no error type of its own for a damaged file

@@ -37,7 +37,8 @@ def make_app(is_alive: Callable[[], bool], readiness: Callable[[], Readiness], r
     app.include_router(router, dependencies=[Depends(HTTPBearer(auto_error=False))])
     app.mount("/board", StaticFiles(directory=BOARD))
     app.add_middleware(GZipMiddleware, minimum_size=4096, compresslevel=1)
-    for error in (*_STATUSES, *OUTAGES, HTTPException, RequestValidationError):
+    expected: list[type[Exception]] = [*_STATUSES, *OUTAGES, HTTPException, RequestValidationError]
+    for error in expected:
         app.add_exception_handler(error, _failure)
 
     @app.get("/", include_in_schema=False)

@@ -34,8 +34,8 @@ class Load(Signed):
 class ProposedMove(Document):
     rotation: str
     part: Part
-    source: str | None
-    target: str | None
+    source: str | None = None
+    target: str | None = None
 
 
 class Replan(Signed):

@@ -45,6 +45,9 @@ class Airport:
         # For each stand: itself, and those that a rule ties to it.
         self.related = {stand: tuple(sorted(others)) for stand, others in related.items()}
 
+        self.ordered = {stand for pair in self.order for stand in pair}
+        # Answers that rules.py keeps here.
+        self.denied_by_case: dict[tuple[str, str, str, int], tuple[str, ...]] = {}
         self.suitable_by_profile: dict[tuple[str, tuple[bool, ...]], tuple[str, ...]] = {}
         self._affinities: dict[str, dict[str, int]] = {}
 

@@ -94,7 +94,9 @@ def _revise(
     """The rotation after the event, or None if newer news is already held."""
     if isinstance(event, Cancellation):
         if legs_meant(rotation, event) == ["departure"] and rotation.arrival <= now and not rotation.cancelled:
-            raise InputError(f"the aircraft of {rotation.label} is on the ground, and keeps its stand. Send its new departure")
+            raise InputError(
+                f"the aircraft of {rotation.label} is on the ground, and keeps its stand. Send its new departure"
+            )
         return replace(rotation, cancelled=True)
     if rotation.cancelled:
         raise InputError(f"rotation {rotation.id} is cancelled. Send new_rotation to bring it back")

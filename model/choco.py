@@ -24,7 +24,10 @@ class Choco:
         with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as self._process:
             with suppress(subprocess.TimeoutExpired):
                 output = self._process.communicate(timeout=seconds)[0]
-                if not re.search(r"^s (OPT|SAT|UNSAT|UNKNOWN)", output, re.MULTILINE) and self._process.returncode < 128:
+                if (
+                    not re.search(r"^s (OPT|SAT|UNSAT|UNKNOWN)", output, re.MULTILINE)
+                    and self._process.returncode < 128
+                ):
                     raise RuntimeError(f"Choco gave no verdict: {output.strip()[:300]}")
                 return _read(output)
             self.interrupt()

@@ -30,7 +30,9 @@ class Trial(dict[Operation, Stand]):
         return type(self)(self.published, self)
 
     def changes(self) -> dict[Operation, Stand]:
-        return {operation: self[operation] for operation in sorted(self) if self[operation] != self.published[operation]}
+        return {
+            operation: self[operation] for operation in sorted(self) if self[operation] != self.published[operation]
+        }
 
     def moved_rotations(self) -> set[str]:
         return {operation.rotation for operation, stand in self.items() if stand != self.published[operation]}
@@ -55,6 +57,8 @@ class Choices:
         self._movable: dict[Operation, bool] = {}
         self._prices: dict[Operation, dict[Stand, int]] = {}
         self._rivals: dict[Operation, list[Operation]] = {}
+        self._obstacles: dict[Operation, dict[Stand, list[Operation]]] = {}
+        self._floors: dict[Operation, int] = {}
         self._least: dict[Operation, int] = {}
 
     def may_move(self, operation: Operation) -> bool:
@@ -107,14 +111,14 @@ class Choices:
         start, end = operation.start - self.airport.buffer, operation.end + self.airport.buffer
         for other in state.overlapping(operation, costs.SLACK_HORIZON if self._price_gaps else 0):
             stand = plan[other]
-            if other.end <= start or other.start >= end:
-                if stand and (risk := costs.gap_price(state, operation, other)):
-                    for near in rules.denied(self.airport, operation, other, stand):
-                        gaps[near] = gaps.get(near, 0) + risk
-            elif self.may_move(other):
-                rivals.append(other)
-            elif stand is not None:
-                taken.update(rules.denied(self.airport, operation, other, stand))
+            if start < other.end and other.start < end:
+                if self.may_move(other):
+                    rivals.append(other)
+                elif stand:
+                    taken.update(rules.denied(self.airport, operation, other, stand))
+            elif stand and (risk := costs.gap_price(state, operation, other)):
+                for near in rules.denied(self.airport, operation, other, stand):
+                    gaps[near] = gaps.get(near, 0) + risk
         rivals.sort(key=attrgetter("start", "rotation"))
         rotation = state.rotations[operation.rotation]
         open_stands = (stand for stand in rules.suitable_stands(self.airport, rotation.fields) if stand not in taken)
@@ -129,18 +133,29 @@ class Choices:
     def obstacles(self, operation: Operation, plan: Mapping[Operation, Stand]) -> dict[Stand, list[Operation]]:
         """For each stand, the movable operations that keep this one off it in a plan."""
         found: dict[Stand, list[Operation]] = {}
+        airport, related = self.airport, self.airport.related
         for rival in self.rivals(operation):
-            if (stand := plan[rival]) is not None:
-                for denied in rules.denied(self.airport, operation, rival, stand):
+            if stand := plan[rival]:
+                for denied in (stand,) if len(related[stand]) == 1 else rules.denied(airport, operation, rival, stand):
                     found.setdefault(denied, []).append(rival)
         return found
 
+    def published_obstacles(self, operation: Operation) -> dict[Stand, list[Operation]]:
+        if operation not in self._obstacles:
+            self._obstacles[operation] = self.obstacles(operation, self.state.plan)
+        return self._obstacles[operation]
+
     def move_floor(self, operation: Operation) -> int:
         """A quick lower bound on `least_move`."""
-        if (home := self.state.plan[operation]) is None:
-            return 0
-        saved = costs.affinity_prices(self.state, operation, [home])[home] + self.tows_at_stake(operation)
-        return max(0, min(costs.move_price(self.state, operation), costs.unassigned_price(self.state, operation)) - saved)
+        if (floor := self._floors.get(operation)) is None:
+            state, floor = self.state, 0
+            if home := state.plan[operation]:
+                saved = costs.affinity_prices(state, operation, [home])[home] + self.tows_at_stake(operation)
+                floor = max(
+                    0, min(costs.move_price(state, operation), costs.unassigned_price(state, operation)) - saved
+                )
+            self._floors[operation] = floor
+        return floor
 
     def least_move(self, operation: Operation) -> int:
         """The least that it can add to the cost for an operation to leave its published stand."""
@@ -178,7 +193,12 @@ class Choices:
             arrival, parking, departure = offers
             remote = {s: price for s, price in parking.items() if s is None or s in self.airport.remote}
             for s in parking:
-                if s not in remote and s in arrival and s in departure and rules.parks_legally(self.state, name, [s] * 3):
+                if (
+                    s not in remote
+                    and s in arrival
+                    and s in departure
+                    and rules.parks_legally(self.state, name, [s] * 3)
+                ):
                     best = min(best, (arrival[s] + parking[s] + departure[s], (s, s, s)), key=_price)
             offers = [arrival, remote, departure]
         ways: dict[Stand, tuple[int, Placement]] = {s: (price, (s,)) for s, price in offers[0].items()}

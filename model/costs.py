@@ -17,6 +17,9 @@ _RISK_ON_THE_GROUND, _RISK_ONCE_ANNOUNCED = 0.65, 0.1
 _RISK_OF_REMOTE = 0.7
 
 
+Stands = Mapping[Operation, str | None]
+
+
 class Costs(Document):
     """A plan's cost by term."""
 
@@ -87,7 +90,7 @@ def moves_never_pay(policy: Policy) -> bool:
     return min(policy.move_cost, policy.late_move_cost, policy.unassigned_cost) >= 100 + 2 * policy.tow_cost
 
 
-def plan_costs(state: State, plan: Mapping[Operation, str | None] | None = None) -> Costs:
+def plan_costs(state: State, plan: Stands | None = None) -> Costs:
     """The cost of the plan in force, or of another that is reached from it."""
     plan = state.plan if plan is None else plan
     unassigned = affinity = moves = tow_count = 0
@@ -110,16 +113,18 @@ def plan_costs(state: State, plan: Mapping[Operation, str | None] | None = None)
     )
 
 
-def gap_costs_around(state: State, operations: Collection[Operation], plan: Mapping[Operation, str | None]) -> int:
-    """The gap costs of everything near these operations, of which only their own can differ between two plans."""
-    if not (operations and state.airport.policy.tight_gap_cost):
+def gap_change(state: State, changed: Collection[Operation], before: Stands, after: Stands) -> int:
+    """What the gap costs of two plans differ by, if they differ only in these operations."""
+    if not state.airport.policy.tight_gap_cost:
         return 0
     reach = state.airport.buffer + SLACK_HORIZON + 1
-    near = state.between(min(op.start for op in operations) - reach, max(op.end for op in operations) + reach)
-    return _gap_costs(state, filter(state.is_live, near), plan)
+    stands = {plan[operation] for plan in (before, after) for operation in changed}
+    near = state.between(min(op.start for op in changed) - reach, max(op.end for op in changed) + reach)
+    near = [operation for operation in near if before[operation] in stands and state.is_live(operation)]
+    return _gap_costs(state, near, after) - _gap_costs(state, near, before)
 
 
-def _gap_costs(state: State, operations: Iterable[Operation], plan: Mapping[Operation, str | None]) -> int:
+def _gap_costs(state: State, operations: Iterable[Operation], plan: Stands) -> int:
     if not state.airport.policy.tight_gap_cost:
         return 0
     reach, total = state.airport.buffer + SLACK_HORIZON, 0
@@ -127,7 +132,9 @@ def _gap_costs(state: State, operations: Iterable[Operation], plan: Mapping[Oper
     for operation in sorted(operations, key=lambda op: op.start):
         if stand := plan[operation]:
             earlier = [other for other in recent.get(stand, ()) if other.end + reach >= operation.start]
-            total += sum(gap_price(state, other, operation) for other in earlier if other.rotation != operation.rotation)
+            total += sum(
+                gap_price(state, other, operation) for other in earlier if other.rotation != operation.rotation
+            )
             total += remote_gap_price(state, operation) if stand in state.airport.remote else 0
             recent[stand] = [*earlier, operation]
     return total

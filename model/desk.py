@@ -48,7 +48,9 @@ def perform(state: State, action: Action, wall_clock: bool) -> Step:
             state.paused = action.type == "pause"
         case Enter():
             if (effect := step.apply(action.event, wall_clock)) in ("stale", "repeated"):
-                raise RefusedError("newer or actual times are already held" if effect == "stale" else "its id was used before")
+                raise RefusedError(
+                    "newer or actual times are already held" if effect == "stale" else "its id was used before"
+                )
     return step
 
 

@@ -66,11 +66,20 @@ def explain(state: State, flight: str, day: date | None = None, stand: str | Non
                 pinned=choices.is_pinned(operation),
                 may_move=choices.may_move(operation),
                 why=_why_here(choices, operation),
-                alternatives=sorted(alternatives, key=lambda a: (a.extra_cost is None, bool(a.rule), a.extra_cost or 0)),
+                alternatives=sorted(
+                    alternatives, key=lambda a: (a.extra_cost is None, bool(a.rule), a.extra_cost or 0)
+                ),
             )
         )
     moves = [
-        PastMove(at=in_utc(m.at) if m.at != BEFORE_ALL else None, part=m.part, source=m.source, to=m.target, reason=m.reason, why=m.why)
+        PastMove(
+            at=in_utc(m.at) if m.at != BEFORE_ALL else None,
+            part=m.part,
+            source=m.source,
+            to=m.target,
+            reason=m.reason,
+            why=m.why,
+        )
         for m in rotation.moves
     ]
     return Explanation(
@@ -93,7 +102,9 @@ def _why_here(choices: Choices, operation: Operation) -> str:
     own = [move for move in moves if move.part == operation.part] or moves
     why = "it has had this stand since the schedule was loaded"
     if own:
-        why = f"moved from {own[-1].source}: {own[-1].why}" if own[-1].source else f"given this stand when {own[-1].why}"
+        why = (
+            f"moved from {own[-1].source}: {own[-1].why}" if own[-1].source else f"given this stand when {own[-1].why}"
+        )
     if operation.start <= state.now:
         return f"{why}. It has {'ended' if operation.end <= state.now else 'begun, so only a tow can move it'}"
     return f"{why}. It is pinned" if choices.is_pinned(operation) else why

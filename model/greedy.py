@@ -40,31 +40,23 @@ def by_priority(choices: Choices, names: Iterable[str]) -> list[str]:
     return sorted(names, key=lambda name: (-rotations[name].weight, rotations[name].arrival, name))
 
 
-def settle(choices: Choices, trial: Trial, names: Iterable[str], give_up_at: float = float("inf")) -> None:
+def settle(choices: Choices, trial: Trial, names: Iterable[str]) -> None:
     """Makes these rotations legal, moving no other. Those that can keep their published stands do so."""
     ordered = by_priority(choices, names)
     lift(choices, trial, ordered)
-    homeless = [name for name in ordered if not _go_home(choices, trial, name)]
-    for name in homeless:
-        if time.monotonic() < give_up_at:
-            place(choices, trial, name)
-        else:
-            _go_home(choices, trial, name, partly=True)
+    for name in [name for name in ordered if not _go_home(choices, trial, name)]:
+        place(choices, trial, name)
 
 
-def _go_home(choices: Choices, trial: Trial, name: str, partly: bool = False) -> bool:
+def _go_home(choices: Choices, trial: Trial, name: str) -> bool:
     state = choices.state
-    homes = tuple(state.plan[part] for part in state.parts[name])
-    kept = tuple(
-        home if not choices.may_move(part) or (home and _is_open(choices, trial, part, home)) else None
-        for part, home in zip(state.parts[name], homes, strict=True)
-    )
-    if choices.parking_binds(name) and not rules.parks_legally(state, name, kept):
-        kept = (kept[0], None, kept[2])
-    whole = all(stand or not choices.may_move(part) for part, stand in zip(state.parts[name], kept, strict=True))
-    if whole or partly:
-        set_placement(choices, trial, name, kept)
-    return whole
+    homes = state.rotations[name].stands
+    legal = all(
+        (home := state.plan[part]) and _is_open(choices, trial, part, home) for part in choices.movable_parts(name)
+    ) and (not choices.parking_binds(name) or rules.parks_legally(state, name, homes))
+    if legal:
+        set_placement(choices, trial, name, homes)
+    return legal
 
 
 def _is_open(choices: Choices, trial: Trial, operation: Operation, stand: str) -> bool:
@@ -100,7 +92,8 @@ class Chains:
         offers = free_offers(choices, name, trial)
         cost, placement = choices.cheapest(name, offers)
         best = (cost, dict(zip(parts, placement, strict=True))) if cost < limit else None
-        for floor, cost, placement, ousted in self._oustings(name, offers, min(limit, cost), chain) if length else ():
+        oustings = self._each_ousting(name, offers, min(limit, cost), chain) if length else ()
+        for floor, cost, placement, ousted in sorted(oustings, key=lambda way: (way[0], len(way[3]))):
             limit = best[0] if best else limit
             if floor >= limit or self._tries_left <= 0 or time.monotonic() > self.deadline:
                 break
@@ -124,11 +117,6 @@ class Chains:
 
     def _ideal(self, name: str) -> int:
         return sum(next(iter(self.choices.prices(part).values())) for part in self.choices.state.parts[name])
-
-    def _oustings(
-        self, name: str, offers: list[Prices], limit: int, chain: set[str]
-    ) -> list[tuple[int, int, Placement, list[str]]]:
-        return sorted(self._each_ousting(name, offers, limit, chain), key=lambda way: (way[0], len(way[3])))
 
     def _each_ousting(
         self, name: str, offers: list[Prices], limit: int, chain: set[str]

@@ -42,19 +42,22 @@ def independent_groups(restriction: Restriction) -> list[Group]:
             for blocker in blockers:
                 takers.setdefault(blocker, {}).setdefault(operation, []).append(stand)
 
-    members = {operation.rotation: {operation.rotation} for operation in options}
-    for tied in [*forbidden, *takers.values()]:
-        first, *others = (members[operation.rotation] for operation in tied)
-        for other in others:
-            if other is not first and not other <= first:
-                first |= other
-                members.update(dict.fromkeys(other, first))
+    ties = [[operation.rotation for operation in tied] for tied in [*forbidden, *takers.values()]]
     parts = [
         sorted(part for name in names for part in choices.movable_parts(name))
-        for leader, names in sorted(members.items())
-        if leader == min(names)
+        for names in connected({operation.rotation for operation in options}, ties)
     ]
     return [_number(restriction, group, forbidden, takers) for group in _bundle(restriction, parts)]
+
+
+def connected(names: Iterable[str], ties: Iterable[Sequence[str]]) -> list[set[str]]:
+    members = {name: {name} for name in sorted(names)}
+    for first, *others in ties:
+        for other in others:
+            if members[other] is not members[first]:
+                members[first] |= members[other]
+                members.update(dict.fromkeys(members[other], members[first]))
+    return [group for name, group in members.items() if name == min(group)]
 
 
 def _bundle(restriction: Restriction, groups: list[list[Operation]]) -> list[list[Operation]]:
@@ -71,6 +74,7 @@ def _bundle(restriction: Restriction, groups: list[list[Operation]]) -> list[lis
 
 
 def _clashing(restriction: Restriction, a: Operation, b: Operation) -> list[tuple[Stand, Stand]]:
+    restriction.check_time()
     airport, open_to_a = restriction.choices.airport, restriction.options[a]
     return [(p, q) for q in restriction.options[b] if q for p in rules.denied(airport, a, b, q) if p in open_to_a]
 
@@ -119,7 +123,9 @@ def _number(
         for op, stands in by_operation.items()
         if (pairs := tuple((rank[op][stand], STAYS) for stand in stands if stand in rank[op]))
     ]
-    clashing = [Link(index[a], index[b], pairs) for (a, b), stands in banned.items() if (pairs := numbered(a, b, stands))]
+    clashing = [
+        Link(index[a], index[b], pairs) for (a, b), stands in banned.items() if (pairs := numbered(a, b, stands))
+    ]
     tow = choices.policy.tow_cost
     problem = RepairProblem(
         prices=(*(tuple(prices[op][s] for s in rank[op]) for op in operations), *((0, price) for price, _ in shared)),

@@ -87,7 +87,9 @@ def _is_same_flight(known: Rotation, new: Rotation, now: int) -> bool:
 
 def _rescheduled(state: State, known: Rotation, new: Rotation) -> Rotation:
     """What events have said outranks the schedule."""
-    told = known.stamps.keys() | ({"arrival"} if known.on_block else set()) | ({"departure"} if known.off_block else set())
+    told = (
+        known.stamps.keys() | ({"arrival"} if known.on_block else set()) | ({"departure"} if known.off_block else set())
+    )
     updated = replace(
         known,
         fields={**new.fields, "aircraft": known.fields["aircraft"]} if "aircraft" in told else new.fields,
@@ -110,7 +112,9 @@ def offline(airport: Airport, rotations: Sequence[Rotation]) -> Step:
     return step
 
 
-def plan_new(step: Step, method: planner.Method, stop: threading.Event | None = None) -> tuple[Placements, SolverReport | None]:
+def plan_new(
+    step: Step, method: planner.Method, stop: threading.Event | None = None
+) -> tuple[Placements, SolverReport | None]:
     """Stands for the operations that have none, with every other operation left where it is."""
     state = step.state
     only = {operation for operation, stand in state.plan.items() if stand is None and operation.end > state.now}
@@ -129,9 +133,13 @@ def give_stands(step: Step, placements: Placements, why: str = "it is new to the
         parts = state.parts.get(name, ())
         if len(parts) != len(stands):
             continue
-        given = {op: stand for op, stand in zip(parts, stands, strict=True) if stand and not trial[op] and op.end > state.now}
+        given = {
+            op: stand for op, stand in zip(parts, stands, strict=True) if stand and not trial[op] and op.end > state.now
+        }
         trial.update(given)
-        if any(operation in given for breach in rules.breaches(state, [name], trial) for operation in breach.operations):
+        if any(
+            operation in given for breach in rules.breaches(state, [name], trial) for operation in breach.operations
+        ):
             trial.update(dict.fromkeys(given))
         else:
             moves |= {operation: (stand, "placed", why) for operation, stand in given.items()}

@@ -45,7 +45,9 @@ def find_rotation(state: State, naming: Naming) -> Rotation:
     if not found:
         raise UnknownNameError(f"there is no {what} at {state.airport.code}")
     if len(found) > 1:
-        listed = ", ".join(f"{r.id} ({on_clock(r.scheduled_arrival, state.airport.zone):%d %b %H:%M})" for r in found[:10])
+        listed = ", ".join(
+            f"{r.id} ({on_clock(r.scheduled_arrival, state.airport.zone):%d %b %H:%M})" for r in found[:10]
+        )
         raise InputError(f"{what} matches {len(found)} rotations: {listed}. Name one, or give its date or leg")
     return found[0]
 

@@ -17,6 +17,8 @@ from standkeeper.model.runs import runs
 # Little slack is priced as a straight line, which is zero from this many minutes on, in steps.
 SLACK_RAMP, SLACK_STEP = 75, 15
 EASY_ITERATIONS = 3000
+# In a replan, even free moves are made only for a gain, and slack only chooses among the gains.
+MOVE_TIE_BREAK, SLACK_SHARE_IN_A_REPLAN = 0.9, 0.2
 # Most neighbourhoods are solved by their linear relaxation, so anything done before it is wasted.
 QUICK = {
     "presolve": "off",
@@ -68,7 +70,8 @@ class Program:
             for stand, price in prices.items():
                 column = len(self._runs)
                 self._runs.append((run, stand))
-                self._prices.append(price)
+                moves = sum(plan.published[part] not in (None, stand) for part in run)
+                self._prices.append(price + MOVE_TIE_BREAK * moves)
                 self._start.append(all(plan[part] == stand for part in run) and (not stand or stand not in beside))
                 for part in run:
                     covering[part].append(column)
@@ -103,22 +106,25 @@ class Program:
     def _price_slack(self, lifted: Trial) -> None:
         """Each operation is stretched by the ramp; where two then share a stand, each step of it is paid for."""
         state, stretch = self.choices.state, self.choices.airport.buffer + SLACK_RAMP
-        step_price = self.choices.policy.tight_gap_cost * SLACK_STEP / SLACK_RAMP
+        free = [operation for users in self._users.values() for operation in users]
+        share = SLACK_SHARE_IN_A_REPLAN if any(state.plan[operation] for operation in free) else 1
+        step_price = share * self.choices.policy.tight_gap_cost * SLACK_STEP / SLACK_RAMP
 
         def steps(operation: Operation) -> range:
             continues = operation is not state.parts[operation.rotation][-1]
             end = operation.end + (0 if continues else stretch)
             return range(-(-operation.start // SLACK_STEP), -(-end // SLACK_STEP))
 
-        free = [operation for users in self._users.values() for operation in users]
         fixed: set[tuple[Stand, int]] = set()
-        for other in state.between(min(op.start for op in free) - stretch, max(op.end for op in free) + stretch) if free else ():
+        for other in (
+            state.between(min(op.start for op in free) - stretch, max(op.end for op in free) + stretch) if free else ()
+        ):
             fixed.update((lifted[other], step) for step in steps(other) if lifted[other] in self._users)
         for stand, users in self._users.items():
             present: dict[int, list[int]] = {}
             for operation, columns in users.items():
                 for column in columns if stand in self.choices.airport.remote else ():
-                    self._prices[column] += costs.remote_gap_price(state, operation)
+                    self._prices[column] += share * costs.remote_gap_price(state, operation)
                 for step in steps(operation):
                     present.setdefault(step, []).extend(columns)
             for step, columns in present.items():
@@ -143,7 +149,7 @@ class Program:
         highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
         highs.run()
         info, solution = highs.getInfo(), highs.getSolution()
-        chosen = np.flatnonzero(np.array(solution.col_value[: len(self._runs)]) > 0.5) if solution.value_valid else []
+        chosen = np.flatnonzero(np.array(solution.col_value[: len(self._runs) * solution.value_valid]) > 0.5)
         placed = {part: self._runs[k][1] for k in chosen for part in self._runs[k][0] if self.choices.may_move(part)}
         solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
         return Improvement(placed, effort=info.simplex_iteration_count / EASY_ITERATIONS, exact=solved)

@@ -91,7 +91,9 @@ class Neighbourhoods:
             away = stand is None or (stand in remote and operation.part != "parking")
             return stand in stands or (away and random.random() < share)
 
-        near = [op for op in choices.state.between(middle - reach, middle + reach) if wanted(op) and choices.may_move(op)]
+        near = [
+            op for op in choices.state.between(middle - reach, middle + reach) if wanted(op) and choices.may_move(op)
+        ]
         near.sort(key=lambda op: max(op.start - middle, middle - op.end))
         return list(dict.fromkeys([centre.rotation, *(op.rotation for op in near if op.rotation not in busy)]))[:size]
 
@@ -103,11 +105,17 @@ class Neighbourhoods:
         for name in chain:
             for part in choices.movable_parts(name):
                 obstacles, prices = choices.obstacles(part, self.plan), choices.prices(part)
-                outside = {s: [o.rotation for o in obstacles.get(s, ()) if o.rotation not in chain] for s in prices if s}
-                liked = sorted(outside, key=lambda s: prices[s] + part.weight * 20 * (len(outside[s]) + random.random()))
+                outside = {
+                    s: [o.rotation for o in obstacles.get(s, ()) if o.rotation not in chain] for s in prices if s
+                }
+                liked = sorted(
+                    outside, key=lambda s: prices[s] + part.weight * 20 * (len(outside[s]) + random.random())
+                )
                 for stand in liked[:3]:
                     stands.add(stand)
-                    chain += [other for other in dict.fromkeys(outside[stand]) if other not in chain and other not in busy]
+                    chain += [
+                        other for other in dict.fromkeys(outside[stand]) if other not in chain and other not in busy
+                    ]
                 stands.update(filter(None, [self.plan[part]]))
             if len(chain) >= size:
                 break

@@ -20,6 +20,8 @@ class Figures(Message):
     """Of the operations ahead that carry passengers, the share on contact stands."""
     steady_share: float
     """Of the operations that start in the next three hours, the share on the stand first published."""
+    due: int
+    """Operations that start within the hour."""
     tows: int
     without_stand: int
     due_without_stand: int
@@ -67,6 +69,7 @@ def figures(state: State) -> Figures:
         operations=len(ahead),
         contact_share=_share([stand is not None and stand not in state.airport.remote for stand in served]),
         steady_share=_share([berth.stand == berth.first_stand for berth in soon]),
+        due=sum(now < operation.start <= now + DUE_SOON for operation in ahead),
         tows=sum(tows(state, state.parts[rotation.id], rotation.stands) for rotation in rotations),
         without_stand=len(waiting_starts),
         due_without_stand=sum(start <= now + DUE_SOON for start in waiting_starts),

@@ -46,7 +46,9 @@ class PaperInstance:
                     parking, other = (index[a], index[b]) if a.part == "parking" else (index[b], index[a])
                     contact = [p for p in rewards[parking] if self._is_contact(p) and len(parts) == 3]
                     if contact:
-                        forbidden.append(Link(parking, other, tuple((p, q) for p in contact for q in rewards[other] if p != q)))
+                        forbidden.append(
+                            Link(parking, other, tuple((p, q) for p in contact for q in rewards[other] if p != q))
+                        )
         # A rotation's own parts may share a stand, so a clique takes only one of them.
         cliques = (
             tuple({op.rotation: index[op] for op in clique}.values())
@@ -82,7 +84,9 @@ class PaperInstance:
 
     def _rewards(self, operation: Operation) -> dict[int, int]:
         prices = self.choices.prices(operation)
-        rewards = {self._number[stand]: 100 - prices[stand] // operation.weight for stand in self._open_stands(operation)}
+        rewards = {
+            self._number[stand]: 100 - prices[stand] // operation.weight for stand in self._open_stands(operation)
+        }
         return rewards | {len(self.stands) + self._index[operation]: min(-1, 100 - prices[None] // operation.weight)}
 
     def _clashes(self, a: Operation, b: Operation) -> Pairs:

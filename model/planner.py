@@ -19,7 +19,7 @@ from standkeeper.model import costs, greedy, rules
 from standkeeper.model.bound import LowerBound
 from standkeeper.model.choices import Choices, Stand, Trial
 from standkeeper.model.errors import InputError
-from standkeeper.model.groups import independent_groups
+from standkeeper.model.groups import connected, independent_groups
 from standkeeper.model.mip import Program
 from standkeeper.model.neighbourhoods import Improvement, Neighbourhood, Neighbourhoods
 from standkeeper.model.paper import PaperInstance
@@ -61,7 +61,14 @@ class Planned:
     costs: costs.Costs
     lower_bound: int
     free_operations: int
-    solver_cost: int | None  # of the best plan from `--search whole`, which may be worse than the quick one
+    progress: list[tuple[float, int]]  # seconds, and the best cost from then on
+    solver_progress: list[
+        tuple[float, int]
+    ]  # the same for a whole search's own plans, which may be worse than the quick one
+
+    @property
+    def solver_cost(self) -> int | None:
+        return self.solver_progress[-1][1] if self.solver_progress else None
 
     @property
     def optimal(self) -> bool:
@@ -102,7 +109,12 @@ def export(state: State, variant: Variant, path: Path) -> None:
 
 class _Planner:
     def __init__(
-        self, state: State, method: Method, only: Collection[Operation] | None, progress: Progress, stop: threading.Event
+        self,
+        state: State,
+        method: Method,
+        only: Collection[Operation] | None,
+        progress: Progress,
+        stop: threading.Event,
     ) -> None:
         self.started = time.monotonic()
         self.state, self.method, self.progress, self.stop = state, method, progress, stop
@@ -111,7 +123,8 @@ class _Planner:
         self.names = [name for name in sorted(state.parts) if self.choices.movable_parts(name)]
         self.best = Trial(state.plan)
         self.cost = self.gap_cost = self.fixed_cost = self.bound = 0
-        self.solver_cost: int | None = None
+        self.trace: list[tuple[float, int]] = []
+        self.solver_trace: list[tuple[float, int]] = []
         self.bound_seconds = 0.0
 
     def run(self) -> Planned:
@@ -121,8 +134,11 @@ class _Planner:
         terms = costs.plan_costs(self.state, self.best)
         self.cost, self.gap_cost = terms.total, terms.tight_gaps
         self.bound = self.fixed_cost = self.cost - self.gap_cost - choices.cost(self.names, self.best)
+        self._note(self.trace, self.cost)
         self.progress(self.cost, self.bound)
-        if self.names and self._left() > 0:
+        if not unsettled and costs.moves_never_pay(choices.policy):
+            self.bound = self.cost
+        elif self.names and self._left() > 0:
             self.relaxation = LowerBound(choices, self.names)
             self._raise_bound()
             if self.method.search == "lns":
@@ -130,7 +146,13 @@ class _Planner:
             else:
                 self._search_whole()
         free = sum(len(choices.movable_parts(name)) for name in self.names)
-        return Planned(self.best, costs.plan_costs(self.state, self.best), self.bound, free, self.solver_cost)
+        return Planned(
+            self.best, costs.plan_costs(self.state, self.best), self.bound, free, self.trace, self.solver_trace
+        )
+
+    def _note(self, trace: list[tuple[float, int]], cost: int) -> None:
+        if not trace or cost < trace[-1][1]:
+            trace.append((round(time.monotonic() - self.started, 2), cost))
 
     def _left(self) -> float:
         return 0.0 if self.stop.is_set() else self.started + self.method.seconds - time.monotonic()
@@ -181,12 +203,18 @@ class _Planner:
         """The MIP rounds slack and the rules between a rotation's own parts. Without those, its optimum is a proof."""
         untowed = all(len(self.state.parts[name]) == 1 for name in self.names)
         if untowed and not self.choices.policy.tight_gap_cost:
-            self.bound = self.fixed_cost + self.choices.cost(self.names, Trial(self.state.plan, self.best | found.placed))
+            self.bound = self.fixed_cost + self.choices.cost(
+                self.names, Trial(self.state.plan, self.best | found.placed)
+            )
 
-    def _task(self, neighbourhood: Neighbourhood, solver: Solver | None, over: threading.Event) -> Callable[[], Improvement]:
+    def _task(
+        self, neighbourhood: Neighbourhood, solver: Solver | None, over: threading.Event
+    ) -> Callable[[], Improvement]:
         if solver is None:
             program = Program(self.choices, self.best, neighbourhood)
-            return lambda: Improvement({}, effort=0, exact=False) if over.is_set() else program.solve(self._left(), over)
+            return lambda: (
+                Improvement({}, effort=0, exact=False) if over.is_set() else program.solve(self._left(), over)
+            )
         restriction = Restriction(self.choices, self.best.fork(), neighbourhood.rotations, may_displace=False)
         restriction.drop_hopeless(neighbourhood.rotations)
         restriction.drop_dominated()
@@ -226,7 +254,7 @@ class _Planner:
 
     def _solve_program(self, program: Program) -> None:
         self._adopt(program.solve(self._left(), self.stop, whole=True).placed)
-        self.solver_cost = self.cost
+        self._note(self.solver_trace, self.cost)
 
     def _solve_paper_model(self, solver: Solver) -> None:
         method, instance = self.method, PaperInstance(self.choices, self.method.variant)
@@ -235,7 +263,7 @@ class _Planner:
             if answer.values:
                 found = Trial(self.state.plan, instance.placed(answer.values))
                 if not rules.breaches(self.state, self.names, found):
-                    self.solver_cost = costs.plan_costs(self.state, found).total
+                    self._note(self.solver_trace, costs.plan_costs(self.state, found).total)
                     self._adopt({op: found[op] for name in self.names for op in self.state.parts[name]})
 
         if instance.operations:
@@ -249,21 +277,38 @@ class _Planner:
                 log.warning("%s was still building its model when the time ran out", method.solver)
 
     def _adopt(self, placed: dict[Operation, Stand]) -> bool:
-        """Takes what is legal and no worse. The plan may have moved on since it was asked for."""
+        """Whether the plan got cheaper. It may have moved on since this was asked for, so each exchange is checked."""
+        before = self.cost
         changed = {operation: stand for operation, stand in placed.items() if stand != self.best[operation]}
-        names = {operation.rotation for operation in changed}
-        trial = self.best.fork()
-        trial.update(changed)
-        if any(self.choices.may_move(op) for b in rules.breaches(self.state, names, trial) for op in b.operations):
-            return False
-        gaps = costs.gap_costs_around(self.state, changed, trial) - costs.gap_costs_around(self.state, changed, self.best)
-        extra = self.choices.cost(names, trial) - self.choices.cost(names, self.best) + gaps
-        published = trial.published
-        moves = sum((trial[op] != published[op]) - (self.best[op] != published[op]) for op in changed if published[op])
+        for exchange in self._exchanges(changed):
+            self._adopt_if_no_worse(exchange)
+        self._note(self.trace, self.cost)
+        return self.cost < before
+
+    def _exchanges(self, changed: dict[Operation, Stand]) -> list[dict[Operation, Stand]]:
+        """Sets of changes that can be made without the others."""
+        ties = [
+            (operation.rotation, rival.rotation)
+            for operation, stand in changed.items()
+            for rival in self.choices.rivals(operation)
+            if stand and rival in changed and self.best[rival] in self.state.airport.related[stand]
+        ]
+        groups = connected({operation.rotation for operation in changed}, ties)
+        return [
+            {op: changed[op] for name in sorted(group) for op in self.state.parts[name] if op in changed}
+            for group in groups
+        ]
+
+    def _adopt_if_no_worse(self, changed: dict[Operation, Stand]) -> None:
+        state, best, published = self.state, self.best, self.state.plan
+        names, trial = {operation.rotation for operation in changed}, Trial(best, changed)
+        if any(self.choices.may_move(op) for breach in rules.breaches(state, names, trial) for op in breach.operations):
+            return
+        extra = self.choices.cost(names, trial) - self.choices.cost(names, best)
+        gaps = costs.gap_change(state, changed, best, trial)
+        moves = sum((trial[op] != published[op]) - (best[op] != published[op]) for op in changed if published[op])
         # Slack alone is no reason to move an aircraft whose stand has been published.
-        if any(published[operation] for operation in changed) and (extra - gaps, moves) > (0, 0):
-            return False
-        if (extra, moves) <= (0, 0):
-            self.best.update(changed)
-            self.cost, self.gap_cost = self.cost + extra, self.gap_cost + gaps
-        return extra < 0
+        pays = not any(published[operation] for operation in changed) or (extra, moves) <= (0, 0)
+        if pays and (extra + gaps, moves) <= (0, 0):
+            best.update(changed)
+            self.cost, self.gap_cost = self.cost + extra + gaps, self.gap_cost + gaps

@@ -37,7 +37,9 @@ class Proposal(Update):
     costs_after: Costs
 
 
-def find_moves(state: State, scope: Scope, method: planner.Method, stop: threading.Event | None = None) -> tuple[list[ProposedMove], SolverReport]:
+def find_moves(
+    state: State, scope: Scope, method: planner.Method, stop: threading.Event | None = None
+) -> tuple[list[ProposedMove], SolverReport]:
     """The moves that pay under the state's policy."""
     found = planner.plan(state, method, _within(state, scope), stop=stop)
     moves = [
@@ -83,6 +85,8 @@ def proposal(update: Update, before: State, step: Step) -> Proposal:
     if step.priced_by:
         before.airport = unmoved.airport = step.priced_by
     for change in reversed(update.changes):
-        unmoved.plan.update((op, change.source) for op in unmoved.parts.get(change.rotation, ()) if op.part == change.part)
+        unmoved.plan.update(
+            (op, change.source) for op in unmoved.parts.get(change.rotation, ()) if op.part == change.part
+        )
     costs = plan_costs(unmoved, step.state.plan)
     return Proposal(**dict(update), cost_before=plan_costs(before).total, cost_after=costs.total, costs_after=costs)

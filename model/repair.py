@@ -87,8 +87,9 @@ class _Search:
             free |= self.best.moved_rotations()
             if sum(len(self.choices.movable_parts(name)) for name in free) > MOST_FREE_OPERATIONS:
                 return False
-            self._check_time()
-            restriction = Restriction(self.choices, self.best.fork(), free, may_displace=True)
+            restriction = Restriction(
+                self.choices, self.best.fork(), free, may_displace=True, check_time=self._check_time
+            )
             restriction.drop_hopeless(self.troubled)
             restriction.drop_dominated()
             self.free_operations = max(self.free_operations, len(restriction.options))
@@ -136,9 +137,8 @@ class _Search:
             involved |= self.best.moved_rotations()
             in_time_order = sorted(involved, key=lambda name: (choices.state.rotations[name].arrival, name))
             for first in range(0, len(in_time_order), POLISHED_TOGETHER // 2):
-                self._check_time()
                 free = in_time_order[first : first + POLISHED_TOGETHER]
-                restriction = Restriction(choices, self.best, free, may_displace=False)
+                restriction = Restriction(choices, self.best, free, may_displace=False, check_time=self._check_time)
                 restriction.drop_hopeless(free)
                 restriction.drop_dominated()
                 self.free_operations = max(self.free_operations, len(restriction.options))

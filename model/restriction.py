@@ -3,7 +3,7 @@
 docs/repair.md gives the argument for each step.
 """
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from heapq import heappop, heappush
 
 from standkeeper.model import rules
@@ -16,13 +16,22 @@ Blockers = tuple[Operation, ...]
 class Restriction:
     """`options[operation][stand]` lists the operations outside the model that taking that stand would displace."""
 
-    def __init__(self, choices: Choices, plan: Trial, free: Collection[str], may_displace: bool) -> None:
+    def __init__(
+        self,
+        choices: Choices,
+        plan: Trial,
+        free: Collection[str],
+        may_displace: bool,
+        check_time: Callable[[], object] = lambda: None,
+    ) -> None:
         self.choices, self.plan, self.free = choices, plan, free
         self.parts = choices.state.parts
         self.options: dict[Operation, dict[Stand, Blockers]] = {}
         self._pushes: dict[Operation, dict[Stand, list[str]]] = {}  # free rotations whose published stand it takes
         self._escapes: dict[Operation, int] = {}
+        self.check_time = check_time
         for name in sorted(free):
+            check_time()
             for operation in choices.movable_parts(name):
                 self._list_options(operation, may_displace)
 
@@ -39,7 +48,9 @@ class Restriction:
                     else:
                         blockers[stand] = (*blockers.get(stand, ()), rival)
         self.options[operation] = {
-            stand: blockers.get(stand, ()) for stand in choices.prices(operation) if may_displace or stand not in blockers
+            stand: blockers.get(stand, ())
+            for stand in choices.prices(operation)
+            if may_displace or stand not in blockers
         }
 
     def drop_hopeless(self, troubled: Collection[str]) -> None:
@@ -78,20 +89,23 @@ class Restriction:
         return (
             sum(map(self.choices.move_floor, blockers)) < budget
             and sum(map(self.choices.least_move, blockers)) < budget
-            and max(map(self.escape_cost, blockers)) < budget
+            and all(self.escape_cost(blocker) < budget for blocker in blockers)
         )
 
     def escape_cost(self, blocker: Operation) -> int:
         """A lower bound on moving a blocker that counts those it would have to displace in turn."""
         if blocker not in self._escapes:
+            self.check_time()
             choices, home = self.choices, self.plan[blocker]
-            prices, obstacles = choices.prices(blocker), choices.obstacles(blocker, self.plan)
+            prices, obstacles = choices.prices(blocker), choices.published_obstacles(blocker)
             saved, best = prices.get(home, NEVER) + choices.tows_at_stake(blocker), NEVER
             for stand, price in prices.items():
                 if price - saved >= best:
                     break
                 if stand != home:
-                    in_turn = sum(choices.move_floor(o) for o in obstacles.get(stand, ()) if o.rotation not in self.free)
+                    in_turn = sum(
+                        choices.move_floor(o) for o in obstacles.get(stand, ()) if o.rotation not in self.free
+                    )
                     best = min(best, max(0, price - saved) + in_turn)
             self._escapes[blocker] = best
         return self._escapes[blocker]
@@ -99,6 +113,7 @@ class Restriction:
     def drop_dominated(self) -> None:
         """Drops each option that gains nothing over a stand that its operation is sure to find free."""
         while True:
+            self.check_time()
             before = sum(map(len, self.options.values()))
             reach = {op: self._stands_affected(op) for op in self.options}
             sure = {op: self._sure_stands(op, reach) for op in self.options}
@@ -175,9 +190,6 @@ class Restriction:
             operation: {stand: blockers for stand, blockers in options.items() if stand in kept[operation]}
             for operation, options in self.options.items()
         }
-
-    def blockers(self) -> set[Operation]:
-        return {blocker for options in self.options.values() for blockers in options.values() for blocker in blockers}
 
 
 def _best_run(savings: Sequence[dict[Stand, int]], k: int, stand: Stand, tow: int) -> int:

@@ -11,7 +11,11 @@ from standkeeper.model.minutes import BEFORE_ALL, DAY, FOREVER
 
 Part = Literal["whole", "arrival", "parking", "departure"]
 Reason = Literal["forced", "knock_on", "placed", "manual"]
-PARTS: dict[int, tuple[Part, ...]] = {1: ("whole",), 2: ("arrival", "departure"), 3: ("arrival", "parking", "departure")}
+PARTS: dict[int, tuple[Part, ...]] = {
+    1: ("whole",),
+    2: ("arrival", "departure"),
+    3: ("arrival", "parking", "departure"),
+}
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -93,7 +97,7 @@ class Rotation:
 
     @property
     def label(self) -> str:
-        return "/".join(self.flights) or self.id
+        return "/".join(dict.fromkeys(self.flights)) or self.id
 
     @property
     def times_moved(self) -> int:
@@ -105,8 +109,12 @@ class Rotation:
         times = [self.arrival, *self.cuts, self.departure]
         return tuple(
             Operation(
-                self.id, part, self.towed_at if start < self.towed_at < end else start, end,
-                self.fields["aircraft"], self.weight,
+                self.id,
+                part,
+                self.towed_at if start < self.towed_at < end else start,
+                end,
+                self.fields["aircraft"],
+                self.weight,
             )
             for part, start, end in zip(self.parts, times, times[1:], strict=False)
         )

@@ -70,14 +70,18 @@ def clash(airport: Airport, a: Operation, p: str, b: Operation, q: str) -> Rule 
     if (p, q) in airport.shading:
         return "shading"
     for first, r, second, s in ((a, p, b, q), (b, q, a, p)):
-        if reduces(airport, first.aircraft, r, second.aircraft, s):
+        if _reduces(airport, first.aircraft, r, second.aircraft, s):
             return "reduction"
-        if (r, s) in airport.order and not (first.start < second.start and first.end < second.end):
+        if (r, s) in airport.order and not _leads(first, second):
             return "order"
     return None
 
 
-def reduces(airport: Airport, aircraft: str, stand: str, other: str, neighbour: str) -> bool:
+def _leads(first: Operation, second: Operation) -> bool:
+    return first.start < second.start and first.end < second.end
+
+
+def _reduces(airport: Airport, aircraft: str, stand: str, other: str, neighbour: str) -> bool:
     """Rule 4: whether `aircraft` on `stand` leaves no room for `other` on `neighbour`."""
     by_type = airport.allowed_beside.get((stand, neighbour))
     return by_type is not None and aircraft in by_type and other not in by_type[aircraft]
@@ -86,7 +90,14 @@ def reduces(airport: Airport, aircraft: str, stand: str, other: str, neighbour: 
 def denied(airport: Airport, operation: Operation, other: Operation, stand: str) -> Sequence[str]:
     """The stands that an operation cannot have while the overlapping `other` is on `stand`."""
     related = airport.related[stand]
-    return related if len(related) == 1 else [p for p in related if clash(airport, operation, p, other, stand)]
+    if len(related) == 1:
+        return related
+    # Only the order rule looks at more than the two types.
+    leads = stand in airport.ordered and _leads(operation, other) - _leads(other, operation)
+    case = stand, operation.aircraft, other.aircraft, leads
+    if (found := airport.denied_by_case.get(case)) is None:
+        found = airport.denied_by_case[case] = tuple(p for p in related if clash(airport, operation, p, other, stand))
+    return found
 
 
 def awaits_parking(state: State, parts: Sequence[Operation]) -> bool:
@@ -100,7 +111,9 @@ def parks_legally(state: State, name: str, stands: Sequence[str | None]) -> bool
     return len(set(stands)) == 1 and not state.rotations[name].must_tow
 
 
-def breaches(state: State, rotations: Iterable[str], plan: Mapping[Operation, str | None] | None = None) -> list[Breach]:
+def breaches(
+    state: State, rotations: Iterable[str], plan: Mapping[Operation, str | None] | None = None
+) -> list[Breach]:
     """The broken rules that involve these rotations, in the plan in force or in another."""
     plan = state.plan if plan is None else plan
     found: list[Breach] = []

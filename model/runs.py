@@ -6,7 +6,9 @@ from standkeeper.model.choices import Choices, Prices, Stand
 from standkeeper.model.rotation import Operation
 
 
-def runs(choices: Choices, name: str, offers: Sequence[Prices]) -> Iterator[tuple[Sequence[Operation], dict[Stand, int]]]:
+def runs(
+    choices: Choices, name: str, offers: Sequence[Prices]
+) -> Iterator[tuple[Sequence[Operation], dict[Stand, int]]]:
     """Each run of a rotation, with its price on each stand. The tow into it is included."""
     state, remote, tow = choices.state, choices.airport.remote, choices.policy.tow_cost
     parts = state.parts[name]

@@ -9,12 +9,12 @@ The rents are the dual values of a linear relaxation. Any rents would be correct
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import highspy
 import numpy as np
 
-from standkeeper.model.problem import Answer, Link, RepairProblem, Rent
+from standkeeper.model.problem import Answer, Link, Rent, RepairProblem
 
 MOST_PASSES = 40
 
@@ -26,7 +26,9 @@ class Shifted:
     offset: int
 
     def original(self, answer: Answer) -> Answer:
-        values = answer.values and tuple(options[value] for options, value in zip(self.options, answer.values, strict=True))
+        values = answer.values and tuple(
+            options[value] for options, value in zip(self.options, answer.values, strict=True)
+        )
         return Answer(values, answer.objective + self.offset, answer.proven)
 
 
@@ -52,20 +54,24 @@ def shift(problem: RepairProblem, deadline: float) -> Shifted:
         return Link(link.first, link.second, tuple((a[p], b[q]) for p, q in link.pairs if p in a and q in b))
 
     shifted = RepairProblem(
-        prices=tuple(tuple(own[k] - least for k in options) for own, least, options in zip(prices, lowest, kept, strict=True)),
+        prices=tuple(
+            tuple(own[k] - least for k in options) for own, least, options in zip(prices, lowest, kept, strict=True)
+        ),
         forbidden=tuple(link for link in map(renumbered, problem.forbidden) if link.pairs),
         untowed=tuple(map(renumbered, problem.untowed)),
         tow_cost=problem.tow_cost,
         start=tuple(numbers[start] for numbers, start in zip(number, problem.start, strict=True)),
         start_cost=room,
-        rents=tuple(Rent(rent, tuple((i, number[i][k]) for i, k in members if k in number[i])) for rent, members in rents),
+        rents=tuple(
+            Rent(rent, tuple((i, number[i][k]) for i, k in members if k in number[i])) for rent, members in rents
+        ),
     )
     return Shifted(shifted, kept, offset)
 
 
 def _rents(problem: RepairProblem, first: Sequence[int], deadline: float) -> list[tuple[int, list[int]]]:
     """Options are numbered in one row here, and a set of them is the bits of an integer."""
-    excludes = [((1 << end) - (1 << start)) ^ (1 << k) for start, end in zip(first, first[1:], strict=False) for k in range(start, end)]
+    excludes = [((1 << end) - (1 << start)) ^ (1 << k) for start, end in pairwise(first) for k in range(start, end)]
     for link in problem.forbidden:
         for p, q in link.pairs:
             a, b = first[link.first] + p, first[link.second] + q
@@ -76,14 +82,18 @@ def _rents(problem: RepairProblem, first: Sequence[int], deadline: float) -> lis
     for name, value in (("output_flag", False), ("threads", 1), ("presolve", "off")):
         highs.setOptionValue(name, value)
     highs.addVars(count, np.zeros(count), np.full(count, highspy.kHighsInf))
-    highs.changeColsCost(count, np.arange(count), np.array([price for own in problem.prices for price in own], dtype=float))
+    highs.changeColsCost(
+        count, np.arange(count), np.array([price for own in problem.prices for price in own], dtype=float)
+    )
     ones = np.ones(len(problem.prices))
     highs.addRows(len(ones), ones, ones, count, np.array(first[:-1]), np.arange(count), np.ones(count))
     sets: list[list[int]] = []
     for passes_left in reversed(range(MOST_PASSES)):
         highs.run()
         solution = highs.getSolution()
-        overbooked = list(_overbooked(solution.col_value, excludes)) if passes_left and time.monotonic() < deadline else []
+        overbooked = (
+            list(_overbooked(solution.col_value, excludes)) if passes_left and time.monotonic() < deadline else []
+        )
         if not overbooked:
             break
         for members in overbooked:

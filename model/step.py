@@ -23,6 +23,7 @@ from standkeeper.model.updates import Change, SolverReport, Update, describe
 
 MOVES_KEPT = 30  # for each rotation
 WAITING_LISTED = 100
+SEARCH_SHARE = 0.88  # of a repair's time; the rest is for explaining and checking the result
 NOT_SOLVED = SolverReport(name="none", status="feasible", free_operations=0)
 
 
@@ -66,7 +67,9 @@ class Step:
         for operation, (stand, reason, why) in moves.items():
             rotation = revised[operation.rotation]
             berth = rotation.berth(operation.part)
-            self.changes.append(Change(**describe(state, operation), source=berth.stand, to=stand, reason=reason, why=why))
+            self.changes.append(
+                Change(**describe(state, operation), source=berth.stand, to=stand, reason=reason, why=why)
+            )
             history = (*rotation.moves, Move(state.now, operation.part, berth.stand, stand, reason, why))[-MOVES_KEPT:]
             berth = Berth(stand, first_stand=berth.first_stand or stand)
             revised[rotation.id] = replace(rotation.with_berth(operation.part, berth), moves=history)
@@ -119,10 +122,12 @@ class Step:
         troubled |= waiting_rotations - passed_over
         if not troubled or not (breaches or any(_might_have_room(choices, name) for name in troubled)):
             return False
-        result = repair(choices, troubled, solver, self.started + state.airport.policy.repair_seconds)
+        result = repair(choices, troubled, solver, self.started + SEARCH_SHARE * state.airport.policy.repair_seconds)
         unproven = any(_might_have_room(choices, name) for name in passed_over)
         status = "feasible" if unproven and result.status == "optimal" else result.status
-        self.report = SolverReport(name="ace", status=status, free_operations=result.free_operations, error=result.failure)
+        self.report = SolverReport(
+            name="ace", status=status, free_operations=result.free_operations, error=result.failure
+        )
         self.move(_explained(state, result, breaches))
         if result.status == "feasible":
             state.hopeless |= {operation.rotation for operation in _without_stand(state, troubled)}

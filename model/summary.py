@@ -58,7 +58,9 @@ class Tally:
         state = self._state
         self._rotations |= {name: state.rotations[name] for name in state.unsaved.rotations & state.rotations.keys()}
         state.unsaved = Unsaved()
-        self._counts.update(events=len(outcome.effects), rejected=sum(isinstance(e, InputError) for e in outcome.effects))
+        self._counts.update(
+            events=len(outcome.effects), rejected=sum(isinstance(e, InputError) for e in outcome.effects)
+        )
         if outcome.step.repair_seconds is not None:
             self._statuses[outcome.step.report.status] += 1
             self._repair_ms.append(round(1000 * outcome.step.repair_seconds, 1))

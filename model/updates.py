@@ -12,7 +12,6 @@ from standkeeper.model.rules import Rule
 from standkeeper.model.state import State
 from standkeeper.model.values import Document
 
-
 Status = Literal["optimal", "feasible", "fallback"]
 
 

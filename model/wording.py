@@ -31,7 +31,9 @@ def why_barred(state: State, operation: Operation, stand: str, rule: rules.Rule)
     if rule == "exclusion":
         return f"{label(state, operation)} is excluded from {stand}"
     closure, (start, end) = next((c, w) for s, c, w in rules.closures_against(state, operation) if s == stand)
-    since, until = (spoken(minute, state.airport.zone, operation.start) for minute in (start, min(end, start + 999 * DAY)))
+    since, until = (
+        spoken(minute, state.airport.zone, operation.start) for minute in (start, min(end, start + 999 * DAY))
+    )
     return (
         f"{stand} is {'under maintenance' if closure.maintenance else 'closed'}"
         + (" to arrivals" if closure.parked == "finish" else "")

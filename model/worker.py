@@ -22,7 +22,7 @@ from standkeeper.model.problem import Answer, Job, RepairProblem
 _ACE_ORDERS = {"frba": "-varh=FrbaOnDom", "wdeg": "-varh=Wdeg", "first": "-valh=First", "bivs": "-valh=Bivs"}
 _KEEP_VARIABLES = ("-omv=false", "-rov=false")
 # A limit on restarts, unlike one on time, gives the same answer on every run.
-_REPAIR_OPTIONS = (*_KEEP_VARIABLES, "-varh=FrbaOnDom", *os.environ.get("AO", "-r_n=30").split(), "-ngbl=2000", "-adn=0")
+_REPAIR_OPTIONS = (*_KEEP_VARIABLES, "-varh=FrbaOnDom", "-r_n=25", "-ngbl=2000", "-adn=0")
 _WARM_UP = Job(RepairProblem(((0, 1), (0, 1)), (), (), 0, (1, 1), 2), seconds=10)
 
 

@@ -29,7 +29,9 @@ def fetch():
     if not JARS.exists():
         with tempfile.TemporaryDirectory() as folder:
             Path(folder, "pom.xml").write_text(POM)
-            subprocess.run(["mvn", "-q", "-B", "dependency:copy-dependencies", "-DoutputDirectory=jars"], cwd=folder, check=True)
+            subprocess.run(
+                ["mvn", "-q", "-B", "dependency:copy-dependencies", "-DoutputDirectory=jars"], cwd=folder, check=True
+            )
             JARS.parent.mkdir(exist_ok=True)
             shutil.move(Path(folder, "jars"), JARS)
 
@@ -67,7 +69,9 @@ def node(folder, port=0):
         "group.min.session.timeout.ms": 1000,
         "log.cleaner.dedupe.buffer.size": 8 * 2**20,
         "sasl.enabled.mechanisms": "PLAIN,SCRAM-SHA-256,SCRAM-SHA-512",
-        "listener.name.sasl_ssl.plain.sasl.jaas.config": f'{login}.plain.PlainLoginModule required user_{USER}="{PASSWORD}";',
+        "listener.name.sasl_ssl.plain.sasl.jaas.config": (
+            f'{login}.plain.PlainLoginModule required user_{USER}="{PASSWORD}";'
+        ),
         "listener.name.sasl_ssl.scram-sha-256.sasl.jaas.config": f"{login}.scram.ScramLoginModule required;",
         "listener.name.sasl_ssl.scram-sha-512.sasl.jaas.config": f"{login}.scram.ScramLoginModule required;",
         "listener.name.ssl.ssl.client.auth": "required",
@@ -79,8 +83,19 @@ def node(folder, port=0):
     properties = folder / "server.properties"
     properties.write_text("".join(f"{key}={value}\n" for key, value in settings.items()))
     java = [str(JAVA), "-Xmx512m", "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", "-cp", f"{JARS}/*"]
-    users = [part for bits in (256, 512) for part in ("--add-scram", f"SCRAM-SHA-{bits}=[name={USER},password={PASSWORD}]")]
-    formatting = [*java, "kafka.tools.StorageTool", "format", "-t", "c3RhbmRrZWVwZXItdGVzdA", "-c", str(properties), *users]
+    users = [
+        part for bits in (256, 512) for part in ("--add-scram", f"SCRAM-SHA-{bits}=[name={USER},password={PASSWORD}]")
+    ]
+    formatting = [
+        *java,
+        "kafka.tools.StorageTool",
+        "format",
+        "-t",
+        "c3RhbmRrZWVwZXItdGVzdA",
+        "-c",
+        str(properties),
+        *users,
+    ]
     subprocess.run(formatting, check=True, capture_output=True)
     server = Server([*java, "kafka.Kafka", str(properties)], port, folder / "kafka.log")
     server.secure_port, server.mutual_port, server.authority, server.identity = secure, mutual, authority, identity

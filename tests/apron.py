@@ -11,7 +11,12 @@ from standkeeper.model.schedule import Row
 from standkeeper.model.step import advance
 
 TIMES = ("at", "arrival", "departure", "start", "end", "until", "time")
-TOWING = {"arrival_minutes": 45, "departure_minutes": 60, "two_parts_from_minutes": 150, "three_parts_from_minutes": 240}
+TOWING = {
+    "arrival_minutes": 45,
+    "departure_minutes": 60,
+    "two_parts_from_minutes": 150,
+    "three_parts_from_minutes": 240,
+}
 
 
 def dated(fields):
@@ -33,7 +38,9 @@ class Apron:
     def stands(self, *names, **accepts):
         """Those named R… are remote."""
         kinds = {name: "remote" if name.startswith("R") else "contact" for name in names}
-        return self.rules(stands=[{"id": name, "kind": kind, "accepts": accepts.get(name)} for name, kind in kinds.items()])
+        return self.rules(
+            stands=[{"id": name, "kind": kind, "accepts": accepts.get(name)} for name, kind in kinds.items()]
+        )
 
     def rules(self, **keys):
         self.file |= keys
@@ -83,6 +90,10 @@ class Apron:
     def act(self, kind, **fields):
         signed = {"id": f"a{next(self._ids)}", "airport": "TST", "at": "2026-06-01T06:00", "who": "Kim", "type": kind}
         action = decode_action(json.dumps(signed | fields).encode())
-        step = desk.load(self.state, action, None) if kind == "load" else desk.perform(self.state, action, wall_clock=False)
+        step = (
+            desk.load(self.state, action, None)
+            if kind == "load"
+            else desk.perform(self.state, action, wall_clock=False)
+        )
         self._state = step.state
         return step.finish(self.solver)

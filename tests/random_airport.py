@@ -24,7 +24,11 @@ def random_day(seed, stands=8, rotations=22, events=25, hours=8):
         "code": "RND",
         "timezone": "UTC",
         "stands": [
-            {"id": name, "kind": "contact" if name in contact else "remote", "accepts": ["S", "M", "L"][: random.choice([1, 2, 3, 3])]}
+            {
+                "id": name,
+                "kind": "contact" if name in contact else "remote",
+                "accepts": ["S", "M", "L"][: random.choice([1, 2, 3, 3])],
+            }
             for name in names
         ],
         "shading": [random.sample(names, 2)],
@@ -34,7 +38,14 @@ def random_day(seed, stands=8, rotations=22, events=25, hours=8):
         "exclusions": [{"stands": random.sample(names, 2), "when": {"airline": ["B"]}}],
         "affinity": {airline: {name: random.randrange(0, 101, 10) for name in contact} for airline in "AB"},
         "towing": [
-            {"when": when, "arrival_minutes": 30, "departure_minutes": 40, "two_parts_from_minutes": 100, "three_parts_from_minutes": 150, "must_tow": must}
+            {
+                "when": when,
+                "arrival_minutes": 30,
+                "departure_minutes": 40,
+                "two_parts_from_minutes": 100,
+                "three_parts_from_minutes": 150,
+                "must_tow": must,
+            }
             for when, must in (({"aircraft": ["L"]}, True), ({}, False))
         ],
         "policy": {"tight_gap_cost": 0},
@@ -48,7 +59,10 @@ def random_day(seed, stands=8, rotations=22, events=25, hours=8):
         return fields | {"arrival": at(arrival), "departure": at(arrival + stay), "weight": random.randint(1, 4)}
 
     def happening(now):
-        name, stand = random.choice([n for n, (_, end) in times.items() if end > now - 20] or [None]), random.choice(names)
+        name, stand = (
+            random.choice([n for n, (_, end) in times.items() if end > now - 20] or [None]),
+            random.choice(names),
+        )
         kind = random.choice("dddddddccrmxan") if name else "n"
         if kind == "d":
             shift = random.randint(-15, 70)
@@ -69,7 +83,11 @@ def random_day(seed, stands=8, rotations=22, events=25, hours=8):
     times = {}
     rows = [row(f"T{k}", 0) for k in range(rotations)]
     moments = sorted(random.sample(range(-60, 60 * hours), events))
-    return airport, rows, [{"id": f"e{k}", "airport": "RND", "at": at(now), **happening(now)} for k, now in enumerate(moments)]
+    return (
+        airport,
+        rows,
+        [{"id": f"e{k}", "airport": "RND", "at": at(now), **happening(now)} for k, now in enumerate(moments)],
+    )
 
 
 def write_day(folder, airport, rows, events):

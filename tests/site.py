@@ -39,7 +39,11 @@ def eventually(check, seconds=60):
 def standkeeper(*arguments, environment=None, status=0, **options):
     done = subprocess.run(
         [sys.executable, "-P", "-m", "standkeeper.daemon", *map(str, arguments)],
-        env=environment, capture_output=True, text=True, timeout=600, **options,
+        env=environment,
+        capture_output=True,
+        text=True,
+        timeout=600,
+        **options,
     )
     assert done.returncode == status, done.stderr
     assert "Traceback" not in done.stderr
@@ -73,7 +77,9 @@ def redis_server(folder, *options, port=None):
 class Daemon:
     def __init__(self, server, token=None):
         self.server, self.url = server, f"http://127.0.0.1:{server.port}"
-        self.http = httpx.Client(base_url=self.url, timeout=90, headers={"authorization": f"Bearer {token}"} if token else {})
+        self.http = httpx.Client(
+            base_url=self.url, timeout=90, headers={"authorization": f"Bearer {token}"} if token else {}
+        )
 
     def ready(self):
         eventually(lambda: self.http.get("/readyz").is_success)
@@ -98,14 +104,22 @@ class Daemon:
         return response.json()
 
     def await_event(self, code, event_id, seconds=60):
-        eventually(lambda: self.http.get(f"/api/airports/{code}/status").json().get("last_event_id") == event_id, seconds)
+        eventually(
+            lambda: self.http.get(f"/api/airports/{code}/status").json().get("last_event_id") == event_id, seconds
+        )
         eventually(lambda: not self.metric("outbox_messages"))
 
     def samples(self):
-        return [sample for family in text_string_to_metric_families(self.http.get("/metrics").text) for sample in family.samples]
+        return [
+            sample
+            for family in text_string_to_metric_families(self.http.get("/metrics").text)
+            for sample in family.samples
+        ]
 
     def metric(self, name, **labels):
-        return sum(s.value for s in self.samples() if s.name == f"standkeeper_{name}" and labels.items() <= s.labels.items())
+        return sum(
+            s.value for s in self.samples() if s.name == f"standkeeper_{name}" and labels.items() <= s.labels.items()
+        )
 
     def airports(self):
         return {sample.labels["airport"] for sample in self.samples() if sample.name == "standkeeper_plan_version"}
@@ -124,6 +138,10 @@ class Daemon:
         return self.server.log.read_text()
 
 
+def owner_among(daemons):
+    return eventually(lambda: next((daemon for daemon in daemons if daemon.airports()), None))
+
+
 class Site:
     def __init__(self, folder, kafka_port, redis_port, **settings):
         self.folder, self.bootstrap, self.name = folder, f"127.0.0.1:{kafka_port}", uuid.uuid4().hex[:8]
@@ -133,7 +151,7 @@ class Site:
             "redis_url": f"redis://127.0.0.1:{redis_port}/0",
             "kafka_group_id": self.name,
             "key_prefix": f"{self.name}:",
-            "kafka_session_seconds": 3,
+            "kafka_session_seconds": 3 if apache_kafka.JARS.exists() else 6,  # the least that each broker takes
             "clock": "events",
             **settings,
         }
@@ -173,12 +191,18 @@ class Site:
         self._producer = self._producer or KafkaProducer(bootstrap_servers=self.bootstrap, linger_ms=2)
         sent = []
         for event in events:
-            record = {"key": event["airport"].encode(), "value": json.dumps(event).encode()} if isinstance(event, dict) else {"value": event}
+            record = (
+                {"key": event["airport"].encode(), "value": json.dumps(event).encode()}
+                if isinstance(event, dict)
+                else {"value": event}
+            )
             sent.append(self._producer.send(self.topics[topic], **record | options))
         return [future.get(timeout=60) for future in sent]
 
     def records(self, topic):
-        with closing(KafkaConsumer(bootstrap_servers=self.bootstrap, auto_offset_reset="earliest", fetch_max_wait_ms=20)) as consumer:
+        with closing(
+            KafkaConsumer(bootstrap_servers=self.bootstrap, auto_offset_reset="earliest", fetch_max_wait_ms=20)
+        ) as consumer:
             places = [TopicPartition(self.topics[topic], k) for k in consumer.partitions_for_topic(self.topics[topic])]
             consumer.assign(places)
             ends, found = consumer.end_offsets(places), []

@@ -20,7 +20,9 @@ def test_a_pin_is_repaired_around_and_holds_until_it_is_lifted(apron):
 
 @pytest.mark.parametrize(("stand", "rule"), [("A1", "overlap"), ("A2", "capacity")])
 def test_a_pin_that_breaks_a_rule_is_refused_unless_forced(apron, stand, rule):
-    apron.stands("A1", "A2", "R1", A2=["E90"]).park("T1", "R1", "08:30", "09:00").park("there", "A1", "07:00", "09:00").wait("07:30")
+    apron.stands("A1", "A2", "R1", A2=["E90"]).park("T1", "R1", "08:30", "09:00").park(
+        "there", "A1", "07:00", "09:00"
+    ).wait("07:30")
     with pytest.raises(RefusedError, match=f"breaks the {rule} rule"):
         apron.act("pin", rotation="T1", stand=stand)
     assert apron.stands_of("T1") == ["R1"]
@@ -49,7 +51,9 @@ def test_while_paused_events_count_and_conflicts_show_but_nothing_moves(apron):
 
 @pytest.fixture
 def on_buses(apron):
-    apron.rules(stands=[{"id": s, "kind": "contact" if s < "R" else "remote", "area": s} for s in ("A1", "A2", "R1", "R2")])
+    apron.rules(
+        stands=[{"id": s, "kind": "contact" if s < "R" else "remote", "area": s} for s in ("A1", "A2", "R1", "R2")]
+    )
     return apron.park("T1", "R1", "08:00", "09:00").park("T2", "R2", "12:00", "13:00", airline="ZB")
 
 
@@ -61,7 +65,8 @@ def proposed(apron, policy, **scope):
 
 
 @pytest.mark.parametrize(
-    ("scope", "moved"), [({}, {"T1", "T2"}), ({"airline": "ZB"}, {"T2"}), ({"area": "R1"}, {"T1"}), ({"start": "10:00"}, {"T2"})]
+    ("scope", "moved"),
+    [({}, {"T1", "T2"}), ({"airline": "ZB"}, {"T2"}), ({"area": "R1"}, {"T1"}), ({"start": "10:00"}, {"T2"})],
 )
 def test_a_replan_makes_the_moves_that_pay_within_its_scope(on_buses, scope, moved):
     assert proposed(on_buses, {"tight_gap_cost": 100}, **scope)["moves"] == []
@@ -92,7 +97,10 @@ def test_explain_gives_the_history_and_what_speaks_against_each_stand(apron):
 
 def test_a_further_schedule_keeps_published_stands_and_known_delays(apron):
     apron.park("T1", "A1", "08:00", "09:00").delay("T1", departure="10:00")
-    rows = [apron.rows[0] | dated({"arrival": "08:05", "stand": "A2"}), apron.rows[0] | dated({"rotation": "T2", "arrival": "09:30", "departure": "11:00", "weight": 9})]
+    rows = [
+        apron.rows[0] | dated({"arrival": "08:05", "stand": "A2"}),
+        apron.rows[0] | dated({"rotation": "T2", "arrival": "09:30", "departure": "11:00", "weight": 9}),
+    ]
     assert moves(apron.act("load", file=apron.file, rows=rows)) == {"T2": (None, "A2")}
     [kept] = apron.state.parts["T1"]
     assert (apron.stands_of("T1"), kept.end - kept.start) == (["A1"], 115)

@@ -11,7 +11,17 @@ from tests.apron import moves
 from tests.site import standkeeper
 
 
-def notification(origin="OSL", destination="TST", number="12", times=None, status="OP", stand="", aircraft="320", landing="", at="05:00"):
+def notification(
+    origin="OSL",
+    destination="TST",
+    number="12",
+    times=None,
+    status="OP",
+    stand="",
+    aircraft="320",
+    landing="",
+    at="05:00",
+):
     """Times are UTC on 1 June 2026, by `QUALIFIER TYPE`."""
     stamps = "".join(
         f'<OperationTime OperationQualifier="{key[:3]}" TimeType="{key[4:]}">2026-06-01T{time}:00Z</OperationTime>'
@@ -39,7 +49,9 @@ def hear(apron):
     apron.park("T2", "A1", "09:20", "10:00", aircraft="73G")
 
     def hear(**fields):
-        outcome = advance(apron.state, Item("", notification(**{"aircraft": "73W"} | fields), True).events("TST"), apron.solver)
+        outcome = advance(
+            apron.state, Item("", notification(**{"aircraft": "73W"} | fields), True).events("TST"), apron.solver
+        )
         apron.effects = [effect if isinstance(effect, str) else str(effect) for effect in outcome.effects]
         return moves(outcome.update)
 
@@ -47,12 +59,17 @@ def hear(apron):
 
 
 def test_an_estimate_changes_the_leg_that_it_is_about(hear, apron):
-    assert hear(origin="TST", destination="OSL", times={"OFB SCT": "07:00", "OFB EST": "07:30"}) in ({"T1": ("A1", "A2")}, {"T2": ("A1", "A2")})
+    assert hear(origin="TST", destination="OSL", times={"OFB SCT": "07:00", "OFB EST": "07:30"}) in (
+        {"T1": ("A1", "A2")},
+        {"T2": ("A1", "A2")},
+    )
     assert apron.state.rotations["T1"].departure - apron.state.rotations["T1"].arrival == 90
 
 
 def test_an_actual_block_time_and_stand_win(hear, apron):
-    assert hear(times={"ONB SCT": "06:00", "ONB EST": "06:00", "ONB ACT": "06:07"}, stand="R1", at="06:08") == {"T1": ("A1", "R1")}
+    assert hear(times={"ONB SCT": "06:00", "ONB EST": "06:00", "ONB ACT": "06:07"}, stand="R1", at="06:08") == {
+        "T1": ("A1", "R1")
+    }
     assert apron.state.rotations["T1"].arrival % 60 == 7
 
 
@@ -108,7 +125,9 @@ def test_damaged_notifications_give_events_or_a_cause():
     for _ in range(3000):
         damaged = bytearray(whole)
         start = random.randrange(len(damaged))
-        damaged[start : start + random.choice([0, 1, 4, 30])] = random.choice([b"", b"9", b"<", b"\0", b"&#xD800;", b"\xe9", b" ", b"Z" * 300])
+        damaged[start : start + random.choice([0, 1, 4, 30])] = random.choice(
+            [b"", b"9", b"<", b"\0", b"&#xD800;", b"\xe9", b" ", b"Z" * 300]
+        )
         try:
             assert all(event.airport == "TST" for event in Item("", bytes(damaged), True).events("TST"))
         except InputError:
@@ -118,7 +137,9 @@ def test_damaged_notifications_give_events_or_a_cause():
 
 def test_the_real_notifications_replay(shared, tmp_path):
     stands = [{"id": name, "kind": "contact"} for name in ("19R", "20R", "22L", "23R", "24L")]
-    (tmp_path / "airport.json").write_text(json.dumps({"code": "WSI", "timezone": "Australia/Sydney", "stands": stands}))
+    (tmp_path / "airport.json").write_text(
+        json.dumps({"code": "WSI", "timezone": "Australia/Sydney", "stands": stands})
+    )
     (tmp_path / "schedule.csv").write_text(
         "rotation,airline,aircraft,arrival_flight,arrival,departure_flight,departure,stand\n"
         "T1,JQ,320,JQ255,2025-09-05 19:15,JQ256,2025-09-05 20:15,19R\n"
@@ -130,6 +151,8 @@ def test_the_real_notifications_replay(shared, tmp_path):
         "T7,QF,77L,QF215,2025-09-10 18:30,QF215,2025-09-10 20:00,24L\n"
         "T8,QF,77L,QF1,2025-09-10 20:15,QF2,2025-09-10 22:00,24L\n"
     )
-    done = standkeeper("replay", tmp_path / "airport.json", tmp_path / "schedule.csv", shared / "data/aidx", "--json", "--summary")
+    done = standkeeper(
+        "replay", tmp_path / "airport.json", tmp_path / "schedule.csv", shared / "data/aidx", "--json", "--summary"
+    )
     assert done.stderr == ""
     assert {"rejected": 0, "skipped": 2, "moves": 2}.items() <= json.loads(done.stdout).items()

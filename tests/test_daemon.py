@@ -46,7 +46,9 @@ def test_the_referee_finds_no_fault_in_a_real_day(shared_site, shared, tmp_path)
 
     published = tmp_path / "updates.jsonl"
     published.write_text("".join(json.dumps(u) + "\n" for u in shared_site.read("updates") if u["airport"] == "MDW"))
-    verdict = subprocess.run([sys.executable, shared / "referee/referee.py", "replay", scenario, published], capture_output=True)
+    verdict = subprocess.run(
+        [sys.executable, shared / "referee/referee.py", "replay", scenario, published], capture_output=True
+    )
     assert json.loads(verdict.stdout)["faults"] == 0, verdict.stderr
     assert json.loads(verdict.stdout)["moves"] > 100
 
@@ -78,9 +80,13 @@ def test_each_bad_record_is_rejected_once_with_its_cause_and_the_day_goes_on(sha
     site.send([last])
     daemon.await_event("BAD", last["id"])
 
-    rejected = eventually(lambda: len(found := [r for r in site.read("rejected") if r["key"] == "BAD"]) >= len(causes) and found)
+    rejected = eventually(
+        lambda: len(found := [r for r in site.read("rejected") if r["key"] == "BAD"]) >= len(causes) and found
+    )
     assert len(rejected) == len(causes)
-    for (original, cause), place, entry in zip(causes.items(), places, sorted(rejected, key=lambda r: r["offset"]), strict=True):
+    for (original, cause), place, entry in zip(
+        causes.items(), places, sorted(rejected, key=lambda r: r["offset"]), strict=True
+    ):
         assert cause in entry["cause"]
         assert (entry["topic"], entry["partition"], entry["offset"]) == (place.topic, place.partition, place.offset)
         copied = base64.b64decode(entry["original_base64"]) if entry["original"] is None else entry["original"].encode()
@@ -91,21 +97,44 @@ def test_each_bad_record_is_rejected_once_with_its_cause_and_the_day_goes_on(sha
 def test_aidx_notifications_on_their_own_topic_reach_the_plan(shared_site):
     site, [daemon] = shared_site, shared_site.daemons
     row = {"airline": "ZA", "aircraft": "320", "stand": "S0"}
-    first = row | {"rotation": "T1", "arrival_flight": "ZA 012", "arrival": "2026-06-01T08:00", "departure": "2026-06-01T09:00"}
+    first = row | {
+        "rotation": "T1",
+        "arrival_flight": "ZA 012",
+        "arrival": "2026-06-01T08:00",
+        "departure": "2026-06-01T09:00",
+    }
     daemon.load(plain_airport("AID"), [first])
     late = notification(destination="AID", times={"ONB SCT": "08:00", "ONB ACT": "08:20"}, stand="S2", at="08:21")
-    site.send([notification(destination="AID", aircraft=""), late.replace(b"<Leg", b"<!DOCTYPE x><Leg", 1), late], topic="aidx")
+    site.send(
+        [notification(destination="AID", aircraft=""), late.replace(b"<Leg", b"<!DOCTYPE x><Leg", 1), late],
+        topic="aidx",
+    )
 
     eventually(lambda: daemon.get("AID/plan")["operations"][0]["stand"] == "S2")
     assert daemon.get("AID/plan")["operations"][0]["start"] == "2026-06-01T08:20:00Z"
-    counted = {o: daemon.metric("sorted_records_total", topic=site.topics["aidx"], outcome=o) for o in ("skipped", "rejected", "forwarded")}
+    counted = {
+        o: daemon.metric("sorted_records_total", topic=site.topics["aidx"], outcome=o)
+        for o in ("skipped", "rejected", "forwarded")
+    }
     assert counted == {"skipped": 1, "rejected": 1, "forwarded": 1}
 
 
 def test_tomorrow_joins_today_and_only_a_flag_starts_anew(shared_site):
     site, [daemon] = shared_site, shared_site.daemons
     airport = plain_airport("TMW", stands=2)
-    today, tomorrow = ([{"rotation": f"{day}{k}", "airline": "ZA", "aircraft": "320", "arrival": at(start + 40 * k), "departure": at(start + 40 * k + 50)} for k in range(6)] for day, start in (("A", 0), ("B", 1440)))
+    today, tomorrow = (
+        [
+            {
+                "rotation": f"{day}{k}",
+                "airline": "ZA",
+                "aircraft": "320",
+                "arrival": at(start + 40 * k),
+                "departure": at(start + 40 * k + 50),
+            }
+            for k in range(6)
+        ]
+        for day, start in (("A", 0), ("B", 1440))
+    )
     first = daemon.load(airport, today)
     before = daemon.get("TMW/plan")["operations"]
 
@@ -145,11 +174,23 @@ def test_on_the_wall_clock_a_backlog_is_one_batch_and_a_wrong_clock_is_rejected(
         return (datetime.now(UTC) + timedelta(minutes=minutes)).isoformat()
 
     daemon = site.start(clock="wall").ready()
-    rows = [{"rotation": f"T{k}", "airline": "ZA", "aircraft": "320", "arrival": soon(60 + 90 * k), "departure": soon(120 + 90 * k), "stand": "S0"} for k in range(2)]
+    rows = [
+        {
+            "rotation": f"T{k}",
+            "airline": "ZA",
+            "aircraft": "320",
+            "arrival": soon(60 + 90 * k),
+            "departure": soon(120 + 90 * k),
+            "stand": "S0",
+        }
+        for k in range(2)
+    ]
     daemon.load(plain_airport(), rows)
     daemon.server.stop()
     delay = {"airport": "TST", "type": "flight_delay", "rotation": "T0"}
-    flapping = [delay | {"id": f"d{k}", "at": soon(-10 + k / 100), "departure": soon(120 + 60 * (k % 2))} for k in range(200)]
+    flapping = [
+        delay | {"id": f"d{k}", "at": soon(-10 + k / 100), "departure": soon(120 + 60 * (k % 2))} for k in range(200)
+    ]
     site.send([delay | {"id": "wrong", "at": soon(3 * 1440), "departure": soon(100)}, *flapping])
 
     site.start(clock="wall").await_event("TST", "d199")

@@ -14,7 +14,10 @@ from tests.apron import TOWING, moves
 
 def times(apron, name):
     parts = apron.state.parts[name]
-    return [spoken(minute, apron.state.airport.zone, parts[0].start) for minute in (parts[0].start, *(part.end for part in parts))]
+    return [
+        spoken(minute, apron.state.airport.zone, parts[0].start)
+        for minute in (parts[0].start, *(part.end for part in parts))
+    ]
 
 
 def test_a_late_departure_moves_the_next_arrival_and_nobody_else(apron):
@@ -58,7 +61,9 @@ def test_a_closure_moves_those_to_come_and_reports_the_one_that_is_there_once(ap
     update = apron.close("A1", at="08:30", end="11:00", reason="jet bridge fault")
     assert moves(update) == {"T2": ("A1", "A2")}
     assert update.changes[0].why == "A1 is closed until 11:00 (jet bridge fault)"
-    assert [(c.rule, c.proposed_tow.rotation, c.proposed_tow.to) for c in update.conflicts] == [("unavailability", "T1", "A2")]
+    assert [(c.rule, c.proposed_tow.rotation, c.proposed_tow.to) for c in update.conflicts] == [
+        ("unavailability", "T1", "A2")
+    ]
     assert apron.wait("08:35") is None
 
 
@@ -132,10 +137,21 @@ def test_a_wrong_clock_neither_ends_the_day_nor_outranks_later_news(apron):
     assert times(apron, "T1") == ["08:00", "09:20"]
 
 
-@pytest.mark.parametrize("naming", [{"flight": "af12"}, {"flight": "AF0012"}, {"flight": "AF 012"}, {"registration": "fhbna", "leg": "arrival"}])
+@pytest.mark.parametrize(
+    "naming",
+    [{"flight": "af12"}, {"flight": "AF0012"}, {"flight": "AF 012"}, {"registration": "fhbna", "leg": "arrival"}],
+)
 def test_a_flight_can_be_named_by_number_or_registration(apron, naming):
     for name, day in (("T1", "01"), ("T2", "02")):
-        apron.park(name, "A1", f"2026-06-{day}T08:00", f"2026-06-{day}T10:00", arrival_flight="AF 012", departure_flight="AF13", registration="F-HBNA")
+        apron.park(
+            name,
+            "A1",
+            f"2026-06-{day}T08:00",
+            f"2026-06-{day}T10:00",
+            arrival_flight="AF 012",
+            departure_flight="AF13",
+            registration="F-HBNA",
+        )
     with pytest.raises(InputError, match=r"matches 2 rotations: T1 .* T2"):
         apron.happen("flight_delay", delay_minutes=25, **naming)
     apron.happen("flight_delay", delay_minutes=25, date="2026-06-02", **naming)
@@ -143,7 +159,9 @@ def test_a_flight_can_be_named_by_number_or_registration(apron, naming):
 
 
 def test_the_actual_stand_wins_even_if_it_is_wrong_and_the_plan_is_repaired_around_it(apron):
-    apron.stands("A1", "A2", A2=["319"]).park("T1", "A1", "08:00", "09:00").park("T2", "A2", "08:30", "09:30", aircraft="319")
+    apron.stands("A1", "A2", A2=["319"]).park("T1", "A1", "08:00", "09:00").park(
+        "T2", "A2", "08:30", "09:30", aircraft="319"
+    )
     update = apron.happen("on_block", "07:55", rotation="T1", stand="A2")
     assert moves(update) == {"T1": ("A1", "A2"), "T2": ("A2", "A1")}
     assert [conflict.rule for conflict in update.conflicts] == ["capacity"]
@@ -163,18 +181,62 @@ def test_silence_is_departure_only_where_off_blocks_are_not_sent(apron, hold):
 
 def test_fuzzed_events_are_applied_or_refused_and_a_refusal_changes_nothing(apron):
     random = Random(2)
-    state = apron.rules(towing=[TOWING]).park("T1", "A1", "08:00", "13:00", arrival_flight="AF1").park("T2", "A2", "08:00", "09:00").state
+    state = (
+        apron.rules(towing=[TOWING])
+        .park("T1", "A1", "08:00", "13:00", arrival_flight="AF1")
+        .park("T2", "A2", "08:00", "09:00")
+        .state
+    )
     whens = [f"2026-06-01T{hour:02}:30" for hour in range(5, 15)]
-    odd = [None, "", " ", -1, 10**30, 1.5, True, [], {}, [[]], "\ud800", "0001-01-01T00:00Z", "2999-12-31T23:59-23:00", "2026-03-29T02:30", "1971-01-01T00:00", "x" * 500]
+    odd = [
+        None,
+        "",
+        " ",
+        -1,
+        10**30,
+        1.5,
+        True,
+        [],
+        {},
+        [[]],
+        "\ud800",
+        "0001-01-01T00:00Z",
+        "2999-12-31T23:59-23:00",
+        "2026-03-29T02:30",
+        "1971-01-01T00:00",
+        "x" * 500,
+    ]
     usual = dict.fromkeys(("at", "arrival", "departure", "start", "end", "until", "time", "scheduled"), whens) | {
-        "type": ["flight_delay", "stand_closure", "stand_reopened", "maintenance", "cancellation", "aircraft_change", "new_rotation", "on_block", "off_block"],
-        "rotation": ["T1", "T2", "T3"], "flight": ["AF1"], "stands": [["A1"], ["R1", "A2"]], "stand": ["A1", "A1>R1"], "aircraft": ["320"],
-        "airline": ["AF"], "every_days": [1], "weight": [2], "delay_minutes": [20], "leg": ["arrival"],
+        "type": [
+            "flight_delay",
+            "stand_closure",
+            "stand_reopened",
+            "maintenance",
+            "cancellation",
+            "aircraft_change",
+            "new_rotation",
+            "on_block",
+            "off_block",
+        ],
+        "rotation": ["T1", "T2", "T3"],
+        "flight": ["AF1"],
+        "stands": [["A1"], ["R1", "A2"]],
+        "stand": ["A1", "A1>R1"],
+        "aircraft": ["320"],
+        "airline": ["AF"],
+        "every_days": [1],
+        "weight": [2],
+        "delay_minutes": [20],
+        "leg": ["arrival"],
     }
     rare = {"every_days", "delay_minutes", "scheduled", "leg", "stand"}
     outcomes = set()
     for k in range(4000):
-        fields = {key: random.choice(odd if random.random() < 0.04 else values) for key, values in usual.items() if random.random() < (0.2 if key in rare else 0.9)}
+        fields = {
+            key: random.choice(odd if random.random() < 0.04 else values)
+            for key, values in usual.items()
+            if random.random() < (0.2 if key in rare else 0.9)
+        }
         record = json.dumps({"id": str(k), "airport": "TST", **fields}).encode()
         if random.random() < 0.1:
             cut = random.randrange(len(record))

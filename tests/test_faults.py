@@ -18,7 +18,7 @@ from redis.sentinel import Sentinel
 
 from standkeeper.daemon import embedded
 from standkeeper.daemon.bus import partition_of
-from tests.site import ROOT, eventually, redis_binary, redis_server
+from tests.site import ROOT, eventually, owner_among, redis_binary, redis_server
 from tests.traffic import arrivals, plain_airport
 from tests.verifier import verify, verify_nothing_lost
 
@@ -43,7 +43,13 @@ def carries_on(site, daemon, first=8, last=16):
 def test_kill_at_each_step_of_apply_commit_and_publish(site, running):
     running.server.stop()
     site.send(arrivals(8, 40))
-    for step, when in [("apply", "before"), ("commit", "before"), ("commit", "after"), ("publish", "after"), ("clear", "after")]:
+    for step, when in [
+        ("apply", "before"),
+        ("commit", "before"),
+        ("commit", "after"),
+        ("publish", "after"),
+        ("clear", "after"),
+    ]:
         doomed = site.start([sys.executable, "-P", str(ROOT / "tests/crashing_daemon.py"), step, when, "3"])
         assert doomed.server.process.wait(90) == -signal.SIGKILL
     carries_on(site, site.start(), 40, 42)
@@ -54,7 +60,7 @@ def test_kill_at_each_step_of_apply_commit_and_publish(site, running):
 def test_kills_at_random_under_load_with_a_standby(site, running):
     random, daemons = Random(5), [running, site.start().ready()]
     for round_ in range(3):
-        owner = eventually(lambda: next((daemon for daemon in daemons if daemon.airports()), None))
+        owner = owner_among(daemons)
         workers = owner.children()
         site.send(arrivals(8 + 100 * round_, 108 + 100 * round_))
         time.sleep(random.uniform(0.05, 0.8))
@@ -195,7 +201,9 @@ def test_a_wiped_redis_is_reported_and_a_backup_restores_the_airport(site, runni
     site.run("export", "TST", "--out", tmp_path / "backup.json")
     site.send(arrivals(8, 12))
     running.await_event("TST", "n11")
-    eventually(lambda: Redis(port=redis.port).hget(f"{site.name}:partition:{site.topics['events']}:0", "offset") == b"15")
+    eventually(
+        lambda: Redis(port=redis.port).hget(f"{site.name}:partition:{site.topics['events']}:0", "offset") == b"15"
+    )
     Redis(port=redis.port).flushall()
     eventually(lambda: "wiped" in running.http.get("/readyz").text)
     updates = len(site.read("updates"))
@@ -229,7 +237,10 @@ def test_an_offset_that_has_aged_out_is_an_error_and_a_metric(site, running, rea
     daemon = site.start()
     daemon.await_event("TST", "n12")
     assert daemon.metric("lost_records_total") == 3
-    assert any(line["level"] == "ERROR" and "aged out" in line["message"] for line in map(json.loads, daemon.log().splitlines()))
+    assert any(
+        line["level"] == "ERROR" and "aged out" in line["message"]
+        for line in map(json.loads, daemon.log().splitlines())
+    )
 
 
 def test_a_topic_that_is_made_anew_is_read_from_its_start(site, running, real_kafka):
@@ -269,7 +280,12 @@ def test_twenty_airports_on_three_daemons_each_have_one_writer(site, real_kafka)
         daemon.ready()
     for k, code in enumerate(codes):
         daemons[k % 3].load(plain_airport(code), [])
-    eventually(lambda: sorted(code for daemon in daemons for code in daemon.airports()) == sorted(codes) and all(d.airports() for d in daemons))
+    eventually(
+        lambda: (
+            sorted(code for daemon in daemons for code in daemon.airports()) == sorted(codes)
+            and all(d.airports() for d in daemons)
+        )
+    )
 
     stormy, calm = next((a, b) for a in codes for b in codes if a != b and partition_of(a, 6) == partition_of(b, 6))
     site.send(arrivals(0, 400, stormy))

@@ -21,8 +21,14 @@ AIRPORT = {
     "timezone": "Europe/Paris",
     "stands": [{"id": "07", "kind": "contact", "accepts": ["320"]}, {"id": "Été", "kind": "remote"}],
 }
-CLEAN = "rotation,airline,aircraft,arrival,departure,stand\nT1,AF,320,2026-06-13 08:00,2026-06-13 21:05,07\nT2,AF,320,2026-06-02 00:30,2026-06-02 12:00,Été\n"
-EXPECTED = [("T1", "AF", "320", "06-13 06:00", "06-13 19:05", "07"), ("T2", "AF", "320", "06-01 22:30", "06-02 10:00", "Été")]
+CLEAN = (
+    "rotation,airline,aircraft,arrival,departure,stand\nT1,AF,320,2026-06-13 08:00,2026-06-13 21:05,07\n"
+    "T2,AF,320,2026-06-02 00:30,2026-06-02 12:00,Été\n"
+)
+EXPECTED = [
+    ("T1", "AF", "320", "06-13 06:00", "06-13 19:05", "07"),
+    ("T2", "AF", "320", "06-01 22:30", "06-02 10:00", "Été"),
+]
 
 
 @pytest.fixture
@@ -37,7 +43,13 @@ def read(tmp_path):
             path.write_bytes(content if isinstance(content, bytes) else content.encode())
         read.schedule = read_schedule(path, read_airport(tmp_path / "airport.json", read.reading), read.reading)
         return [
-            (r.id, r.fields["airline"], r.fields["aircraft"], *(f"{in_utc(t):%m-%d %H:%M}" for t in (r.arrival, r.departure)), r.stands[0])
+            (
+                r.id,
+                r.fields["airline"],
+                r.fields["aircraft"],
+                *(f"{in_utc(t):%m-%d %H:%M}" for t in (r.arrival, r.departure)),
+                r.stands[0],
+            )
             for r in read.schedule.rotations
         ]
 
@@ -53,13 +65,25 @@ SAVED = {
     **{f"delimiter {d!r}": CLEAN.replace(",", d) for d in (";", "\t", "|", ", ")},
     "windows": CLEAN.replace("\n", "\r\n"),
     "title and empty rows": "Summer schedule, v2\n\n" + CLEAN.replace("\n", "\n,,,,,\n\n"),
-    "usual headings": CLEAN.replace("rotation,airline,aircraft,arrival,departure,stand", "Turn ID, AIRLINE ,A/C Type,SIBT,STD (local),Gate"),
+    "usual headings": CLEAN.replace(
+        "rotation,airline,aircraft,arrival,departure,stand", "Turn ID, AIRLINE ,A/C Type,SIBT,STD (local),Gate"
+    ),
     "numbers": CLEAN.replace(",320,", ",320.0,").replace(",07\n", ",7\n"),
     "icao": CLEAN.replace(",320,", ",A320,"),
-    "two columns": re.sub(r"(2026-\S+) (\d\d):", r"\1,\2", CLEAN).replace("arrival,departure", "Arr Date,STA,Dep Date,STD"),
+    "two columns": re.sub(r"(2026-\S+) (\d\d):", r"\1,\2", CLEAN).replace(
+        "arrival,departure", "Arr Date,STA,Dep Date,STD"
+    ),
     **{
         pattern: with_times(pattern)
-        for pattern in ("%d/%m/%Y %H:%M", "%m/%d/%Y %I:%M %p", "%d.%m.%y %H.%M", "%d-%b-%Y %H:%M:%S", "%A, %B %d, %Y %I:%M%p", "%d%b%y %H%M", "%Y%m%dT%H%M+02:00")
+        for pattern in (
+            "%d/%m/%Y %H:%M",
+            "%m/%d/%Y %I:%M %p",
+            "%d.%m.%y %H.%M",
+            "%d-%b-%Y %H:%M:%S",
+            "%A, %B %d, %Y %I:%M%p",
+            "%d%b%y %H%M",
+            "%Y%m%dT%H%M+02:00",
+        )
     },
 }
 
@@ -91,9 +115,11 @@ def test_options_settle_what_is_ambiguous(read):
 
 
 LEGS = [
-    "Reg,Flight,A/D,Time,Type\nF-HBNA,AF13,D,2026-06-13 09:00,320\nFHBNA,AF 012,A,2026-06-13 08:00,320\nF-HBNA,AF14,A,2026-06-13 15:00,320\n",
+    "Reg,Flight,A/D,Time,Type\nF-HBNA,AF13,D,2026-06-13 09:00,320\nFHBNA,AF 012,A,2026-06-13 08:00,320\n"
+    "F-HBNA,AF14,A,2026-06-13 15:00,320\n",
     "tail,flight,from,to,std,sta,equipment\nF-HBNA,AF12,OSL,TST,2026-06-13 06:00,2026-06-13 08:00,320\n"
-    "F-HBNA,AF13,TST,NCE,2026-06-13 09:00,2026-06-13 11:00,320\nF-HBNA,AF14,NCE,TST,2026-06-13 13:00,2026-06-13 15:00,320\n",
+    "F-HBNA,AF13,TST,NCE,2026-06-13 09:00,2026-06-13 11:00,320\nF-HBNA,AF14,NCE,TST,2026-06-13 "
+    "13:00,2026-06-13 15:00,320\n",
 ]
 
 
@@ -144,13 +170,22 @@ def test_written_text_never_becomes_a_formula_and_reads_back_the_same(read, tmp_
 
 def test_yaml_with_a_table_of_stands_is_the_same_airport_as_json(tmp_path):
     (tmp_path / "a.json").write_text(json.dumps(AIRPORT | {"affinity": {"NO": {"07": 5}}}))
-    (tmp_path / "a.yaml").write_text("code: TST\ntimezone: Europe/Paris\nstands: stands.csv\nshading:\naffinity:\n  NO: {07: 5}\n")
+    (tmp_path / "a.yaml").write_text(
+        "code: TST\ntimezone: Europe/Paris\nstands: stands.csv\nshading:\naffinity:\n  NO: {07: 5}\n"
+    )
     (tmp_path / "stands.csv").write_text("Stand;Type;Aircraft\n07;Contact;320.0\nÉté;remote;\n", "utf-16")
-    assert read_airport(tmp_path / "a.yaml", Reading()).file.model_dump() == read_airport(tmp_path / "a.json", Reading()).file.model_dump()
+    assert (
+        read_airport(tmp_path / "a.yaml", Reading()).file.model_dump()
+        == read_airport(tmp_path / "a.json", Reading()).file.model_dump()
+    )
 
 
 def test_all_of_an_airports_problems_are_listed_and_a_misspelt_key_is_a_warning(tmp_path):
-    broken = AIRPORT | {"timezone": "Europe/Pariss", "shading": [["07", "70"]], "policy": {"bufer_minutes": 5, "tow_cost": -1}}
+    broken = AIRPORT | {
+        "timezone": "Europe/Pariss",
+        "shading": [["07", "70"]],
+        "policy": {"bufer_minutes": 5, "tow_cost": -1},
+    }
     (tmp_path / "a.json").write_text(json.dumps(broken))
     with pytest.raises(InputError) as refusal:
         read_airport(tmp_path / "a.json", reading := Reading())
@@ -163,7 +198,11 @@ def test_all_of_an_airports_problems_are_listed_and_a_misspelt_key_is_a_warning(
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("a: &a [x, x, x, x, x, x, x, x, x]\n" + "".join(f"{b}: &{b} [{f'*{a}, ' * 9}]\n" for a, b in zip("abcdefgh", "bcdefghi", strict=True)), "values"),
+        (
+            "a: &a [x, x, x, x, x, x, x, x, x]\n"
+            + "".join(f"{b}: &{b} [{f'*{a}, ' * 9}]\n" for a, b in zip("abcdefgh", "bcdefghi", strict=True)),
+            "values",
+        ),
         ("[" * 3000, "nested"),
         ("code: A\ncode: B", "given twice"),
         ("code: !!python/object/apply:os.getpid []", "not YAML"),
@@ -178,8 +217,12 @@ def test_hostile_yaml_is_refused(tmp_path, text, message):
 
 def test_events_read_the_same_as_lines_or_as_an_array(tmp_path):
     lines = files_of(SAMPLE)[2]
-    (tmp_path / "array.json").write_text(json.dumps([json.loads(line) for line in lines.read_text().splitlines()], indent=1), "utf-16")
-    first, second = ([item.events("DEMO") for item in read_items([path], Reading())] for path in (lines, tmp_path / "array.json"))
+    (tmp_path / "array.json").write_text(
+        json.dumps([json.loads(line) for line in lines.read_text().splitlines()], indent=1), "utf-16"
+    )
+    first, second = (
+        [item.events("DEMO") for item in read_items([path], Reading())] for path in (lines, tmp_path / "array.json")
+    )
     assert first == second != []
 
 
@@ -198,10 +241,14 @@ def test_damaged_files_are_read_or_refused_with_a_message(tmp_path):
     for _ in range(1500):
         name = random.choice(list(originals))
         damaged, start = bytearray(originals[name]), random.randrange(len(originals[name]))
-        damaged[start : start + random.choice([0, 1, 3, 20])] = random.choice([b"", b"9", b"99999", b'"', b",", b"\n", b"\0", b"\x81", b"-", b"[", b"*", b": ", b">"])
+        damaged[start : start + random.choice([0, 1, 3, 20])] = random.choice(
+            [b"", b"9", b"99999", b'"', b",", b"\n", b"\0", b"\x81", b"-", b"[", b"*", b": ", b">"]
+        )
         (tmp_path / name).write_bytes(damaged)
         try:
-            read_airport(tmp_path / name, Reading()) if name.startswith("a") else read_schedule(tmp_path / name, airport, Reading())
+            read_airport(tmp_path / name, Reading()) if name.startswith("a") else read_schedule(
+                tmp_path / name, airport, Reading()
+            )
         except InputError as error:
             assert all(problem.startswith(str(tmp_path)) for problem in error.problems)
             refused += 1

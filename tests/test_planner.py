@@ -25,7 +25,10 @@ def unplanned(seed, policy=None, **size):
 
 
 def least_cost(state):
-    plans = (Trial(state.plan, dict(zip(state.plan, stands, strict=True))) for stands in itertools.product([*state.airport.stands, None], repeat=len(state.plan)))
+    plans = (
+        Trial(state.plan, dict(zip(state.plan, stands, strict=True)))
+        for stands in itertools.product([*state.airport.stands, None], repeat=len(state.plan))
+    )
     return min(plan_costs(state, plan).total for plan in plans if not rules.breaches(state, state.rotations, plan))
 
 
@@ -41,14 +44,28 @@ def test_the_optimum_lies_between_the_lower_bound_and_the_plan(seed):
 
 @pytest.mark.parametrize(
     "method",
-    [{"variant": "classical", "value_order": "first"}, {"variant": "alldiff", "variable_order": "wdeg"}, {"variant": "notbreak"}, {"solver": "choco"}, {"solver": "highs"}],
+    [
+        {"variant": "classical", "value_order": "first"},
+        {"variant": "alldiff", "variable_order": "wdeg"},
+        {"variant": "notbreak"},
+        {"solver": "choco"},
+        {"solver": "highs"},
+    ],
     ids=str,
 )
 def test_each_model_of_the_whole_problem_agrees_with_trying_everything(apron, method):
     stays_put = method.get("variant", "notbreak") == "notbreak"
-    apron.stands("A1", "A2", "R1").rules(shading=[["A2", "R1"]], affinity={"AF": {"A2": 70}}).policy(tow_cost=25 * stays_put)
-    apron.rules(towing=[{"arrival_minutes": 45, "departure_minutes": 60, "three_parts_from_minutes": 240, "must_tow": not stays_put}])
-    apron.park("long", "", "08:00", "14:00").park("T2", "", "10:00", "11:00", weight=2).park("T3", "", "10:30", "11:30").park("T4", "", "13:30", "14:30", weight=3)
+    apron.stands("A1", "A2", "R1").rules(shading=[["A2", "R1"]], affinity={"AF": {"A2": 70}}).policy(
+        tow_cost=25 * stays_put
+    )
+    apron.rules(
+        towing=[
+            {"arrival_minutes": 45, "departure_minutes": 60, "three_parts_from_minutes": 240, "must_tow": not stays_put}
+        ]
+    )
+    apron.park("long", "", "08:00", "14:00").park("T2", "", "10:00", "11:00", weight=2).park(
+        "T3", "", "10:30", "11:30"
+    ).park("T4", "", "13:30", "14:30", weight=3)
     found = planner.plan(apron.state, planner.Method(**{"seconds": 60, "search": "whole", "solver": "ace"} | method))
     assert found.solver_cost == found.costs.total == least_cost(apron.state)
 
@@ -59,8 +76,13 @@ def test_the_search_improves_on_the_quick_plan_and_a_seed_repeats_it(solver, pol
     quick = planner.plan(state, planner.Method(seconds=0))
     costs = []
     method = planner.Method(seconds=120, solver=solver, rounds=8, seed=7, workers=2)
-    first, second = planner.plan(state, method, progress=lambda cost, _: costs.append(cost)), planner.plan(state, method)
-    assert rules.breaches(state, state.rotations, quick.plan) == rules.breaches(state, state.rotations, first.plan) == []
+    first, second = (
+        planner.plan(state, method, progress=lambda cost, _: costs.append(cost)),
+        planner.plan(state, method),
+    )
+    assert (
+        rules.breaches(state, state.rotations, quick.plan) == rules.breaches(state, state.rotations, first.plan) == []
+    )
     assert costs[-1] == first.costs.total < quick.costs.total
     assert first.plan == second.plan
 
@@ -78,8 +100,22 @@ def test_a_rotation_that_no_stand_takes_is_left_with_the_reason_and_the_rest_is_
 @pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx"])
 def test_the_written_schedule_holds_the_plan_and_the_chart_its_stands(tmp_path, name):
     airport, schedule, _ = files_of(SAMPLE)
-    planned = standkeeper("plan", airport, schedule, "--json", "--time-limit", "2", "--out", tmp_path / name, "--chart", tmp_path / "plan.svg")
-    assert json.loads(standkeeper("check", airport, tmp_path / name, "--json").stdout)["operations"] == json.loads(planned.stdout)["operations"]
+    planned = standkeeper(
+        "plan",
+        airport,
+        schedule,
+        "--json",
+        "--time-limit",
+        "2",
+        "--out",
+        tmp_path / name,
+        "--chart",
+        tmp_path / "plan.svg",
+    )
+    assert (
+        json.loads(standkeeper("check", airport, tmp_path / name, "--json").stdout)["operations"]
+        == json.loads(planned.stdout)["operations"]
+    )
     assert {"A1", "B2L", "R3", "ZB901"} <= {element.text for element in ET.parse(tmp_path / "plan.svg").iter()}
 
 
@@ -93,7 +129,18 @@ def test_the_export_is_an_xcsp3_instance(tmp_path, variant, cliques):
 
 def test_ctrl_c_gives_the_best_plan_so_far_and_leaves_no_solver_running(tmp_path):
     day = files_of(write_day(tmp_path, *random_day(1, stands=20, rotations=120, hours=14)))[:2]
-    command = [sys.executable, "-m", "standkeeper.daemon", "plan", *day, "--json", "--time-limit", "600", "--search", "whole"]
+    command = [
+        sys.executable,
+        "-m",
+        "standkeeper.daemon",
+        "plan",
+        *day,
+        "--json",
+        "--time-limit",
+        "600",
+        "--search",
+        "whole",
+    ]
     with subprocess.Popen(command, stdout=subprocess.PIPE) as planning:
         workers = eventually(psutil.Process(planning.pid).children)
         planning.send_signal(signal.SIGINT)
@@ -104,6 +151,12 @@ def test_ctrl_c_gives_the_best_plan_so_far_and_leaves_no_solver_running(tmp_path
 
 def test_the_papers_example_costs_125(shared, tmp_path):
     scenario = shared / "scenarios" / "paper-example"
-    (tmp_path / "plan.json").write_text(standkeeper("plan", *files_of(scenario)[:2], "--json", "--policy", "tight_gap_cost=0", "--variant", "alldiff").stdout)
-    verdict = subprocess.run([sys.executable, shared / "referee/referee.py", "plan", scenario, tmp_path / "plan.json"], capture_output=True)
+    (tmp_path / "plan.json").write_text(
+        standkeeper(
+            "plan", *files_of(scenario)[:2], "--json", "--policy", "tight_gap_cost=0", "--variant", "alldiff"
+        ).stdout
+    )
+    verdict = subprocess.run(
+        [sys.executable, shared / "referee/referee.py", "plan", scenario, tmp_path / "plan.json"], capture_output=True
+    )
     assert {"faults": 0, "cost": 125}.items() <= json.loads(verdict.stdout).items()

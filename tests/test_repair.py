@@ -30,7 +30,9 @@ def test_a_chain_of_two_moves_beats_a_bus_ride_for_a_full_aircraft(apron):
     assert [(change.reason, change.why) for change in update.changes][1] == ("knock_on", "it makes way for full on A2")
 
 
-@pytest.mark.parametrize(("at", "expected"), [("07:49", {"full": ("A1", "A2"), "small": ("A2", "R1")}), ("07:50", {"full": ("A1", "R1")})])
+@pytest.mark.parametrize(
+    ("at", "expected"), [("07:49", {"full": ("A1", "A2"), "small": ("A2", "R1")}), ("07:50", {"full": ("A1", "R1")})]
+)
 def test_an_aircraft_about_to_arrive_is_not_moved_for_another(apron, at, expected):
     apron.park("full", "A1", "08:30", "09:30", weight=9).park("small", "A2", "08:00", "09:00")
     assert moves(apron.close("A1", at=at)) == expected
@@ -113,7 +115,12 @@ def test_a_repair_marked_optimal_is_never_beaten_by_trying_everything(solver):
 
 def test_the_same_input_gives_the_same_output(tmp_path):
     day = files_of(write_day(tmp_path, *random_day(3, rotations=12)))
-    runs = [standkeeper("replay", *day, "--json", "--policy", "repair_seconds=60", environment=os.environ | {"PYTHONHASHSEED": seed}) for seed in "12"]
+    runs = [
+        standkeeper(
+            "replay", *day, "--json", "--policy", "repair_seconds=60", environment=os.environ | {"PYTHONHASHSEED": seed}
+        )
+        for seed in "12"
+    ]
     first, second = ([update | {"elapsed_ms": 0} for update in json_lines(run.stdout)] for run in runs)
     assert first == second and len(first) > 5
 
@@ -122,8 +129,14 @@ def test_the_same_input_gives_the_same_output(tmp_path):
 def test_the_referee_finds_no_fault_and_no_cheaper_repair_on_a_real_day(shared, tmp_path, name, exact):
     scenario, updates = shared / "scenarios" / name, tmp_path / "updates.jsonl"
     updates.write_text(standkeeper("replay", *files_of(scenario), "--json", "--policy", "tight_gap_cost=0").stdout)
-    judged = subprocess.run([sys.executable, shared / "referee/referee.py", "replay", scenario, updates, "--exact", exact], capture_output=True)
-    verdict, statuses = json.loads(judged.stdout), [update["solver"]["status"] for update in json_lines(updates.read_text())]
+    judged = subprocess.run(
+        [sys.executable, shared / "referee/referee.py", "replay", scenario, updates, "--exact", exact],
+        capture_output=True,
+    )
+    verdict, statuses = (
+        json.loads(judged.stdout),
+        [update["solver"]["status"] for update in json_lines(updates.read_text())],
+    )
     assert (verdict["faults"], verdict["stands_lost"]) == (0, 0), judged.stderr
     assert verdict["optimal"] >= 0.99 * verdict["compared"] > 0
     assert statuses.count("fallback") <= 0.01 * len(statuses)

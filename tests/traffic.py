@@ -11,7 +11,13 @@ def arrivals(first, last, code="TST"):
     """A new rotation each; every tenth is followed by a closure, which moves some, and by a repeat."""
     events = []
     for k in range(first, last):
-        rotation = {"rotation": f"T{k}", "airline": "ZA", "aircraft": "320", "arrival": at(600 + 30 * k), "departure": at(640 + 30 * k)}
+        rotation = {
+            "rotation": f"T{k}",
+            "airline": "ZA",
+            "aircraft": "320",
+            "arrival": at(600 + 30 * k),
+            "departure": at(640 + 30 * k),
+        }
         new = {"id": f"n{k}", "airport": code, "at": at(k), "type": "new_rotation", **rotation}
         if k % 10 == 5:
             closed = {"stands": [f"S{k % 4}"], "start": at(500 + 30 * k), "end": at(600 + 30 * k)}

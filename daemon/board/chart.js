@@ -94,6 +94,11 @@ export class Chart {
         lane ? lane.push(item) : rows.set(rows.size, [item]);
       }
     }
+    for (const items of byStand.values()) {
+      const span = (item) => item.bar ?? item.ghost ?? item.closure;
+      const covers = (a, b) => a !== b && span(a).start < span(b).end && span(b).start < span(a).end;
+      for (const item of items) if (item.ghost) item.crowded = items.some((other) => covers(other, item));
+    }
     return new Map([...rows, ...byStand]);
   }
 
@@ -129,13 +134,13 @@ export class Chart {
     this.root.scrollTo(scrollLeft, scrollTop);
   }
 
-  #item({ bar, ghost, closure, over, trouble }) {
+  #item({ bar, ghost, closure, over, trouble, crowded }) {
     let node;
     if (closure) {
       const text = closure.reason || (closure.maintenance ? "maintenance" : "closed");
       node = el("div.closure", { title: `${closure.stand} is closed: ${text}` }, text);
     } else if (ghost) {
-      node = el("div.bar.ghost", { ariaHidden: "true" }, `${shortName(ghost)} → ${ghost.stand ?? "none"}`);
+      node = el("div.bar.ghost", { ariaHidden: "true" }, !crowded && `${shortName(ghost)} → ${ghost.stand ?? "none"}`);
     } else {
       const notes = [
         trouble && (bar.stand ? "in conflict" : "has no stand"),
@@ -146,7 +151,7 @@ export class Chart {
       const where = `${nameOf(bar)}, type ${bar.aircraft}, ${bar.stand ?? "no stand"}, ${clock(bar.start)} to ${clock(bar.end)}`;
       const title = [where, ...notes.filter(Boolean)].join(", ");
       const marks = (trouble ? "! " : "") + (bar.pinned ? "◆ " : "") + (bar.towed_from ? "» " : "");
-      const text = marks + shortName(bar) + (bar.moved_from ? ` ${bar.moved_from}↪${bar.stand ?? ""}` : "");
+      const text = marks + shortName(bar) + (bar.moved_from && !over ? ` ${bar.moved_from}→${bar.stand ?? "none"}` : "");
       node = el("button.bar", { bar, title, ariaLabel: title, tabIndex: -1, onclick: () => this.onSelect(bar.rotation) }, text);
       const kinds = { parking: bar.part === "parking", moved: bar.moved_from, pinned: bar.pinned, over, trouble };
       node.classList.add(...Object.keys(kinds).filter((kind) => kinds[kind]));

@@ -39,4 +39,4 @@ export const day = (time) => formats.day.format(asDate(time));
 export const iso = (minute) => asDate(minute).toISOString();
 
 export const nameOf = (operation) =>
-  (operation.flights.join("/") || operation.rotation) + (operation.part === "whole" ? "" : ` (${operation.part})`);
+  ([...new Set(operation.flights)].join("/") || operation.rotation) + (operation.part === "whole" ? "" : ` (${operation.part})`);

@@ -1,0 +1,41 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint bench kafka dashboard clean
+
+demo: .venv/demo
+	$(BIN)/standkeeper demo $(ARGS)
+
+# Runs on Apache Kafka after `make kafka`, and on the embedded broker otherwise.
+test: .venv/test
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+lint: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	@# mypy must see the folders under the names that they are installed by.
+	mkdir -p .cache/typed/standkeeper
+	for package in api daemon model; do ln -sfn ../../../$$package .cache/typed/standkeeper/$$package; done
+	MYPYPATH=.cache/typed $(BIN)/mypy -p standkeeper.api -p standkeeper.daemon -p standkeeper.model
+	$(BIN)/mypy deploy examples
+
+bench: .venv/dev
+	$(BIN)/python -m bench $(ARGS)
+
+kafka: .venv/test
+	$(BIN)/python -m tests.apache_kafka fetch
+
+dashboard: .venv/dev
+	$(BIN)/python deploy/grafana/dashboard.py > deploy/grafana/dashboard.json
+
+clean:
+	rm -rf .venv .cache build dist *.egg-info
+
+.venv/demo: EXTRAS = demo
+.venv/test: EXTRAS = demo,test
+.venv/dev: EXTRAS = demo,test,dev
+.venv/demo .venv/test .venv/dev: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable '.[$(EXTRAS)]'
+	touch $@

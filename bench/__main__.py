@@ -1,0 +1,21 @@
+"""Prints the tables of docs/benchmarks.md: python -m bench [repairs] [daemon] [plans] [paper]"""
+
+import os
+import platform
+import sys
+import tempfile
+from pathlib import Path
+
+from bench import daemon, paper, plans, repairs
+from tests.site import SHARED
+
+PARTS = {"repairs": repairs, "daemon": daemon, "plans": plans, "paper": paper}
+
+if not (SHARED / "referee").exists():
+    sys.exit(f"The benchmarks need the scenarios and the referee, and {SHARED} lacks them. Set SHARED to their folder.")
+if unknown := set(sys.argv[1:]) - PARTS.keys():
+    sys.exit(f"There is no benchmark {unknown.pop()}. There are: {', '.join(PARTS)}")
+print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+for name in sys.argv[1:] or PARTS:
+    with tempfile.TemporaryDirectory() as scratch:
+        PARTS[name].run(Path(scratch))

@@ -1,0 +1,183 @@
+"""The daemon on real servers: scale, memory, backlog, failover and throughput."""
+
+import csv
+import json
+import time
+from collections.abc import Callable, Iterator
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from statistics import median
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import psutil
+from redis import Redis
+
+from bench.judging import SCENARIOS, judge, percentile, table
+from tests.site import Daemon, Site, eventually, files_of, json_lines, kafka_server, owner_among, redis_server
+
+TEN_DAYS = SCENARIOS / "ohare-ten-days"
+BACKLOG = 10_000
+Json = dict[str, Any]
+Rows = Iterator[tuple[object, ...]]
+NewSite = Callable[..., Site]
+
+
+def run(scratch: Path) -> None:
+    with kafka_server(scratch) as kafka, redis_server(scratch / "redis") as redis:
+
+        def new_site(**settings: object) -> Site:
+            return Site(scratch, kafka.port, redis.port, **{"kafka_session_seconds": 8} | settings)
+
+        measured = (backlog(new_site), failover(new_site), scale_and_memory(new_site, Redis(port=redis.port)))
+        table("what | target | measured | ", (row for rows in measured for row in rows))
+        table(
+            "daemons | events a second | event to update at 20 a second, median | p99",
+            (throughput(new_site, count) for count in (1, 2)),
+        )
+
+
+def read(scenario: Path) -> tuple[Json, list[Json], list[Json]]:
+    airport, schedule, events = (path.read_text() for path in files_of(scenario))
+    return json.loads(airport), list(csv.DictReader(schedule.splitlines())), json_lines(events)
+
+
+def work_off(daemon: Daemon, count: int, give_up_after: float = 3600) -> float:
+    """Seconds from the first event handled until `count` are."""
+    eventually(lambda: daemon.metric("events_total"))
+    started = time.monotonic()
+    while daemon.metric("events_total") < count and time.monotonic() - started < give_up_after:
+        time.sleep(1)
+    return time.monotonic() - started
+
+
+def megabytes(daemon: Daemon) -> float:
+    return sum(p.memory_info().rss for p in [psutil.Process(daemon.server.process.pid), *daemon.children()]) / 2**20
+
+
+def scale_and_memory(new_site: NewSite, redis: Redis) -> Rows:
+    airport, rows, events = read(TEN_DAYS)
+    first_day, two_days = (sum(event["at"] < f"2008-02-0{day}T08:00" for event in events) for day in (5, 6))
+    mentioned = {event.get("rotation") for event in events[:first_day]}
+
+    def play_first_day(site: Site, loaded: list[Json]) -> tuple[float, float]:
+        site.start().ready().load(airport, loaded, time_limit=2)
+        before = redis.info("stats")["total_net_input_bytes"]
+        site.send(events[:first_day])
+        work_off(site.daemons[0], first_day)
+        written = (redis.info("stats")["total_net_input_bytes"] - before) / first_day
+        return median(update["elapsed_ms"] for update in site.read("updates")), written
+
+    with new_site() as site:
+        small = play_first_day(
+            site, [row for row in rows if row["arrival"] < "2008-02-05 02:00" or row["rotation"] in mentioned]
+        )
+    with new_site() as site:
+        large = play_first_day(site, rows)
+        for what, unit, one, ten in zip(
+            ("median repair", "sent to Redis for an event"), ("ms", "bytes"), small, large, strict=True
+        ):
+            yield (
+                f"Scale: {what}",
+                "ten days ≤ 1.5 × one",
+                f"{ten / one:.2f} × ({ten:.0f} {unit} against {one:.0f})",
+                ten <= 1.5 * one,
+            )
+        held = []
+        for start, end in ((first_day, two_days), (two_days, len(events))):
+            site.send(events[start:end])
+            work_off(site.daemons[0], end)
+            held.append(megabytes(site.daemons[0]))
+        site.daemons[0].await_event("ORD", events[-1]["id"])
+        judge("replay", TEN_DAYS, "\n".join(map(json.dumps, site.read("updates"))))
+        measured = f"{held[1]:.0f} MiB, {held[1] / held[0]:.2f} × the {held[0]:.0f} after two days"
+        yield (
+            f"Memory: after {len(events)} events",
+            "< 1 GB, ≤ 1.2 ×",
+            measured,
+            held[1] < 950 and held[1] <= 1.2 * held[0],
+        )
+
+
+def backlog(new_site: NewSite) -> Rows:
+    """On the wall clock, with the ten days moved to begin tomorrow, and all announced while the daemon was down."""
+    airport, rows, events = read(TEN_DAYS)
+    now, zone = datetime.now(UTC), ZoneInfo(airport["timezone"])
+    later = timedelta(days=(now - datetime(2008, 2, 2, tzinfo=UTC)).days)
+
+    def moved(record: Json) -> Json:
+        times = {
+            key: datetime.fromisoformat(record[key])
+            for key in ("arrival", "departure", "start", "end", "until")
+            if key in record
+        }
+        return record | {
+            key: (t.replace(tzinfo=t.tzinfo or zone).astimezone(UTC) + later).isoformat() for key, t in times.items()
+        }
+
+    waiting = [
+        moved({"start": event["at"]} | event) | {"at": (now - timedelta(seconds=BACKLOG - k)).isoformat()}
+        for k, event in enumerate(events[:BACKLOG])
+    ]
+    seconds: list[float] = []
+    for settings in ({}, {"batch_size": 1}):
+        with new_site(clock="wall", **settings) as site:
+            site.start().ready().load(airport | {"unavailable": []}, [moved(row) for row in rows], time_limit=2)
+            site.daemons[0].server.stop()
+            site.send(waiting)
+            daemon, started = site.start().ready(), time.monotonic()
+            work_off(daemon, BACKLOG, give_up_after=6 * seconds[0] if seconds else 3600)
+            seconds.append(time.monotonic() - started)
+            handled = daemon.metric("events_total")
+    ratio = seconds[1] / handled / (seconds[0] / BACKLOG)
+    measured = f"{ratio:.1f} × (all in {seconds[0]:.0f} s; one by one, {handled:.0f} in {seconds[1]:.0f} s)"
+    yield f"Backlog: {BACKLOG} events", "≥ 5 × one by one", measured, ratio >= 5
+
+
+def failover(new_site: NewSite) -> Rows:
+    airport, rows, events = read(SCENARIOS / "ohare-day")
+    with new_site() as site:
+        daemons = [site.start().ready(), site.start().ready()]
+        daemons[0].load(airport, rows)
+        for event, label in zip(events, ("a standby takes over", "a lone daemon is restarted"), strict=False):
+            owner = owner_among(daemons)
+            owner.kill()
+            started = time.monotonic()
+            daemons = [daemon for daemon in daemons if daemon is not owner] or [site.start()]
+            site.send([event])
+            daemons[0].await_event("ORD", event["id"])
+            yield (
+                f"Failover: {label}",
+                "≤ 15 s from kill -9",
+                f"{(seconds := time.monotonic() - started):.1f} s",
+                seconds <= 15,
+            )
+
+
+def throughput(new_site: NewSite, count: int) -> tuple[object, ...]:
+    """Twenty copies of Midway on six partitions: first paced, then all at once."""
+    airport, rows, events = read(SCENARIOS / "midway-day")
+    codes = [f"M{k}" for k in range(20)]
+    paced, flood = (
+        [event | {"airport": code} for event in part for code in codes] for part in (events[:20], events[20:140])
+    )
+    with new_site(topic_partitions=6) as site:
+        daemons = [daemon.ready() for daemon in [site.start() for _ in range(count)]]
+        for code in codes:
+            daemons[0].load(airport | {"code": code}, rows)
+        eventually(lambda: all(daemon.airports() for daemon in daemons))
+        sent = {}
+        for event in paced:
+            sent[event["airport"], event["id"]] = time.time()
+            site.send([event])
+            time.sleep(0.05)
+        started = time.monotonic()
+        site.send(flood)
+        while sum(daemon.metric("events_total") for daemon in daemons) < len(paced) + len(flood):
+            time.sleep(0.5)
+        rate = len(flood) / (time.monotonic() - started)
+        updates = [(record.timestamp, json.loads(record.value)) for record in site.records("updates")]
+    waits = [
+        at - 1000 * sent[key] for at, update in updates if (key := (update["airport"], *update["event_ids"])) in sent
+    ]
+    return count, f"{rate:.0f}", f"{percentile(waits, 0.5):.0f} ms", f"{percentile(waits, 0.99):.0f} ms"

@@ -1,0 +1,310 @@
+"""Prints the Grafana dashboard. `make dashboard` writes it to dashboard.json, which the Helm chart also ships."""
+
+from grafana_foundation_sdk.builders import common, dashboard, prometheus, stat, timeseries
+from grafana_foundation_sdk.cog.encoder import JSONEncoder
+from grafana_foundation_sdk.models import common as shapes
+from grafana_foundation_sdk.models import dashboard as models
+
+SOURCE = shapes.DataSourceRef(type_val="prometheus", uid="${datasource}")
+AIRPORT = 'airport=~"$airport"'
+Steps = list[tuple[float | None, str]]
+CALM: Steps = [(None, "green")]
+ANY_IS_BAD: Steps = [(None, "green"), (1, "red")]
+
+
+def gauge(name: str, by: str = "airport") -> str:
+    return f"max by ({by}) (standkeeper_{name}{{{AIRPORT}}})"
+
+
+def count(name: str, by: str = "airport", window: str = "$__rate_interval", only: str = "") -> str:
+    return f"sum by ({by}) (increase(standkeeper_{name}{{{AIRPORT}{only}}}[{window}]))"
+
+
+def quantile(share: float, name: str) -> str:
+    return f"histogram_quantile({share}, {count(f'{name}_bucket', 'airport, le', '15m')})"
+
+
+def _thresholds(steps: Steps) -> dashboard.ThresholdsConfig:
+    return (
+        dashboard.ThresholdsConfig()
+        .mode(models.ThresholdsMode.ABSOLUTE)
+        .steps([models.Threshold(*step) for step in steps])
+    )
+
+
+def tile(title: str, description: str, query: str, unit: str, steps: Steps) -> stat.Panel:
+    return (
+        stat.Panel()
+        .title(title)
+        .description(description)
+        .datasource(SOURCE)
+        .with_target(prometheus.Dataquery().expr(query).legend_format("{{airport}}").instant().ref_id("A"))
+        .unit(unit)
+        .decimals(0)
+        .thresholds(_thresholds(steps))
+        .color_scheme(dashboard.FieldColor().mode(models.FieldColorModeId.THRESHOLDS))
+        .color_mode(shapes.BigValueColorMode.BACKGROUND)
+        .reduce_options(common.ReduceDataOptions().calcs(["lastNotNull"]))
+        .span(4)
+        .height(5)
+    )
+
+
+def graph(title: str, description: str, unit: str, queries: dict[str, str], steps: Steps = CALM) -> timeseries.Panel:
+    """`queries` is by legend."""
+    line = shapes.GraphThresholdsStyleMode.DASHED if len(steps) > 1 else shapes.GraphThresholdsStyleMode.OFF
+    panel = (
+        timeseries.Panel()
+        .title(title)
+        .description(description)
+        .datasource(SOURCE)
+        .unit(unit)
+        .min(0)
+        .fill_opacity(10)
+        .thresholds(_thresholds(steps))
+        .thresholds_style(common.GraphThresholdsStyleConfig().mode(line))
+        .legend(
+            common.VizLegendOptions()
+            .show_legend(True)
+            .display_mode(shapes.LegendDisplayMode.LIST)
+            .placement(shapes.LegendPlacement.BOTTOM)
+        )
+        .span(8)
+        .height(8)
+    )
+    for letter, (legend, query) in zip("ABCD", queries.items(), strict=False):
+        panel.with_target(prometheus.Dataquery().expr(query).legend_format(legend).ref_id(letter))
+    return panel
+
+
+STEADY = "The share of operations starting in the next three hours that are still on the stand first published."
+ROWS: dict[str, list[stat.Panel | timeseries.Panel]] = {
+    "Is the plan steady, and does anyone need to act?": [
+        tile(
+            "Next 3 h unmoved",
+            STEADY,
+            gauge("steady_ratio"),
+            "percentunit",
+            [(None, "red"), (0.5, "orange"), (0.75, "green")],
+        ),
+        tile(
+            "Moves, last hour",
+            "Changes from one stand to another.",
+            count("moves_total", window="1h"),
+            "short",
+            [(None, "blue")],
+        ),
+        tile(
+            "Due without a stand",
+            "Act now: these have begun or start within the hour.",
+            gauge("operations_due_without_stand"),
+            "short",
+            ANY_IS_BAD,
+        ),
+        tile(
+            "Open conflicts",
+            "Act now: broken rules that no repair may mend.",
+            gauge("open_conflicts"),
+            "short",
+            ANY_IS_BAD,
+        ),
+        tile(
+            "Last event",
+            "A long silence by day means that the feed is down.",
+            gauge("last_event_age_seconds"),
+            "s",
+            [(None, "green"), (1800, "orange")],
+        ),
+        tile(
+            "Paused",
+            "While paused, repairs move nothing.",
+            gauge("paused"),
+            "bool_yes_no",
+            [(None, "green"), (1, "orange")],
+        ),
+    ],
+    "Stability": [
+        graph(
+            "Moves in 15 minutes, by reason",
+            "Forced: it broke a rule. Knock-on: it made way. Manual: a person asked.",
+            "short",
+            {"{{airport}} {{reason}}": count("moves_total", "airport, reason", "15m", ', reason!="placed"')},
+        ),
+        graph(
+            "Moves per event",
+            "The mean over 15 minutes.",
+            "short",
+            {
+                "{{airport}}": (
+                    f"{count('moves_per_event_sum', window='15m')} / {count('moves_per_event_count', window='15m')}"
+                )
+            },
+        ),
+        graph(
+            "Notice given by a move",
+            "From the move to the operation's start. Below the line, a move is late.",
+            "s",
+            {
+                "{{airport}} median": quantile(0.5, "move_notice_seconds"),
+                "{{airport}} shortest tenth": quantile(0.1, "move_notice_seconds"),
+            },
+            [(None, "orange"), (3600, "green")],
+        ),
+        graph(
+            "Next 3 h unmoved",
+            STEADY,
+            "percentunit",
+            {"{{airport}}": gauge("steady_ratio")},
+            [(None, "red"), (0.5, "green")],
+        ).span(12),
+        graph(
+            "Aircraft moved more than once",
+            "Among those that have yet to leave.",
+            "short",
+            {"{{airport}}": gauge("aircraft_moved_repeatedly")},
+        ).span(12),
+    ],
+    "Quality": [
+        graph(
+            "Contact share",
+            "Of the operations ahead that carry passengers, the share on contact stands.",
+            "percentunit",
+            {"{{airport}}": gauge("contact_ratio")},
+        ),
+        graph(
+            "Cost by term",
+            "The plan in force, priced by the airport's policy.",
+            "short",
+            {"{{airport}} {{term}}": gauge("plan_cost", "airport, term")},
+        ),
+        graph("Tows", "Ahead or under way.", "short", {"{{airport}}": gauge("tows")}),
+        graph(
+            "Needs a person",
+            "Operations without a stand at any time ahead, open conflicts, and aircraft not seen to leave.",
+            "short",
+            {
+                "{{airport}} without a stand": gauge("operations_without_stand"),
+                "{{airport}} conflicts": gauge("open_conflicts"),
+                "{{airport}} overdue": gauge("overdue_aircraft"),
+            },
+            ANY_IS_BAD,
+        ).span(12),
+        graph(
+            "Closed stands", "Closed or under maintenance now.", "short", {"{{airport}}": gauge("closed_stands")}
+        ).span(12),
+    ],
+    "Health": [
+        graph(
+            "Events in 15 minutes, by type",
+            "All outcomes.",
+            "short",
+            {"{{type}}": count("events_total", "type", "15m")},
+        ),
+        graph(
+            "Events in 15 minutes, by outcome",
+            "Unreadable records belong to no airport, and are shown for all.",
+            "short",
+            {
+                "{{outcome}}": count("events_total", "outcome", "15m"),
+                "unreadable": 'sum(increase(standkeeper_sorted_records_total{outcome="rejected"}[15m]))',
+            },
+        ),
+        graph(
+            "Event to update",
+            "From an event's Kafka timestamp to its update's acknowledgement.",
+            "s",
+            {
+                "{{airport}} median": quantile(0.5, "event_to_update_seconds"),
+                "{{airport}} p99": quantile(0.99, "event_to_update_seconds"),
+            },
+        ),
+        graph(
+            "Repair time",
+            "The line is the default deadline.",
+            "s",
+            {
+                "{{airport}} median": quantile(0.5, "repair_duration_seconds"),
+                "{{airport}} p99": quantile(0.99, "repair_duration_seconds"),
+            },
+            [(None, "green"), (2, "red")],
+        ),
+        graph(
+            "Free operations",
+            "The size of a repair's model. It grows in a storm.",
+            "short",
+            {
+                "{{airport}} median": quantile(0.5, "repair_free_operations"),
+                "{{airport}} p99": quantile(0.99, "repair_free_operations"),
+            },
+        ),
+        graph(
+            "Solver, in 15 minutes",
+            "Optimal: proved best. Feasible: legal, not proved. Fallback: the solver gave nothing.",
+            "short",
+            {
+                "{{status}}": count("repairs_total", "status", "15m"),
+                "restarts": "sum(increase(standkeeper_solver_restarts_total[15m]))",
+            },
+        ),
+        graph(
+            "Consumer lag",
+            "Records that wait for the airport, or are unread in its partition.",
+            "short",
+            {"{{airport}}": gauge("consumer_lag_records")},
+            [(None, "green"), (100, "orange")],
+        ),
+        graph(
+            "Outbox",
+            "Messages stored and not yet acknowledged by Kafka. It should be 0 nearly always.",
+            "short",
+            {"{{airport}}": gauge("outbox_messages")},
+        ),
+        graph(
+            "Dependencies",
+            "0 if any daemon cannot use this part.",
+            "bool_on_off",
+            {"{{part}}": "min by (part) (standkeeper_dependency_up)"},
+        ),
+    ],
+}
+
+
+def build() -> str:
+    airports = (
+        dashboard.QueryVariable("airport")
+        .label("Airport")
+        .datasource(SOURCE)
+        .query("label_values(standkeeper_plan_version, airport)")
+        .refresh(models.VariableRefresh.ON_TIME_RANGE_CHANGED)
+        .multi(True)
+        .include_all(True)
+        .current(models.VariableOption(text="All", value="$__all"))
+    )
+    replans = count("actions_total", window="1m", only=', action="replan"') + " > 0"
+    board = (
+        dashboard.Dashboard("Standkeeper: plan stability")
+        .uid("standkeeper")
+        .tags(["standkeeper"])
+        .time("now-6h", "now")
+        .refresh("30s")
+        .tooltip(models.DashboardCursorSync.CROSSHAIR)
+        .with_variable(dashboard.DatasourceVariable("datasource").label("Data source").type("prometheus"))
+        .with_variable(airports)
+        .annotation(
+            dashboard.AnnotationQuery()
+            .name("Manual replans")
+            .datasource(SOURCE)
+            .enable(True)
+            .icon_color("purple")
+            .expr(replans)
+        )
+    )
+    for title, panels in ROWS.items():
+        board.with_row(dashboard.Row(title))
+        for panel in panels:
+            board.with_panel(panel)
+    return JSONEncoder(sort_keys=True, indent=2).encode(board.build())
+
+
+if __name__ == "__main__":
+    print(build())

@@ -1,0 +1,113 @@
+import json
+import os
+import re
+import signal
+import subprocess
+import sys
+
+import httpx
+import jsonschema
+import psutil
+import pytest
+
+from standkeeper.daemon import embedded, schemas
+from standkeeper.daemon.decode import EVENT_TYPES
+from tests.site import SAMPLE, files_of, json_lines, standkeeper
+
+AIRPORT, SCHEDULE, EVENTS = files_of(SAMPLE)
+
+
+def test_the_sample_has_every_rule_and_every_event_type():
+    assert json.loads(AIRPORT.read_text()).keys() >= {
+        "shading",
+        "reductions",
+        "order",
+        "unavailable",
+        "exclusions",
+        "towing",
+    }
+    assert sorted({event["type"] for event in json_lines(EVENTS.read_text())}) == EVENT_TYPES
+
+
+def test_the_demo_shows_events_with_their_moves_and_ctrl_c_leaves_nothing_running(tmp_path):
+    command = [sys.executable, "-u", "-m", "standkeeper.daemon", "demo", "--seconds", "0"]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, text=True, env=os.environ | {"TMPDIR": str(tmp_path)}
+    ) as demo:
+        shown = ""
+        while "Ctrl-C" not in shown and (line := demo.stdout.readline()):
+            shown += line
+        children = psutil.Process(demo.pid).children(recursive=True)
+        board = httpx.get(re.search(r"http://\S+", shown)[0])
+        demo.send_signal(signal.SIGINT)
+    assert re.search(
+        r"07:00  ZA101/ZA102 now leaves 07:55\n    ZA103/ZA104  A1 -> \w+: ZA101/ZA102 is on A1 until 07:55", shown
+    )
+    assert (board.status_code, demo.returncode, len(children)) == (200, 0, 4)
+    assert not any(child.is_running() for child in children)
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_broken_event_is_rejected_and_the_next_is_handled(tmp_path):
+    lines = EVENTS.read_text().splitlines()
+    (tmp_path / "events.jsonl").write_text("\n".join(['{"id": "cut off', lines[2].replace("T01", "T99"), lines[2]]))
+    done = standkeeper("replay", AIRPORT, SCHEDULE, tmp_path / "events.jsonl", "--json")
+    assert [update["event_ids"] for update in json_lines(done.stdout)] == [["e3"]]
+    assert re.search(r'line 1: it is not JSON.*\n.*line 2: there is no rotation "T99"', done.stderr)
+
+
+def test_a_schedule_without_stands_gets_a_first_plan_and_the_output_fits_its_schemas(tmp_path):
+    (tmp_path / "schedule.csv").write_text(re.sub(r",[^,]*\n", "\n", SCHEDULE.read_text()))
+    updates = json_lines(standkeeper("replay", AIRPORT, tmp_path / "schedule.csv", EVENTS, "--json").stdout)
+    assert (updates[0]["event_ids"], len(updates[0]["changes"]), updates[0]["conflicts"]) == ([], 41, [])
+
+    published = json.loads(standkeeper("schema").stdout)
+    for name, documents in (
+        ("update", updates),
+        ("event", json_lines(EVENTS.read_text())),
+        ("airport", [json.loads(AIRPORT.read_text())]),
+    ):
+        validator = jsonschema.Draft202012Validator(published[name])
+        validator.check_schema(published[name])
+        assert all(map(validator.is_valid, documents)) and not validator.is_valid({"id": "x"})
+    topics = schemas.asyncapi()
+    jsonschema.validate(
+        updates[0],
+        topics["channels"]["updates"]["messages"]["update"]["payload"] | {"components": topics["components"]},
+    )
+
+
+def test_check_names_the_line_and_the_rule_of_each_fault_in_the_plan(tmp_path):
+    (tmp_path / "schedule.csv").write_text(
+        SCHEDULE.read_text().replace("schengen,A2", "schengen,A1", 1).replace("international,B1", "international,A3", 1)
+    )
+    stderr = standkeeper("check", AIRPORT, tmp_path / "schedule.csv", status=2).stderr
+    assert "schedule.csv, line 3: overlap rule" in stderr and "schedule.csv, line 6: exclusion rule" in stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["check", "nowhere.json"], "nowhere.json: no such file"),
+        (["check", SCHEDULE], "not an airport file"),
+        (["replay", AIRPORT, SCHEDULE, SCHEDULE], "not a file of events"),
+        (["plan", AIRPORT, SCHEDULE, "--policy", "tow_cost=lots"], "policy.tow_cost"),
+        (["plan", AIRPORT, SCHEDULE, "--out", "nowhere/plan.csv"], "there is no folder"),
+        (["import", AIRPORT], "not a backup"),
+        (["demo", "nowhere"], "airport.json: no such file"),
+    ],
+    ids=range(7),
+)
+def test_bad_input_is_status_2_with_its_cause(arguments, message):
+    done = standkeeper(*arguments, status=2)
+    assert message in done.stderr and done.stdout == ""
+
+
+def test_a_server_that_is_not_there_is_status_1_with_the_setting_to_check():
+    port = embedded.free_port()
+    nowhere = os.environ | {
+        "STANDKEEPER_KAFKA_BOOTSTRAP_SERVERS": f"127.0.0.1:{port}",
+        "STANDKEEPER_REDIS_URL": f"redis://127.0.0.1:{port}",
+    }
+    assert "KAFKA_BOOTSTRAP_SERVERS" in standkeeper("send", EVENTS, status=1, environment=nowhere).stderr
+    assert "REDIS_URL" in standkeeper("export", "DEMO", status=1, environment=nowhere).stderr

@@ -1,0 +1,214 @@
+"""The on-call actions through the API and the commands, and who may use them."""
+
+import csv
+import itertools
+import json
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import httpx
+import jsonschema
+import pytest
+
+from standkeeper.daemon import embedded
+from tests.random_airport import at, random_day
+from tests.site import ROOT, SAMPLE, Site, eventually, files_of, json_lines, redis_server
+from tests.traffic import arrivals, plain_airport
+
+TOKENS = "kim:operate:s3cret-kim,display:read:s3cret-display"
+_codes = (f"D{k}" for k in itertools.count())
+
+
+@pytest.fixture(scope="module")
+def guarded(tmp_path_factory, kafka):
+    """Two daemons; `daemons[-1]`, which the commands ask, need not own the airport."""
+    folder = tmp_path_factory.mktemp("desk")
+    with (
+        redis_server(folder / "redis") as redis,
+        Site(folder, kafka.port, redis.port, api_token="s3cret-api", api_tokens=TOKENS, replans_per_minute=4) as site,
+    ):
+        for daemon in [site.start(), site.start()]:
+            daemon.ready()
+        yield site
+
+
+@pytest.fixture
+def code(guarded, tmp_path):
+    """A fresh copy of the sample at 10:25, with A1 closed and two aircraft sent to remote stands."""
+    code, (airport, schedule, events) = next(_codes), files_of(SAMPLE)
+    guarded.daemons[0].load(
+        json.loads(airport.read_text()) | {"code": code}, list(csv.DictReader(schedule.read_text().splitlines()))
+    )
+    guarded.send(event | {"airport": code} for event in json_lines(events.read_text())[:11])
+    guarded.daemons[0].await_event(code, "e11")
+    return code
+
+
+def stands(daemon, code):
+    return {
+        (operation["rotation"], operation["part"]): operation["stand"]
+        for operation in daemon.get(f"{code}/plan")["operations"]
+    }
+
+
+def test_a_dry_run_changes_nothing_and_applying_it_makes_exactly_its_moves(guarded, code):
+    asked, other = guarded.daemons
+    asked.post(f"{code}/events", event={"type": "stand_reopened", "stands": ["A1"]})
+    before, plan = asked.http.get(f"/api/airports/{code}/plan").content, stands(asked, code)
+    trial = json.loads(
+        guarded.run("replan", code, "--dry-run", "--policy", "move_cost=0", "--time-limit", 2, "--json").stdout
+    )
+    assert trial["changes"] and trial["cost_after"] < trial["cost_before"]
+    assert asked.http.get(f"/api/airports/{code}/plan").content == before
+
+    assert (
+        "Applied."
+        in guarded.run("apply", code, trial["proposal_id"], "--why", "A1 is back", api_token="s3cret-kim").stdout
+    )
+    assert stands(other, code) == plan | {
+        (change["rotation"], change["part"]): change["to"] for change in trial["changes"]
+    }
+    published = [update for update in guarded.read("updates") if update["airport"] == code][-1]
+    assert {change["reason"] for change in published["changes"]} == {"manual"}
+    [entry] = asked.get(f"{code}/history", limit=1)
+    assert (entry["what"], entry["why"], entry["version"]) == ("replan move_cost=0", "A1 is back", published["version"])
+    assert entry["who"].endswith("(kim)")
+    assert "has changed" in other.post(f"{code}/proposals/{trial['proposal_id']}/apply", status=409)["error"]
+
+
+def test_events_keep_flowing_during_a_replan_and_replans_are_limited(guarded):
+    daemon, (airport, rows, events) = guarded.daemons[0], random_day(1, stands=30, rotations=250, hours=14)
+    daemon.load(airport, rows, time_limit=0.01)
+    with ThreadPoolExecutor() as pool:
+        replan = pool.submit(daemon.post, "RND/replan", policy={"move_cost": 0}, time_limit=6)
+        guarded.send([events[0] | {"type": "stand_reopened", "stands": ["C0"]}])
+        daemon.await_event("RND", "e0")
+        assert not replan.done()
+    assert replan.result()["cost_after"] < replan.result()["cost_before"]
+    for _ in range(3):
+        daemon.post("RND/replan", time_limit=0.01, dry_run=True)
+    assert "Wait a minute" in guarded.daemons[1].post("RND/replan", status=429)["error"]
+
+
+def test_what_if_shows_the_moves_that_the_event_then_causes(guarded, code):
+    before = stands(guarded.daemons[0], code)
+    imagined = json.loads(
+        guarded.run("what-if", code, "--close", "A2", "--for", "2h", "--json", api_token="s3cret-display").stdout
+    )
+    assert stands(guarded.daemons[0], code) == before
+    entered = json.loads(guarded.run("close", code, "A2", "--until", "12:25", "--json").stdout)
+    assert imagined["changes"] == entered["changes"] != []
+
+
+def test_a_night_at_the_desk(guarded, code):
+    def run(*arguments, **options):
+        done = guarded.run(arguments[0], code, *arguments[1:], **options)
+        return done.stdout + done.stderr
+
+    assert "breaks the exclusion rule" in run("pin", "ZB209", "A3", status=2)
+    assert "Pinned." in run("pin", "za 133", "A3")
+    assert "It is pinned" in run("explain", "ZA133")
+    run("unpin", "ZA133")
+    run("pause", "--why", "[bold]checking[/bold] \x1b[2J")
+    assert "No changes" in run("close", "A3", "--why", "fuel spill")
+    run("delay", "ZC315", "--arrival", "10:20")
+    assert "PAUSED" in (status := run("status")) and "Proposed: tow T18" in status
+    assert "A3 is closed" in run("resume")
+    assert "Tow ordered" in run("tow", "ZC315")
+    run("reopen", "A3")
+    assert "Nothing needs attention" in run("status")
+    history = run("history")
+    assert "[bold]checking[/bold] ?[2J" in history and "refused: that breaks" in history
+
+
+def test_each_mistake_gets_one_line_with_the_remedy(guarded, code):
+    mistakes = [
+        (guarded.run("status", code, status=1, url=f"http://127.0.0.1:{embedded.free_port()}"), "standkeeper serve"),
+        (guarded.run("status", code, status=1, api_token="wrong"), "Set STANDKEEPER_API_TOKEN"),
+        (guarded.run("pause", code, status=1, api_token="s3cret-display"), "role operate"),
+        (guarded.run("explain", code, "ZZ999", status=2), "Check the number"),
+        (guarded.run("status", "NOWHERE", status=2), "standkeeper load"),
+        (guarded.run("replan", code, "--policy", "move_cots=0", status=2), 'Did you mean "move_cost"'),
+    ]
+    for done, remedy in mistakes:
+        assert remedy in done.stderr and done.stderr.count("\n") == 1 and done.stdout == ""
+    assert "s3cret" not in guarded.daemons[0].log() + guarded.daemons[0].http.get("/metrics").text
+
+
+@pytest.mark.parametrize(
+    "headers", [{"origin": "http://other.example"}, {"origin": "null"}, {"sec-fetch-site": "same-site"}]
+)
+def test_another_sites_page_cannot_act_with_or_without_a_token(guarded, shared_site, headers):
+    for daemon in (guarded.daemons[0], shared_site.daemons[0]):
+        assert daemon.http.post("/api/airports/X/pause", headers=headers).status_code == 403
+        assert daemon.http.post("/api/airports/X/pause", headers={"origin": daemon.url}).status_code == 404
+    assert shared_site.daemons[0].http.get("/api/airports", headers={"host": "other.example"}).status_code == 403
+
+
+def test_bodies_are_limited_and_checked(guarded, code):
+    http, replan = guarded.daemons[0].http, f"/api/airports/{code}/replan"
+    assert http.post(replan, content=b" " * (2**20 + 1)).status_code == 413
+    assert http.post(replan, content=iter([b" " * 2**19] * 3)).status_code == 413
+    for body in (b"{", b"[" * 100_000, b'{"dryrun": true}', b'{"why": "\\ud800"}', b"\xff"):
+        assert http.post(replan, content=body).status_code == 422
+    as_curl_sends_it = {"content-type": "application/x-www-form-urlencoded"}
+    assert http.post(replan, content=b'{"dry_run": true, "time_limit": 0.1}', headers=as_curl_sends_it).json()[
+        "dry_run"
+    ]
+    assert httpx.get(f"{guarded.daemons[0].url}/api/airports").status_code == 401
+
+
+def test_listening_beyond_loopback_needs_a_token(shared_site):
+    assert "STANDKEEPER_API_TOKEN" in shared_site.run("serve", status=2, http_host="0.0.0.0").stderr
+
+
+def test_every_route_answers_as_the_openapi_description_says(guarded, code):
+    daemon = guarded.daemons[0]
+    description = daemon.http.get("/openapi.json").json()
+    bodies = {
+        "load": {
+            "file": plain_airport(code),
+            "rows": [{"rotation": "T1", "airline": "ZA", "aircraft": "320", "arrival": at(10**6)}],
+        },
+        "replan": {"dry_run": True, "time_limit": 0.2},
+        "what_if": {"events": [{"type": "cancellation", "flight": "ZA133"}]},
+        "enter_event": {"event": {"type": "stand_closure", "stands": ["A4"]}},
+        **{name: {"flight": "ZA133"} for name in ("pin", "unpin")},
+        "tow": {"flight": "ZB205", "stand": "B2L"},
+    }
+    proposal_id = daemon.post(f"{code}/replan", **bodies["replan"])["proposal_id"]
+    routes = [
+        (path, method, operation)
+        for path, methods in description["paths"].items()
+        for method, operation in methods.items()
+    ]
+    for path, method, operation in sorted(routes, key=lambda route: route[2]["operationId"] == "load"):
+        for airport in (code, "NOWHERE"):
+            address = path.format(code=airport, proposal_id=proposal_id)
+            response = daemon.http.request(
+                method, address, params={"flight": "ZA133"}, json=bodies.get(operation["operationId"])
+            )
+            assert response.is_success == (airport == code or "{code}" not in path), response.text
+            if content := operation["responses"][str(response.status_code)].get("content"):
+                jsonschema.validate(
+                    response.json(), content["application/json"]["schema"] | {"components": description["components"]}
+                )
+    assert len(routes) == 19
+
+
+def test_the_example_consumer_drops_repeats(shared_site):
+    shared_site.daemons[0].load(plain_airport("EXA"), [])
+    shared_site.send(arrivals(0, 2, "EXA"))
+    shared_site.send(eventually(lambda: len(found := shared_site.read("updates")) == 2 and found), topic="updates")
+    shared_site.send(arrivals(2, 3, "EXA"))
+    command = [
+        sys.executable,
+        ROOT / "examples/follow_updates.py",
+        shared_site.bootstrap,
+        shared_site.topics["updates"],
+    ]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as consumer:
+        lines = [consumer.stdout.readline().split()[1] for _ in range(3)]
+        consumer.kill()
+    assert lines == ["T0", "T1", "T2"]
