@@ -23,6 +23,8 @@ from standkeeper.model.updates import Change, SolverReport, Update, describe
 
 MOVES_KEPT = 30  # for each rotation
 WAITING_LISTED = 100
+# Slack is priced against the published plan, which says little when this much of it is about to change.
+MOST_IN_BREACH_FOR_SLACK = 12
 SEARCH_SHARE = 0.88  # of a repair's time; the rest is for explaining and checking the result
 NOT_SOLVED = SolverReport(name="none", status="feasible", free_operations=0)
 
@@ -115,7 +117,8 @@ class Step:
 
     def _repair(self, breaches: list[Breach], solver: Solver) -> bool:
         state, started = self.state, time.monotonic()
-        choices = Choices(state, in_breach={op.rotation for breach in breaches for op in breach.operations})
+        in_breach = {operation.rotation for breach in breaches for operation in breach.operations}
+        choices = Choices(state, in_breach, price_gaps=len(in_breach) <= MOST_IN_BREACH_FOR_SLACK)
         troubled = {op.rotation for breach in breaches for op in breach.operations if choices.may_move(op)}
         waiting_rotations = {operation.rotation for operation in _without_stand(state, state.watched)}
         passed_over = {name for name in (waiting_rotations & state.hopeless) - troubled if not _has_room(choices, name)}
