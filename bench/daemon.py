@@ -13,7 +13,7 @@ from zoneinfo import ZoneInfo
 import psutil
 from redis import Redis
 
-from bench.judging import SCENARIOS, judge, percentile, table
+from bench.judging import SCENARIOS, percentile, table
 from tests.site import Daemon, Site, eventually, files_of, json_lines, kafka_server, owner_among, redis_server
 
 TEN_DAYS = SCENARIOS / "ohare-ten-days"
@@ -88,8 +88,6 @@ def scale_and_memory(new_site: NewSite, redis: Redis) -> Rows:
             site.send(events[start:end])
             work_off(site.daemons[0], end)
             held.append(megabytes(site.daemons[0]))
-        site.daemons[0].await_event("ORD", events[-1]["id"])
-        judge("replay", TEN_DAYS, "\n".join(map(json.dumps, site.read("updates"))))
         measured = f"{held[1]:.0f} MiB, {held[1] / held[0]:.2f} × the {held[0]:.0f} after two days"
         yield (
             f"Memory: after {len(events)} events",

@@ -9,11 +9,12 @@ from typing import cast
 
 from standkeeper.daemon import codec, feeds, recovery
 from standkeeper.daemon.bus import Outgoing
+from standkeeper.daemon.health import StoppedError
 from standkeeper.daemon.history import Reply, entry_for
 from standkeeper.daemon.lane import Lane, Outbox, Services
 from standkeeper.daemon.metrics import Gauges
 from standkeeper.daemon.records import Record
-from standkeeper.daemon.store import Commit, Home, Lease, Stored, airport_lane
+from standkeeper.daemon.store import Commit, Home, Lease, NotOwnerError, Stored, airport_lane
 from standkeeper.model import desk, overview
 from standkeeper.model.actions import Action, Load, Signed
 from standkeeper.model.apply import pass_time
@@ -108,8 +109,10 @@ class AirportLane(Lane):
         with self._consistent:
             try:
                 outbox = self._act(batch[0], now) if acting else self._advance(batch, now)
-            except (ArithmeticError, AssertionError, AttributeError, LookupError, TypeError, ValueError):
-                if not batch:
+            except (NotOwnerError, StoppedError):
+                raise
+            except Exception:
+                if not batch or self.offset >= batch[0].offset:
                     raise
                 if (survived := self._survive_a_fault(batch)) is None:
                     return 0

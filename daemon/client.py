@@ -49,6 +49,7 @@ class Client:
                 f"{self._url}/api/airports{path}",
                 headers=headers,
                 timeout=httpx.Timeout(seconds, connect=5),
+                trust_env=httpx.URL(self._url).host not in ("127.0.0.1", "localhost"),  # no proxy for this machine
                 **options,
             )
         except (httpx.InvalidURL, httpx.UnsupportedProtocol):

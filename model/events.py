@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from standkeeper.model.closures import Outage, Parked
 from standkeeper.model.minutes import DAY
@@ -33,6 +33,11 @@ class Naming(Document):
     """Instead of the date: the flight's scheduled time, to within six hours."""
     leg: Leg | None = None
     """Needed when a rotation arrives and departs under one flight number."""
+
+    @field_validator("rotation", "flight", "registration", "scheduled_date", "scheduled", "leg", mode="before")
+    @classmethod
+    def _empty_is_absent(cls, value: object) -> object:
+        return None if value == "" else value
 
     @model_validator(mode="after")
     def _names_something(self) -> Self:

@@ -31,12 +31,15 @@ QUICK = {
 }
 
 
+Run = Sequence[Operation]
+
+
 class Program:
-    """One 0/1 column for each run on each stand."""
+    """One 0/1 column for each run on each stand. Stands that are alike share their columns."""
 
     def __init__(self, choices: Choices, plan: Trial, neighbourhood: Neighbourhood) -> None:
         self.choices, self.plan = choices, plan
-        self._runs: list[tuple[Sequence[Operation], Stand]] = []
+        self._runs: list[tuple[Run, Stand]] = []
         self._prices: list[float] = []
         self._start: list[float] = []
         self._rows: list[tuple[list[int], float, float]] = []
@@ -45,43 +48,78 @@ class Program:
 
         lifted = plan.fork()
         greedy.lift(choices, lifted, neighbourhood.rotations)
-        for name in neighbourhood.rotations:
-            self._add_rotation(name, lifted, neighbourhood.stands)
+        priced = [
+            entry for name in neighbourhood.rotations for entry in self._priced_runs(name, lifted, neighbourhood.stands)
+        ]
+        with_slack = choices.policy.tight_gap_cost and not neighbourhood.rough
+        self._twins = {} if with_slack else self._alike(priced)
+        self._add_columns(priced)
         for p, users in self._users.items():
             for clique in maximal_cliques(users, choices.airport.buffer):
-                self._at_most_one(users[operation] for operation in clique)
+                self._at_most(len(self._twins.get(p, [p])), (users[operation] for operation in clique))
             for q in choices.airport.related[p]:
                 if p < q and q in self._users:
                     self._keep_apart(p, q)
-        if choices.policy.tight_gap_cost:
+        if with_slack:
             self._price_slack(lifted)
 
-    def _add_rotation(self, name: str, lifted: Trial, stands: frozenset[str]) -> None:
+    def _priced_runs(self, name: str, lifted: Trial, stands: frozenset[str]) -> Iterable[tuple[Run, dict[Stand, int]]]:
         choices, plan, parts = self.choices, self.plan, self.choices.state.parts[name]
         own = {None, *(plan[part] for part in parts), *(plan.published[part] for part in parts)}
         offers = [
             {stand: price for stand, price in offer.items() if stand in stands or stand in own}
             for offer in greedy.free_offers(choices, name, lifted)
         ]
-        covering: dict[Operation, list[int]] = {part: [] for part in parts}
-        for run, prices in runs(choices, name, offers):
+        return runs(choices, name, offers)
+
+    def _alike(self, priced: list[tuple[Run, dict[Stand, int]]]) -> dict[Stand, list[str]]:
+        """For each stand, all that offer the same runs at the same prices. The first of them stands for the rest."""
+        offers: dict[str, list[tuple[int, int]]] = {}
+        for k, (_, prices) in enumerate(priced):
+            for stand in filter(None, prices):
+                offers.setdefault(stand, []).append((k, prices[stand]))
+        published = {self.plan.published[part] for run, _ in priced for part in run}
+        kinds: dict[tuple[tuple[int, int], ...], list[str]] = {}
+        for stand, offer in offers.items():
+            if len(self.choices.airport.related[stand]) == 1 and stand not in published:
+                kinds.setdefault(tuple(offer), []).append(stand)
+        return {stand: twins for twins in kinds.values() for stand in twins}
+
+    def _add_columns(self, priced: list[tuple[Run, dict[Stand, int]]]) -> None:
+        choices, plan = self.choices, self.plan
+        covering: dict[Operation, list[int]] = {}
+        for run, prices in priced:
+            parts, held = choices.state.parts[run[0].rotation], plan[run[0]]
             first = parts.index(run[0])
             beside = [plan[part] for part in (*parts[:first][-1:], *parts[first + len(run) :][:1])]
+            in_force = all(plan[part] == held for part in run) and (not held or held not in beside)
             for stand, price in prices.items():
-                column = len(self._runs)
-                self._runs.append((run, stand))
+                if (twins := self._twins.get(stand, [stand]))[0] != stand:
+                    continue
                 moves = sum(plan.published[part] not in (None, stand) for part in run)
-                self._prices.append(price + MOVE_TIE_BREAK * moves)
-                self._start.append(all(plan[part] == stand for part in run) and (not stand or stand not in beside))
                 for part in run:
-                    covering[part].append(column)
+                    covering.setdefault(part, []).append(len(self._runs))
                     if stand and choices.may_move(part):
-                        self._users.setdefault(stand, {}).setdefault(part, []).append(column)
+                        self._users.setdefault(stand, {}).setdefault(part, []).append(len(self._runs))
+                self._runs.append((run, stand))
+                self._prices.append(price + MOVE_TIE_BREAK * moves)
+                self._start.append(in_force and held in twins)
         self._rows += [(columns, 1, 1) for columns in covering.values()]
 
-    def _at_most_one(self, groups: Iterable[list[int]]) -> None:
-        if len(columns := sorted(set(chain.from_iterable(groups)))) > 1:
-            self._rows.append((columns, 0, 1))
+    def _at_most(self, count: int, groups: Iterable[list[int]]) -> None:
+        if len(columns := sorted(set(chain.from_iterable(groups)))) > count:
+            self._rows.append((columns, 0, count))
+
+    def _placed(self, chosen: Iterable[int]) -> dict[Operation, Stand]:
+        """In order of time, each run takes the first of its alike stands that is free."""
+        placed: dict[Operation, Stand] = {}
+        free_from: dict[Stand, int] = {}
+        for run, stand in sorted((self._runs[k] for k in chosen), key=lambda entry: entry[0][0]):
+            start = run[0].start
+            stand = next((twin for twin in self._twins.get(stand, ()) if free_from.get(twin, start) <= start), stand)
+            free_from[stand] = run[-1].end + self.choices.airport.buffer
+            placed |= {part: stand for part in run if self.choices.may_move(part)}
+        return placed
 
     def _keep_apart(self, p: str, q: str) -> None:
         """Shading, reduction and order between two stands."""
@@ -98,9 +136,10 @@ class Program:
             left, right = alike(op for op in clique if op in on_p), alike(op for op in clique if op in on_q)
             foes = [frozenset(k for k, b in enumerate(right) if rules.clash(airport, a[0], p, b[0], q)) for a in left]
             for common in filter(None, dict.fromkeys(foes)):
-                self._at_most_one(
+                self._at_most(
+                    1,
                     [on_p[a] for kind, its in zip(left, foes, strict=True) if its >= common for a in kind]
-                    + [on_q[b] for k in common for b in right[k]]
+                    + [on_q[b] for k in common for b in right[k]],
                 )
 
     def _price_slack(self, lifted: Trial) -> None:
@@ -116,9 +155,8 @@ class Program:
             return range(-(-operation.start // SLACK_STEP), -(-end // SLACK_STEP))
 
         fixed: set[tuple[Stand, int]] = set()
-        for other in (
-            state.between(min(op.start for op in free) - stretch, max(op.end for op in free) + stretch) if free else ()
-        ):
+        start, end = min((op.start for op in free), default=0), max((op.end for op in free), default=0)
+        for other in state.between(start - stretch, end + stretch):
             fixed.update((lifted[other], step) for step in steps(other) if lifted[other] in self._users)
         for stand, users in self._users.items():
             present: dict[int, list[int]] = {}
@@ -150,9 +188,8 @@ class Program:
         highs.run()
         info, solution = highs.getInfo(), highs.getSolution()
         chosen = np.flatnonzero(np.array(solution.col_value[: len(self._runs) * solution.value_valid]) > 0.5)
-        placed = {part: self._runs[k][1] for k in chosen for part in self._runs[k][0] if self.choices.may_move(part)}
         solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
-        return Improvement(placed, effort=info.simplex_iteration_count / EASY_ITERATIONS, exact=solved)
+        return Improvement(self._placed(chosen), effort=info.simplex_iteration_count / EASY_ITERATIONS, exact=solved)
 
     def _model(self) -> object:
         model, whole = highspy.HighsLp(), len(self._runs)

@@ -1,7 +1,7 @@
 """Which rotations the day-ahead search frees together."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from random import Random
 
 from standkeeper.model import limits
@@ -18,6 +18,15 @@ class Neighbourhood:
     rotations: list[str]
     stands: frozenset[str]  # open to them, beside those that they hold
     kind: int = 0
+    rough: bool = False  # slack is left out
+
+
+@dataclass(frozen=True)
+class Size:
+    """What suits a solver."""
+
+    first: int  # scales the first neighbourhoods
+    whole: int  # with no more options than this in all, the whole problem is tried first
 
 
 @dataclass(frozen=True)
@@ -30,12 +39,14 @@ class Improvement:
 class Neighbourhoods:
     """Each is drawn around a rotation that costs more than it might. Sizes follow what the solver finds easy."""
 
-    def __init__(self, choices: Choices, plan: Trial, names: list[str], first_size: int, seed: int) -> None:
+    def __init__(self, choices: Choices, plan: Trial, names: list[str], size: Size, seed: int) -> None:
         self.choices, self.plan, self.names = choices, plan, names
         self._random = Random(seed)
         stands = len(choices.airport.stands)
-        self._sizes = {kind: max(3.0, first_size / min(kind or 12, stands) ** 0.5) for kind in KINDS}
+        self._sizes = {kind: max(3.0, size.first / min(kind or 12, stands) ** 0.5) for kind in KINDS}
         self._drawn = 0
+        offers = (choices.prices(part) for name in names for part in choices.movable_parts(name))
+        self._whole_first = sum(map(len, offers)) <= size.whole
 
     def learn(self, neighbourhood: Neighbourhood, easy: bool) -> None:
         size = self._sizes[neighbourhood.kind] * (1.15 if easy else 0.85)
@@ -43,6 +54,8 @@ class Neighbourhoods:
 
     def draw(self, busy: Collection[str]) -> Neighbourhood:
         self._drawn += 1
+        if self._drawn == 1 and self._whole_first:
+            return replace(self.everything(), rough=self.choices.policy.tight_gap_cost > 0)
         kind = KINDS[self._drawn % len(KINDS)]
         size = round(self._sizes[kind])
         sample = self._random.choices(self.names, k=8)

@@ -21,7 +21,7 @@ from standkeeper.model.choices import Choices, Stand, Trial
 from standkeeper.model.errors import InputError
 from standkeeper.model.groups import connected, independent_groups
 from standkeeper.model.mip import Program
-from standkeeper.model.neighbourhoods import Improvement, Neighbourhood, Neighbourhoods
+from standkeeper.model.neighbourhoods import Improvement, Neighbourhood, Neighbourhoods, Size
 from standkeeper.model.paper import PaperInstance
 from standkeeper.model.problem import Answer, Job, Variant
 from standkeeper.model.restriction import Restriction
@@ -33,7 +33,7 @@ from standkeeper.model.updates import SolverReport, Status
 
 log = logging.getLogger(__name__)
 
-FIRST_SIZE = {"highs": 200, "ace": 25, "choco": 25}
+SIZES = {"highs": Size(first=200, whole=10_000), "ace": Size(first=25, whole=0), "choco": Size(first=25, whole=0)}
 BOUND_SHARE = 0.12  # of the time
 WHOLE_HEAP_MEGABYTES = 4096
 
@@ -170,7 +170,7 @@ class _Planner:
     def _search_neighbourhoods(self) -> None:
         """Results are merged in the order in which they were asked for, so a seed fixes the whole sequence."""
         method = self.method
-        neighbourhoods = Neighbourhoods(self.choices, self.best, self.names, FIRST_SIZE[method.solver], method.seed)
+        neighbourhoods = Neighbourhoods(self.choices, self.best, self.names, SIZES[method.solver], method.seed)
         pending: deque[tuple[Neighbourhood, Future[Improvement]]] = deque()
         over = threading.Event()
         rounds = last_gain = 0
@@ -200,9 +200,9 @@ class _Planner:
                     break
 
     def _note_exhaustive(self, found: Improvement) -> None:
-        """The MIP rounds slack and the rules between a rotation's own parts. Without those, its optimum is a proof."""
-        untowed = all(len(self.state.parts[name]) == 1 for name in self.names)
-        if untowed and not self.choices.policy.tight_gap_cost:
+        """The MIP only approximates slack, tows and moves. Without those, its optimum is a proof."""
+        plain = all(self.state.rotations[name].stands == (None,) for name in self.names)
+        if plain and not self.choices.policy.tight_gap_cost:
             self.bound = self.fixed_cost + self.choices.cost(
                 self.names, Trial(self.state.plan, self.best | found.placed)
             )

@@ -24,6 +24,7 @@ MOST_TABLE_ROWS = 30_000  # a table itself counts as 20
 MOST_ROUNDS = 8
 FREED_AHEAD = 12  # blockers freed in a round before the solver has asked for them
 POLISHED_TOGETHER = 8
+POLISH_SHARE = 0.25  # of the time
 LEAST_SOLVE_SECONDS = 0.02
 
 
@@ -56,7 +57,7 @@ class _Search:
         proven, failure = False, None
         try:
             self._make_room(self._without_a_stand())
-            proven = self._prove()
+            proven = self._prove_in_time()
             if not proven:
                 self._polish()
         except _OutOfTimeError:
@@ -79,6 +80,17 @@ class _Search:
         for name in greedy.by_priority(self.choices, names):
             if time.monotonic() < chains.deadline:
                 chains.improve(name)
+
+    def _prove_in_time(self) -> bool:
+        """A proof that is out of reach must leave time to improve the plan without one."""
+        deadline = self.deadline
+        self.deadline -= POLISH_SHARE * (deadline - time.monotonic())
+        try:
+            return self._prove()
+        except _OutOfTimeError:
+            return False
+        finally:
+            self.deadline = deadline
 
     def _prove(self) -> bool:
         """Rounds in which a free operation may displace another, at a price that its real move cannot undercut."""

@@ -10,6 +10,7 @@ from standkeeper.model.airport import Airport
 from standkeeper.model.apply import Effect, apply_event, pass_time
 from standkeeper.model.attention import breach_key, conflict, waiting
 from standkeeper.model.choices import Choices, Stand, Trial
+from standkeeper.model.costs import moves_never_pay
 from standkeeper.model.errors import InputError
 from standkeeper.model.events import Block, Event
 from standkeeper.model.lookup import find_rotation
@@ -124,6 +125,8 @@ class Step:
         passed_over = {name for name in (waiting_rotations & state.hopeless) - troubled if not _has_room(choices, name)}
         troubled |= waiting_rotations - passed_over
         if not troubled or not (breaches or any(_might_have_room(choices, name) for name in troubled)):
+            if self.report is NOT_SOLVED and not passed_over and moves_never_pay(state.airport.policy):
+                self.report = NOT_SOLVED.model_copy(update={"status": "optimal"})
             return False
         result = repair(choices, troubled, solver, self.started + SEARCH_SHARE * state.airport.policy.repair_seconds)
         unproven = any(_might_have_room(choices, name) for name in passed_over)

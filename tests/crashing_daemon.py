@@ -1,4 +1,7 @@
-"""The real daemon, killed with SIGKILL before or after the nth call of one of its steps: STEP WHEN N."""
+"""The real daemon, killed with SIGKILL before or after the nth call of one of its steps: STEP WHEN N.
+
+With WHEN `fault`, it lives, but any batch with the event of id N raises an error once it is applied.
+"""
 
 import itertools
 import os
@@ -28,6 +31,12 @@ if __name__ == "__main__":
             os.kill(os.getpid(), signal.SIGKILL)
         return result
 
-    setattr(owner, name, fatal)
+    def faulty(state, events, *arguments):
+        outcome = real(state, events, *arguments)
+        if nth in [event.id for event in events]:
+            raise RuntimeError("a fault")
+        return outcome
+
+    setattr(owner, name, faulty if when == "fault" else fatal)
     sys.argv[1:] = ["serve"]
     cli.main()

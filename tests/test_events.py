@@ -88,6 +88,14 @@ def test_of_two_that_want_the_last_stand_the_heavier_has_it_until_it_is_cancelle
     assert moves(apron.happen("cancellation", rotation="heavy")) == {"light": (None, "A1")}
 
 
+def test_on_the_wall_clock_a_waiting_aircraft_gets_a_stand_that_comes_free_with_no_event(apron):
+    apron.stands("A1").park("T1", "A1", "08:00", "09:00").park("T2", "", "08:30", "11:00")
+    assert advance(apron.state, [], apron.solver, now=apron.state.parts["T2"][0].start + 1).update is None
+    [leaving] = apron.state.parts["T1"]
+    assert advance(apron.state, [], apron.solver, now=leaving.end + 9).update is None
+    assert moves(advance(apron.state, [], apron.solver, now=leaving.end + 10).update) == {"T2": (None, "A1")}
+
+
 def test_an_aircraft_change(apron):
     apron.stands("A1", "R1", A1=["320"]).park("T1", "A1", "08:00", "09:00")
     assert moves(apron.happen("aircraft_change", rotation="T1", aircraft="789")) == {"T1": ("A1", "R1")}

@@ -18,6 +18,7 @@ from redis.sentinel import Sentinel
 
 from standkeeper.daemon import embedded
 from standkeeper.daemon.bus import partition_of
+from tests.random_airport import at
 from tests.site import ROOT, eventually, owner_among, redis_binary, redis_server
 from tests.traffic import arrivals, plain_airport
 from tests.verifier import verify, verify_nothing_lost
@@ -55,6 +56,15 @@ def test_kill_at_each_step_of_apply_commit_and_publish(site, running):
     carries_on(site, site.start(), 40, 42)
     versions = [update["version"] for update in site.read("updates")]
     assert len(versions) > len(set(versions)), "dying after a publish must repeat that update"
+
+
+def test_an_event_that_sets_off_a_fault_is_rejected_alone_and_leaves_no_trace(site):
+    daemon = site.start([sys.executable, "-P", str(ROOT / "tests/crashing_daemon.py"), "apply", "fault", "n20"]).ready()
+    daemon.load(plain_airport(), [])
+    site.send([event | {"at": at(0)} for event in arrivals(0, 60)])
+    daemon.await_event("TST", "n59")
+    assert [(entry["event_id"], "a fault" in entry["cause"]) for entry in site.read("rejected")] == [("n20", True)]
+    assert {name for name, _ in verify(site)[0]["TST"]} == {f"T{k}" for k in range(60)} - {"T20"}
 
 
 def test_kills_at_random_under_load_with_a_standby(site, running):
