@@ -1,5 +1,6 @@
 """The `standkeeper` command."""
 
+import io
 import logging
 import os
 import signal
@@ -66,6 +67,8 @@ class _Warnings(logging.Handler):
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a terminal that lacks a name's letters
     logging.basicConfig(handlers=[_Warnings()])
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

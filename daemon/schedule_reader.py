@@ -1,6 +1,7 @@
 """A schedule file, in whatever shape an airport's database gave it."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -167,6 +168,8 @@ class _Reader:
         for name in (*LEGS, "arrival_flight", "departure_flight", "registration", "weight", "stand"):
             if cells.get(name, "").lower() in _NOTHING and cells[name] not in self._airport.stands:
                 draft[name] = ""
+        if re.fullmatch(r"\d(\.\d{1,9})?[eE]\+?0?\d|\d{1,4}\.0+", draft.get("weight", "")):
+            draft["weight"] = float(draft["weight"])
         flight = cells.get("flight") or draft.get("arrival_flight") or draft.get("departure_flight") or ""
         if "airline" not in cells and (code := re.match(r"[A-Z]{3}|\d[A-Z]|[A-Z]\w", flight_key(flight))):
             draft["airline"] = code[0]
@@ -289,5 +292,13 @@ def _doubts(path: Path, schedule: Schedule, airport: Airport) -> Iterator[str]:
             f"so {count} rotation{'s are' if count > 1 else ' is'} planned "
             f"{fate}.{suggestion(aircraft, airport.named_types)}"
         )
+    for column, named in _conditions(airport).items():
+        found = {rotation.fields.get(column, ""): rotation.id for rotation in schedule.rotations}
+        for value in sorted(found.keys() - named)[:100] if column not in ("airline", "aircraft") else ():
+            for meant in get_close_matches(unicodedata.normalize("NFKC", value)[:64], named, 1, 0.85):
+                yield (
+                    f"{schedule.places[found[value]]}: {column}: no rule names {quoted(value)}. Did you mean "
+                    f"{quoted(meant)}?"
+                )
     if not schedule.places:
         yield f"{path} has no rotations"

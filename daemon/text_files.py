@@ -41,6 +41,12 @@ def read_bytes(path: Path, most: int = limits.FILE_BYTES) -> bytes:
     return content
 
 
+def _is_mostly_utf8(content: bytes) -> bool:
+    """Such a file is damaged. Reading it in a code page would garble every accent that is right."""
+    foreign = [c for c in content.decode(errors="replace") if not c.isascii()]
+    return 2 * foreign.count("\ufffd") < len(foreign)
+
+
 def as_text(content: bytes, path: Path, reading: Reading) -> str:
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     if encoding is None and content[:200].count(0) > len(content[:200]) // 4:
@@ -49,7 +55,8 @@ def as_text(content: bytes, path: Path, reading: Reading) -> str:
         try:
             text = content.decode(encoding or "utf-8")
         except UnicodeDecodeError:
-            if encoding:
+            if encoding or (not reading.encoding and _is_mostly_utf8(content)):
+                encoding = encoding or "UTF-8"
                 raise
             text = content.decode(encoding := reading.encoding or "cp1252")
             if not reading.encoding:

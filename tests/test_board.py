@@ -66,14 +66,14 @@ def test_it_updates_live_with_trouble_first_and_users_text_stays_text(page, shar
     unfit = {
         "rotation": "X",
         "airline": "ZA",
-        "aircraft": "789",
+        "aircraft": "388",
         "arrival_flight": markup,
         "arrival": "2026-06-01T08:00",
         "departure": "2026-06-01T09:00",
     }
     shared_site.send(
         [
-            envelope | {"id": "1", "type": "stand_closure", "stands": ["A2", "R3", "B1", "B2"], "reason": markup},
+            envelope | {"id": "1", "type": "stand_closure", "stands": ["A2", "R3"], "reason": markup},
             envelope | {"id": "2", "type": "new_rotation", **unfit},
         ]
     )

@@ -158,6 +158,23 @@ def test_a_broken_schedule_is_refused_with_the_place_and_the_cause(read, old, ne
         read(CLEAN.replace(old, new))
 
 
+def test_a_stray_byte_in_utf8_is_named_and_a_code_page_is_said(read):
+    with pytest.raises(InputError, match="line 2: it is not UTF-8 text"):
+        read(CLEAN.encode().replace(b"T1", b"T\xe91"))
+    read(CLEAN.encode("cp1252"))
+    assert "--encoding" in read.reading.warnings[0]
+
+
+def test_a_value_that_nearly_matches_a_rule_is_a_warning(tmp_path):
+    airport, schedule, _ = files_of(SAMPLE)
+    (tmp_path / "s.csv").write_text(schedule.read_text().replace(",4,international", ",4E+00,internatonal", 1))
+    read = read_schedule(tmp_path / "s.csv", read_airport(airport, Reading()), reading := Reading())
+    assert read.rotations[3].weight == 4
+    assert reading.warnings == [
+        f'{tmp_path}/s.csv, line 5: zone: no rule names "internatonal". Did you mean "international"?'
+    ]
+
+
 @pytest.mark.parametrize("name", ["out.csv", "out.xlsx"])
 def test_written_text_never_becomes_a_formula_and_reads_back_the_same(read, tmp_path, name):
     write_table(tmp_path / name, [line.split(",") for line in CLEAN.replace("T1", "=1+1").splitlines()])
