@@ -32,10 +32,10 @@ clean:
 	rm -rf .venv .cache build dist *.egg-info
 
 .venv/demo: EXTRAS = demo
-.venv/test: EXTRAS = demo,test
-.venv/dev: EXTRAS = demo,test,dev
+.venv/test: EXTRAS = demo test
+.venv/dev: EXTRAS = demo test dev
 .venv/demo .venv/test .venv/dev: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable '.[$(EXTRAS)]'
-	touch $@
+	$(BIN)/pip install --quiet --editable ".[$$(echo $(EXTRAS) | tr ' ' ,)]"
+	touch $(addprefix .venv/,$(EXTRAS))

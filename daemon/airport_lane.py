@@ -214,23 +214,15 @@ class AirportLane(Lane):
         return outbox
 
     def _start_plan(self, state: State, commit: Commit) -> None:
+        bus, topic, partition = self.services.bus, self.services.settings.updates_topic, self._updates_partition
+        end = self._persist(lambda: bus.end_offset(topic, partition))
+        # If Redis lost this very load, its plan has been published before.
+        recent = self._persist(lambda: list(bus.read(topic, partition, max(0, end - recovery.LOOK_BACK), self.code)))
+        state.least_next_version = max(state.least_next_version, recovery.highest_version(state.plan_id, recent) + 1)
         commit.anew = True
+        commit.own |= {"updates_partition": str(partition), "published": str(end)}
         if self._state is None:
-            topic = self.services.settings.updates_topic
-            end = self._persist(lambda: self.services.bus.end_offset(topic, self._updates_partition))
-            # If Redis lost this very load, its plan has been published before.
-            state.least_next_version = self._persist(lambda: self._next_unused_version(state.plan_id, end))
-            commit.own |= {"updates_partition": str(self._updates_partition), "published": str(end)}
             commit.home = self.code, Home(self.lease.partition, commit.offset)
-
-    def _next_unused_version(self, plan_id: str, end: int) -> int:
-        topic, start = self.services.settings.updates_topic, max(0, end - recovery.LOOK_BACK)
-        return (
-            recovery.highest_version(plan_id, self.services.bus.read(topic, self._updates_partition, start, self.code))
-            + 1
-            if end
-            else 0
-        )
 
     def _refuse(self, record: Record, error: InputError) -> Outbox:
         action = record.content

@@ -183,7 +183,9 @@ def plan(
             "without a stand": seen.figures.without_stand,
             "cost": cost,
             **{f"  {term}": value for term, value in found.costs if term != "moves"},
-            "lower bound": f"{found.lower_bound} (gap {gap:.1%})",
+            "lower bound": (
+                f"{found.lower_bound} (gap {gap:.1%}{'; it leaves out tight gaps' * bool(found.costs.tight_gaps)})"
+            ),
             **({f"{solver}'s own best": found.solver_cost or "none found"} if search == "whole" else {}),
         }
     )

@@ -7,7 +7,7 @@ import socket
 import sys
 import threading
 import time
-from contextlib import closing, suppress
+from contextlib import closing, contextmanager, suppress
 from random import Random
 
 import psutil
@@ -170,19 +170,37 @@ def test_a_frozen_broker_is_waited_for(site, running, real_kafka):
     carries_on(site, running, 80, 82)
 
 
-def test_when_redis_loses_its_last_writes_events_run_again_under_new_versions(site, running, redis, tmp_path):
-    log = tmp_path / "redis" / "appendonlydir"
-    earlier, stored_version = shutil.copytree(log, tmp_path / "earlier"), running.get("TST/plan")["version"]
-    site.send(arrivals(8, 16))
-    running.await_event("TST", "n15")
+@contextmanager
+def forgotten_by(redis):
+    """Redis crashes at the end of the block, and comes back without what was written within it."""
+    log = redis.log.parent / "appendonlydir"
+    earlier = shutil.copytree(log, log.with_name("earlier"))
+    yield
     redis.process.kill()
     redis.process.wait()
     shutil.copytree(earlier, log, dirs_exist_ok=True)
     redis.start()
 
+
+def test_when_redis_loses_its_last_writes_events_run_again_under_new_versions(site, running, redis):
+    stored_version = running.get("TST/plan")["version"]
+    with forgotten_by(redis):
+        site.send(arrivals(8, 16))
+        running.await_event("TST", "n15")
     eventually(lambda: running.metric("rewinds_total"))
     carries_on(site, running, 16, 18)
     assert [update["rewound_to"] for update in site.read("updates") if "rewound_to" in update] == [stored_version]
+
+
+def test_when_redis_loses_the_start_of_a_new_plan_its_versions_are_not_reused(site, running, redis):
+    with forgotten_by(redis):
+        plan_id = running.load(plain_airport(), [], anew=True)["plan_id"]
+        site.send(arrivals(0, 3))
+        running.await_event("TST", "n2")
+    site.send(arrivals(3, 4))
+    running.await_event("TST", "n3")
+    contents = {(u["version"], json.dumps(u)) for u in site.read("updates") if u["plan_id"] == plan_id}
+    assert len(contents) == len(dict(contents)) == 4 + 5
 
 
 def test_a_sentinel_failover_to_a_replica_that_was_behind(site, redis, tmp_path):
