@@ -193,7 +193,7 @@ def plan(
 
 def _time_to_write(operations: int, time_limit: float) -> float:
     """The time limit is for the whole command, so starting up and writing out are taken off it."""
-    return min(0.3 * time_limit, 2 + operations / 3000)
+    return min(0.2 * time_limit, 2 + operations / 3000)
 
 
 def _search(state: State, method: planner.Method, started: float) -> planner.Planned:

@@ -79,7 +79,8 @@ class Intake:
             group_id=settings.kafka_group_id,
             session_timeout_ms=session_ms,
             heartbeat_interval_ms=min(1000, session_ms // 4),
-            max_poll_interval_ms=60_000,
+            # Also how long a rebalance waits for a member, and some brokers wait that out even for a dead one.
+            max_poll_interval_ms=max(10_000, session_ms + 2000),
             max_poll_records=settings.batch_size + 500,
             fetch_max_wait_ms=100,
             max_partition_fetch_bytes=4 * 1024 * 1024,

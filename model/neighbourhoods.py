@@ -9,7 +9,8 @@ from standkeeper.model.choices import Choices, Stand, Trial
 from standkeeper.model.rotation import Operation
 
 # How many stands a neighbourhood spans: few over a long time, or all of them in a short window. 0 is a chain.
-KINDS = (0, 6, 12, 24, limits.STANDS)
+# They take turns. Those over few stands gain the most for their time, so they come up most often.
+KINDS = (8, 6, 12, 4, 24, 8, 6, 12, 0, 24, limits.STANDS)
 SPARE_REMOTE_STANDS = 2
 
 

@@ -33,7 +33,7 @@ from standkeeper.model.updates import SolverReport, Status
 
 log = logging.getLogger(__name__)
 
-SIZES = {"highs": Size(first=200, whole=10_000), "ace": Size(first=25, whole=0), "choco": Size(first=25, whole=0)}
+SIZES = {"highs": Size(first=80, whole=10_000), "ace": Size(first=25, whole=0), "choco": Size(first=25, whole=0)}
 BOUND_SHARE = 0.12  # of the time
 WHOLE_HEAP_MEGABYTES = 4096
 
