@@ -41,7 +41,7 @@ def carries_on(site, daemon, first=8, last=16):
     assert plan == {(o["rotation"], o["part"]): o["stand"] for o in daemon.get("TST/plan")["operations"]}
 
 
-def test_kill_at_each_step_of_apply_commit_and_publish(site, running):
+def test_kill_at_each_step_of_apply_commit_and_publish(real_kafka, site, running):
     running.server.stop()
     site.send(arrivals(8, 40))
     for step, when in [
@@ -67,7 +67,7 @@ def test_an_event_that_sets_off_a_fault_is_rejected_alone_and_leaves_no_trace(si
     assert {name for name, _ in verify(site)[0]["TST"]} == {f"T{k}" for k in range(60)} - {"T20"}
 
 
-def test_kills_at_random_under_load_with_a_standby(site, running):
+def test_kills_at_random_under_load_with_a_standby(real_kafka, site, running):
     random, daemons = Random(5), [running, site.start().ready()]
     for round_ in range(3):
         owner = owner_among(daemons)
@@ -80,7 +80,7 @@ def test_kills_at_random_under_load_with_a_standby(site, running):
     carries_on(site, daemons[0], 308, 310)
 
 
-def test_a_daemon_paused_until_it_is_dropped_writes_and_publishes_nothing(site, running):
+def test_a_daemon_paused_until_it_is_dropped_writes_and_publishes_nothing(real_kafka, site, running):
     site.send(arrivals(8, 120))
     eventually(lambda: running.metric("plan_version") > 12)
     running.signal(signal.SIGSTOP)
