@@ -6,18 +6,19 @@ from pathlib import Path
 from typing import Self
 from warnings import warn
 
-from standkeeper.daemon.airport_reader import read_airport
-from standkeeper.daemon.decode import event_from
-from standkeeper.daemon.schedule_reader import Schedule, read_schedule
-from standkeeper.daemon.text_files import Reading
-from standkeeper.model import loading, planner
-from standkeeper.model.airport import Airport
+from standkeeper.daemon.formats.airport_reader import read_airport
+from standkeeper.daemon.formats.decode import event_from
+from standkeeper.daemon.formats.schedule_reader import Schedule, read_schedule
+from standkeeper.daemon.formats.text_files import Reading
+from standkeeper.model.airport.airport import Airport
+from standkeeper.model.day import loading
+from standkeeper.model.day.step import advance
 from standkeeper.model.errors import InputError
-from standkeeper.model.explain import Explanation, explain
-from standkeeper.model.solver import Solver
-from standkeeper.model.state import Unsaved
-from standkeeper.model.step import advance
-from standkeeper.model.updates import Update, WholePlan, whole_plan
+from standkeeper.model.messages.updates import Update, WholePlan, whole_plan
+from standkeeper.model.plan.state import Unsaved
+from standkeeper.model.planning import planner
+from standkeeper.model.reports.explain import Explanation, explain
+from standkeeper.model.solver.pool import Solver
 
 __all__ = ["Day", "Explanation", "InputError", "Update", "WholePlan", "plan"]
 

@@ -1,3 +1,3 @@
-from standkeeper.daemon.cli import main
+from standkeeper.daemon.cli.main import main
 
 main()

@@ -9,17 +9,17 @@ from contextlib import closing, suppress
 
 import uvicorn
 
-from standkeeper.daemon.access import Guard, read_tokens
-from standkeeper.daemon.bus import Bus
-from standkeeper.daemon.front_desk import FrontDesk
-from standkeeper.daemon.health import OUTAGES, Health
-from standkeeper.daemon.intake import Intake
-from standkeeper.daemon.lane import Services
-from standkeeper.daemon.metrics import Metrics, Present
+from standkeeper.daemon.lanes.base import Services
+from standkeeper.daemon.lanes.intake import Intake
+from standkeeper.daemon.monitoring.health import OUTAGES, Health
+from standkeeper.daemon.monitoring.metrics import Metrics, Present
 from standkeeper.daemon.settings import Settings
-from standkeeper.daemon.store import Store
-from standkeeper.daemon.web import Readiness, make_app
-from standkeeper.model.solver import Solver
+from standkeeper.daemon.storage.store import Store
+from standkeeper.daemon.topics.bus import Bus
+from standkeeper.daemon.web.access import Guard, read_tokens
+from standkeeper.daemon.web.app import Readiness, make_app
+from standkeeper.daemon.web.backend import FrontDesk
+from standkeeper.model.solver.pool import Solver
 
 log = logging.getLogger(__name__)
 

@@ -14,8 +14,8 @@ from pathlib import Path
 import trustme
 from cryptography.hazmat.primitives import serialization as forms
 
-from standkeeper.daemon.embedded import Server, free_port
-from standkeeper.model.java import JAVA
+from standkeeper.daemon.cli.embedded import Server, free_port
+from standkeeper.model.solver.java import JAVA
 
 VERSION = "4.1.2"
 JARS = Path(__file__).parent.parent / ".cache" / f"kafka-{VERSION}"

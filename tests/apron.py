@@ -3,12 +3,13 @@
 import itertools
 import json
 
-from standkeeper.daemon.decode import decode_action, event_from
-from standkeeper.model import desk, loading, rules
-from standkeeper.model.airport import Airport
-from standkeeper.model.airport_file import AirportFile
-from standkeeper.model.schedule import Row
-from standkeeper.model.step import advance
+from standkeeper.daemon.formats.decode import decode_action, event_from
+from standkeeper.model.airport.airport import Airport
+from standkeeper.model.airport.file import AirportFile
+from standkeeper.model.day import interventions, loading
+from standkeeper.model.day.step import advance
+from standkeeper.model.plan import rules
+from standkeeper.model.plan.schedule import Row
 
 TIMES = ("at", "arrival", "departure", "start", "end", "until", "time")
 TOWING = {
@@ -91,9 +92,9 @@ class Apron:
         signed = {"id": f"a{next(self._ids)}", "airport": "TST", "at": "2026-06-01T06:00", "who": "Kim", "type": kind}
         action = decode_action(json.dumps(signed | fields).encode())
         step = (
-            desk.load(self.state, action, None)
+            interventions.load(self.state, action, None)
             if kind == "load"
-            else desk.perform(self.state, action, wall_clock=False)
+            else interventions.perform(self.state, action, wall_clock=False)
         )
         self._state = step.state
         return step.finish(self.solver)

@@ -3,7 +3,7 @@ import shutil
 
 import pytest
 
-from standkeeper.model.solver import Solver
+from standkeeper.model.solver.pool import Solver
 from tests import apache_kafka
 from tests.apron import Apron
 from tests.site import SHARED, Site, kafka_server, redis_server

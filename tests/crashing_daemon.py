@@ -8,12 +8,13 @@ import os
 import signal
 import sys
 
-from standkeeper.daemon import airport_lane, cli
-from standkeeper.daemon.bus import Bus
-from standkeeper.daemon.store import Store
+from standkeeper.daemon.cli.main import main
+from standkeeper.daemon.lanes import plan_writer
+from standkeeper.daemon.storage.store import Store
+from standkeeper.daemon.topics.bus import Bus
 
 STEPS = {
-    "apply": (airport_lane, "advance"),
+    "apply": (plan_writer, "advance"),
     "commit": (Store, "commit"),
     "publish": (Bus, "publish"),
     "clear": (Store, "clear_outbox"),
@@ -39,4 +40,4 @@ if __name__ == "__main__":
 
     setattr(owner, name, faulty if when == "fault" else fatal)
     sys.argv[1:] = ["serve"]
-    cli.main()
+    main()

@@ -16,7 +16,7 @@ import psutil
 from kafka import KafkaConsumer, KafkaProducer, TopicPartition
 from prometheus_client.parser import text_string_to_metric_families
 
-from standkeeper.daemon import embedded
+from standkeeper.daemon.cli import embedded
 from tests import apache_kafka
 
 ROOT = Path(__file__).parent.parent

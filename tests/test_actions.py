@@ -1,9 +1,10 @@
 import pytest
 
-from standkeeper.model import planner, proposals
+from standkeeper.model.day import proposals
+from standkeeper.model.day.proposals import Scope
 from standkeeper.model.errors import InputError, RefusedError
-from standkeeper.model.explain import explain
-from standkeeper.model.proposals import Scope
+from standkeeper.model.planning import planner
+from standkeeper.model.reports.explain import explain
 from tests.apron import TOWING, dated, moves
 
 

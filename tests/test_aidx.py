@@ -3,10 +3,10 @@ from random import Random
 
 import pytest
 
-from standkeeper.daemon import aidx
-from standkeeper.daemon.event_files import Item
+from standkeeper.daemon.formats import aidx
+from standkeeper.daemon.formats.event_files import Item
+from standkeeper.model.day.step import advance
 from standkeeper.model.errors import InputError
-from standkeeper.model.step import advance
 from tests.apron import moves
 from tests.site import standkeeper
 

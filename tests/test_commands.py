@@ -10,8 +10,9 @@ import jsonschema
 import psutil
 import pytest
 
-from standkeeper.daemon import embedded, schemas
-from standkeeper.daemon.decode import EVENT_TYPES
+from standkeeper.daemon.cli import embedded
+from standkeeper.daemon.formats.decode import EVENT_TYPES
+from standkeeper.daemon.web import schemas
 from tests.site import SAMPLE, files_of, json_lines, standkeeper
 
 AIRPORT, SCHEDULE, EVENTS = files_of(SAMPLE)

@@ -13,7 +13,7 @@ import httpx
 import pytest
 import yaml
 
-from standkeeper.daemon import embedded
+from standkeeper.daemon.cli import embedded
 from tests import apache_kafka
 from tests.conftest import require, tool
 from tests.site import ROOT, SAMPLE, Daemon, eventually, files_of, json_lines

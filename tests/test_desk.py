@@ -11,7 +11,7 @@ import httpx
 import jsonschema
 import pytest
 
-from standkeeper.daemon import embedded
+from standkeeper.daemon.cli import embedded
 from tests.random_airport import at, random_day
 from tests.site import ROOT, SAMPLE, Site, eventually, files_of, json_lines, redis_server
 from tests.traffic import arrivals, plain_airport

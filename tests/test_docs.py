@@ -8,11 +8,12 @@ from pathlib import Path
 
 import pytest
 
-from standkeeper.daemon import cli, schemas
-from standkeeper.daemon.decode import EVENT_TYPES, decode_event
+from standkeeper.daemon.cli.main import app
+from standkeeper.daemon.formats.decode import EVENT_TYPES, decode_event
 from standkeeper.daemon.settings import Settings
-from standkeeper.model.policy import Policy
-from standkeeper.model.updates import Update
+from standkeeper.daemon.web import schemas
+from standkeeper.model.airport.policy import Policy
+from standkeeper.model.messages.updates import Update
 from tests.site import ROOT, SAMPLE, files_of, json_lines, standkeeper
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -75,7 +76,7 @@ def test_the_example_messages():
 def test_every_setting_command_event_and_policy_default_is_documented():
     assert set(re.findall(r"`([A-Z_]+)`", text("commands.md"))) >= {name.upper() for name in Settings.model_fields}
     assert set(re.findall(r"`([a-z-]+)[ `]", text("commands.md"))) >= {
-        command.name for command in cli.app.registered_commands
+        command.name for command in app.registered_commands
     }
     assert set(re.findall(r"`(\w+)`", text("events.md"))) >= set(EVENT_TYPES)
     defaults = dict(re.findall(r"^\| `(\w+)` \| (\w+) \|", text("rules.md"), re.MULTILINE))

@@ -3,12 +3,12 @@ from random import Random
 
 import pytest
 
-from standkeeper.daemon.decode import decode_event
+from standkeeper.daemon.formats.decode import decode_event
 from standkeeper.model import limits
+from standkeeper.model.day.step import advance
 from standkeeper.model.errors import InputError
 from standkeeper.model.minutes import spoken
-from standkeeper.model.overview import overview
-from standkeeper.model.step import advance
+from standkeeper.model.reports.overview import overview
 from tests.apron import TOWING, moves
 
 

@@ -16,8 +16,8 @@ from kafka import KafkaAdminClient, TopicPartition
 from redis import Redis
 from redis.sentinel import Sentinel
 
-from standkeeper.daemon import embedded
-from standkeeper.daemon.bus import partition_of
+from standkeeper.daemon.cli import embedded
+from standkeeper.daemon.topics.bus import partition_of
 from tests.random_airport import at
 from tests.site import ROOT, eventually, owner_among, redis_binary, redis_server
 from tests.traffic import arrivals, plain_airport

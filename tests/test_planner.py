@@ -8,12 +8,14 @@ import xml.etree.ElementTree as ET
 import psutil
 import pytest
 
-from standkeeper.model import loading, planner, rules
-from standkeeper.model.airport import Airport
-from standkeeper.model.airport_file import AirportFile
-from standkeeper.model.choices import Trial
-from standkeeper.model.costs import plan_costs
-from standkeeper.model.schedule import Row
+from standkeeper.model.airport.airport import Airport
+from standkeeper.model.airport.file import AirportFile
+from standkeeper.model.day import loading
+from standkeeper.model.plan import rules
+from standkeeper.model.plan.costs import plan_costs
+from standkeeper.model.plan.schedule import Row
+from standkeeper.model.planning import planner
+from standkeeper.model.repair.choices import Trial
 from tests.random_airport import random_day, write_day
 from tests.site import SAMPLE, eventually, files_of, standkeeper
 

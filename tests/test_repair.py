@@ -7,16 +7,17 @@ import sys
 
 import pytest
 
-from standkeeper.daemon.decode import event_from
-from standkeeper.model import loading, rules
-from standkeeper.model.airport import Airport
-from standkeeper.model.airport_file import AirportFile
-from standkeeper.model.choices import Trial
-from standkeeper.model.costs import plan_costs
-from standkeeper.model.problem import Answer
-from standkeeper.model.schedule import Row
-from standkeeper.model.solver import Solver
-from standkeeper.model.step import Step, advance
+from standkeeper.daemon.formats.decode import event_from
+from standkeeper.model.airport.airport import Airport
+from standkeeper.model.airport.file import AirportFile
+from standkeeper.model.day import loading
+from standkeeper.model.day.step import Step, advance
+from standkeeper.model.plan import rules
+from standkeeper.model.plan.costs import plan_costs
+from standkeeper.model.plan.schedule import Row
+from standkeeper.model.repair.choices import Trial
+from standkeeper.model.solver.pool import Solver
+from standkeeper.model.solver.problem import Answer
 from tests.apron import TOWING, moves
 from tests.random_airport import random_day, write_day
 from tests.site import eventually, files_of, json_lines, standkeeper

@@ -4,9 +4,9 @@ from contextlib import closing
 
 import pytest
 
-from standkeeper.daemon import embedded
-from standkeeper.daemon.bus import KAFKA_ERRORS, Bus, Outgoing
+from standkeeper.daemon.cli import embedded
 from standkeeper.daemon.settings import Settings
+from standkeeper.daemon.topics.bus import KAFKA_ERRORS, Bus, Outgoing
 from tests import apache_kafka
 from tests.conftest import tool
 from tests.site import Site, eventually, redis_server

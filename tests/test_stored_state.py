@@ -5,8 +5,8 @@ import json
 import pytest
 from redis import Redis
 
-from standkeeper.daemon import codec
-from standkeeper.daemon.backup import read_backup
+from standkeeper.daemon.storage import codec
+from standkeeper.daemon.storage.backup import read_backup
 from tests.site import ROOT, eventually
 
 STATES = ROOT / "tests" / "states"

@@ -1,0 +1,1 @@
+"""The `standkeeper` commands, and how they show their results. Start at `main`."""

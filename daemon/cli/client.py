@@ -1,0 +1,74 @@
+"""The commands' side of the HTTP API."""
+
+import getpass
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+from urllib.parse import quote
+
+import httpx
+
+from standkeeper.daemon.settings import Settings
+from standkeeper.model.airport.airport import Airport
+from standkeeper.model.errors import InputError
+from standkeeper.model.plan.schedule import Row
+
+PATIENCE_SECONDS = 90
+
+
+class DaemonError(Exception):
+    """A failure that is not the user's mistake."""
+
+
+class Client:
+    def __init__(self, settings: Settings) -> None:
+        self._url = settings.url.rstrip("/")
+        self._token = settings.api_token.get_secret_value().strip() if settings.api_token else None
+
+    def get(self, code: str, what: str, **query: object) -> Any:
+        given = {name: value for name, value in query.items() if value is not None}
+        return self._call("GET", f"/{quote(code, safe='')}/{what}", PATIENCE_SECONDS, params=given)
+
+    def post(self, code: str, what: str = "", method: str = "POST", **fields: Any) -> Any:
+        body = {name: value for name, value in fields.items() if value is not None}
+        with suppress(KeyError, OSError):
+            body.setdefault("who", getpass.getuser())
+        path = f"/{quote(code, safe='')}/{what}".rstrip("/")
+        return self._call(method, path, PATIENCE_SECONDS + body.get("time_limit", 0), json=body)
+
+    def load(self, airport: Airport, rows: Sequence[Row], **options: Any) -> Any:
+        file = airport.file.model_dump(mode="json", exclude_none=True)
+        listed = [row.model_dump(mode="json", exclude_unset=True) for row in rows]
+        return self.post(airport.code, method="PUT", file=file, rows=listed, **options)
+
+    def _call(self, method: str, path: str, seconds: float, **options: Any) -> Any:
+        headers = {b"authorization": f"Bearer {self._token}".encode()} if self._token else {}
+        try:
+            response = httpx.request(
+                method,
+                f"{self._url}/api/airports{path}",
+                headers=headers,
+                timeout=httpx.Timeout(seconds, connect=5),
+                trust_env=httpx.URL(self._url).host not in ("127.0.0.1", "localhost"),  # no proxy for this machine
+                **options,
+            )
+        except (httpx.InvalidURL, httpx.UnsupportedProtocol):
+            raise InputError("STANDKEEPER_URL: write it as http://host:port") from None
+        except httpx.LocalProtocolError:
+            raise InputError("STANDKEEPER_API_TOKEN: it has a character that a header cannot hold") from None
+        except httpx.TransportError as error:
+            address = httpx.URL(self._url).copy_with(username=None, password=None)
+            raise DaemonError(
+                f"cannot reach the daemon at {address} ({error or type(error).__name__}). "
+                "Start it with standkeeper serve, or set STANDKEEPER_URL"
+            ) from None
+        try:
+            answer = response.json()
+            cause = None if response.is_success else answer["error"]
+        except (ValueError, KeyError, TypeError):
+            raise DaemonError(
+                f"the answer (HTTP {response.status_code}) is not Standkeeper's. Check STANDKEEPER_URL"
+            ) from None
+        if cause:
+            raise (InputError if response.status_code in (404, 409, 413, 422) else DaemonError)(cause)
+        return answer

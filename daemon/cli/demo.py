@@ -1,0 +1,162 @@
+"""A day played through the real daemon, with everything on this machine."""
+
+import os
+import signal
+import tempfile
+import time
+from collections.abc import Callable
+from contextlib import ExitStack, closing, suppress
+from pathlib import Path
+from typing import Any
+
+import httpx
+from kafka import TopicPartition
+
+from standkeeper.daemon.cli import embedded, options, terminal
+from standkeeper.daemon.cli.client import Client, DaemonError
+from standkeeper.daemon.cli.event_lines import narrate
+from standkeeper.daemon.formats.airport_reader import read_airport
+from standkeeper.daemon.formats.event_files import Item, read_items
+from standkeeper.daemon.formats.schedule_reader import Schedule, read_schedule
+from standkeeper.daemon.settings import PREFIX, Settings
+from standkeeper.daemon.storage.store import Store, airport_lane
+from standkeeper.daemon.topics.bus import Bus, Outgoing
+from standkeeper.daemon.topics.records import Rejection
+from standkeeper.model.airport.airport import Airport
+from standkeeper.model.errors import InputError
+from standkeeper.model.messages.updates import Update
+
+SAMPLE = Path(__file__).parent.parent / "sample"
+PATIENCE_SECONDS = 90
+
+
+def run_demo(folder: Path | None, policy: dict[str, str], seconds: float | None, as_json: bool) -> None:
+    """With no `seconds`, at full speed and without waiting at the end."""
+    folder = folder or SAMPLE
+    with options.reading_files() as reading:
+        airport = read_airport(_find(folder, "airport.json", "airport.yaml", "airport.yml"), reading, policy)
+        schedule = read_schedule(_find(folder, "schedule.csv", "schedule.tsv", "schedule.xlsx"), airport, reading)
+        events = folder / "events.jsonl"
+        items = read_items([events], reading) if events.exists() else []
+    signal.signal(signal.SIGHUP, signal.default_int_handler)
+    with suppress(KeyboardInterrupt), ExitStack() as running:
+        try:
+            settings = _start_servers(running)
+            day = _Day(settings, running, airport, schedule, as_json)
+            day.tell(f"The board is at {settings.url}/", "bold")
+            day.load()
+            for item in items:
+                time.sleep((seconds or 0) / len(items))
+                day.play(item)
+            day.tell(f"The day is over: {len(items)} events caused {day.moves} moves.", "bold")
+            if seconds is not None:
+                address = "" if settings.http_port == 8080 else f"STANDKEEPER_URL={settings.url} "
+                day.tell(
+                    f"Look at {settings.url}/, or try `{address}standkeeper status {airport.code}`. Ctrl-C "
+                    "stops everything."
+                )
+                while True:
+                    day.show_news(wait_ms=500)
+        finally:
+            for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+                signal.signal(number, signal.SIG_IGN)  # a second Ctrl-C must not cut the clean-up short
+
+
+def _find(folder: Path, *names: str) -> Path:
+    return next((folder / name for name in names if (folder / name).exists()), folder / names[0])
+
+
+def _start_servers(running: ExitStack) -> Settings:
+    folder = Path(running.enter_context(tempfile.TemporaryDirectory(prefix="standkeeper-demo-")))
+    broker, valkey = running.enter_context(embedded.broker(folder)), running.enter_context(embedded.valkey(folder))
+    wanted = os.environ.get(f"{PREFIX}HTTP_PORT", "")
+    port = embedded.free_port(int(wanted) if wanted.isdigit() and int(wanted) < 2**16 else 8080)
+    # Settings meant for a real installation must not reach the demo.
+    for name in [name for name in os.environ if name.upper().startswith(PREFIX)]:
+        del os.environ[name]
+    own = {
+        "KAFKA_BOOTSTRAP_SERVERS": f"127.0.0.1:{broker.port}",
+        "REDIS_URL": f"redis://127.0.0.1:{valkey.port}/0",
+        "URL": f"http://127.0.0.1:{port}",
+        "HTTP_PORT": str(port),
+        "CLOCK": "events",
+    }
+    os.environ.update({PREFIX + name: value for name, value in own.items()})
+    running.enter_context(embedded.daemon(folder, port, os.environ))
+    _wait_for(
+        lambda: httpx.get(f"{own['URL']}/readyz", timeout=PATIENCE_SECONDS, trust_env=False).is_success, "to be ready"
+    )
+    return Settings()
+
+
+def _wait_for(done: Callable[[], object], what: str) -> None:
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while not done():
+        if time.monotonic() > deadline:
+            raise DaemonError(f"the daemon took too long {what}")
+        time.sleep(0.005)
+
+
+class _Day:
+    def __init__(
+        self, settings: Settings, running: ExitStack, airport: Airport, schedule: Schedule, as_json: bool
+    ) -> None:
+        self._settings, self._airport, self._schedule, self._as_json = settings, airport, schedule, as_json
+        self._bus, self._store = running.enter_context(closing(Bus(settings))), Store(settings)
+        self._reader: Any = running.enter_context(closing(self._bus.consumer(fetch_max_wait_ms=5)))
+        self._places = [TopicPartition(topic, 0) for topic in (settings.updates_topic, settings.rejected_topic)]
+        self._reader.assign(self._places)
+        self._reader.seek_to_beginning()
+        self._labels = {rotation.id: rotation.label for rotation in schedule.rotations}
+        self._conflicts: set[str] = set()
+        self.moves = 0
+
+    def tell(self, text: str, style: str | None = None) -> None:
+        if self._as_json:
+            terminal.warn(text, "demo")
+        else:
+            terminal.say(text, style)
+
+    def load(self) -> None:
+        airport = self._airport
+        self.tell(
+            f"Loading {airport.code}: {len(airport.stands)} stands, {len(self._schedule.rows)} rotations. "
+            f"Times are {airport.zone.key}."
+        )
+        Client(self._settings).load(airport, self._schedule.rows, time_limit=5)
+        self._catch_up()
+
+    def play(self, item: Item) -> None:
+        code, lane = self._airport.code, airport_lane(self._airport.code)
+        try:
+            event = item.events(code)[0]
+            if event.airport != code:
+                raise InputError(f"it is for {event.airport}")
+        except InputError as error:
+            terminal.warn(f"{item.place}: {error}", "rejected")
+            return
+        if not self._as_json:
+            terminal.say(narrate(event, self._airport, self._labels))
+        [offset] = self._bus.publish([Outgoing(self._settings.events_topic, code, item.value.decode())])
+        _wait_for(
+            lambda: self._store.position(lane)[1] >= offset and not self._store.outbox_depth(lane), "over an event"
+        )
+        self._catch_up()
+
+    def _catch_up(self) -> None:
+        ends = self._reader.end_offsets(self._places)
+        while any(self._reader.position(place) < end for place, end in ends.items()):
+            self.show_news(wait_ms=50)
+
+    def show_news(self, wait_ms: int) -> None:
+        for place, records in self._reader.poll(timeout_ms=wait_ms).items():
+            for record in records:
+                if place.topic == self._settings.rejected_topic:
+                    terminal.warn(Rejection.model_validate_json(record.value).cause, "rejected")
+                    continue
+                update = Update.model_validate_json(record.value)
+                self.moves += sum(bool(change.source and change.to) for change in update.changes)
+                if self._as_json:
+                    terminal.emit(update)
+                else:
+                    terminal.update_lines(update, self._conflicts)

@@ -1,0 +1,287 @@
+"""Commands that need no servers: init, check, plan, replay and schema."""
+
+import shutil
+import signal
+import threading
+import time
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from standkeeper.daemon.cli import options, terminal
+from standkeeper.daemon.cli.event_lines import narrate
+from standkeeper.daemon.cli.options import AirportPath, Columns, DateOrder, Encoding, Json, Policy, Sheet, Timezone
+from standkeeper.daemon.formats import plan_files
+from standkeeper.daemon.formats.airport_reader import read_airport
+from standkeeper.daemon.formats.event_files import read_items
+from standkeeper.daemon.formats.schedule_reader import read_schedule
+from standkeeper.model.day import loading
+from standkeeper.model.day.step import Outcome, advance
+from standkeeper.model.day.summary import Tally
+from standkeeper.model.errors import InputError
+from standkeeper.model.messages.updates import whole_plan
+from standkeeper.model.plan import rules
+from standkeeper.model.plan.state import State
+from standkeeper.model.planning import planner
+from standkeeper.model.reports import overview
+from standkeeper.model.reports.attention import conflict
+from standkeeper.model.solver.pool import Solver
+from standkeeper.model.solver.problem import Variant
+
+STARTER = Path(__file__).parent / "starter"
+_METHOD = "The search"
+
+
+def init(folder: Annotated[Path, typer.Argument(help="Where to write them.")] = Path()) -> None:
+    """Write a commented airport file and schedule to start from."""
+    starters = sorted(STARTER.iterdir())
+    if taken := [folder / file.name for file in starters if (folder / file.name).exists()]:
+        raise InputError(f"{taken[0]} already exists. Give another folder")
+    folder.mkdir(parents=True, exist_ok=True)
+    for file in starters:
+        terminal.say(f"Wrote {shutil.copyfile(file, folder / file.name)}")
+    terminal.say(f"Edit them, then run: standkeeper check {folder / 'airport.yaml'} {folder / 'schedule.csv'}")
+
+
+def check(
+    airport_path: AirportPath,
+    schedule_path: Annotated[
+        Path | None, typer.Argument(metavar="[SCHEDULE]", help="The schedule: CSV, TSV or XLSX.")
+    ] = None,
+    policy: Policy = None,
+    as_json: Json = False,
+    encoding: Encoding = None,
+    date_order: DateOrder = None,
+    timezone: Timezone = None,
+    sheet: Sheet = None,
+    column: Columns = None,
+) -> None:
+    """Validate the files, and the plan in the stand column. Lists all problems at once."""
+    with options.reading_files(encoding, date_order, timezone, sheet, column) as reading:
+        airport = read_airport(airport_path, reading, options.pairs(policy))
+        schedule = read_schedule(schedule_path, airport, reading) if schedule_path else None
+    state = State(airport, "check", schedule.rotations if schedule else ())
+    if schedule and (breaches := rules.breaches(state, state.rotations)):
+        places = [schedule.places[breach.operations[-1].rotation] for breach in breaches]
+        raise InputError(
+            *(f"{at}: {b.rule} rule: {conflict(state, b).why}" for at, b in zip(places[:200], breaches, strict=False))
+        )
+    counted = overview.figures(state)
+    found: dict[str, object] = {"airport": airport.code, "stands": len(airport.stands)}
+    if schedule:
+        found |= {
+            "rotations": len(state.rotations),
+            "operations": counted.operations,
+            "without_stand": counted.without_stand,
+        }
+    if schedule and counted.without_stand < counted.operations:
+        found |= {"contact_share": counted.contact_share, "tows": counted.tows, "cost": counted.costs.total}
+    if as_json:
+        terminal.emit(
+            found | {"warnings": reading.warnings} | (whole_plan(state).model_dump(mode="json") if schedule else {})
+        )
+    else:
+        terminal.figures(found)
+        terminal.say("No problems found.", "green")
+
+
+def plan(
+    airport_path: AirportPath,
+    schedule_path: options.SchedulePath,
+    time_limit: Annotated[
+        float, typer.Option(min=0, metavar="SECONDS", help="Ctrl-C also gives the best plan so far.")
+    ] = 60,
+    out: Annotated[Path | None, typer.Option(help="Write the schedule with its stands: .csv, .tsv or .xlsx.")] = None,
+    chart: Annotated[Path | None, typer.Option(help="Write a Gantt chart: .svg, .png, .pdf or .html.")] = None,
+    export: Annotated[Path | None, typer.Option(help="Write the paper's model as XCSP3, and do not solve it.")] = None,
+    policy: Policy = None,
+    as_json: Json = False,
+    search: Annotated[
+        Literal["lns", "whole"] | None,
+        typer.Option(
+            help="lns (the default) improves a part at a time; whole is the paper's way.", rich_help_panel=_METHOD
+        ),
+    ] = None,
+    solver: Annotated[
+        Literal["highs", "ace", "choco"] | None,
+        typer.Option(help="By default highs for lns, ace for whole.", rich_help_panel=_METHOD),
+    ] = None,
+    variant: Annotated[
+        Variant | None, typer.Option(help="The paper's model (notbreak).", rich_help_panel=_METHOD)
+    ] = None,
+    variable_order: Annotated[
+        Literal["frba", "wdeg"] | None, typer.Option(help="For the paper's model (frba).", rich_help_panel=_METHOD)
+    ] = None,
+    value_order: Annotated[
+        Literal["first", "bivs"] | None, typer.Option(help="For the paper's model (bivs).", rich_help_panel=_METHOD)
+    ] = None,
+    seed: Annotated[int, typer.Option(help="Fixes the search's choices.", rich_help_panel=_METHOD)] = 0,
+    workers: Annotated[
+        int | None, typer.Option(min=1, max=256, help="By default, one for each core.", rich_help_panel=_METHOD)
+    ] = None,
+    encoding: Encoding = None,
+    date_order: DateOrder = None,
+    timezone: Timezone = None,
+    sheet: Sheet = None,
+    column: Columns = None,
+) -> None:
+    """Make a plan from scratch. The stand column is ignored."""
+    started = time.monotonic()
+    for path in (out, chart, export):
+        options.check_writable(path)
+    if chart:
+        plan_files.check_chart_name(chart)
+    with options.reading_files(encoding, date_order, timezone, sheet, column) as reading:
+        airport = read_airport(airport_path, reading, options.pairs(policy))
+        schedule = read_schedule(schedule_path, airport, reading, with_stands=False)
+    step = loading.begin(airport, schedule.rotations, "plan")
+    state = step.state
+    if export:
+        planner.export(state, variant or "notbreak", export)
+        terminal.warn(f"{export}, with x[i] the stand of the ith operation by start time", "wrote")
+        return
+
+    of_the_paper = bool(variant or variable_order or value_order)
+    search = search or ("whole" if of_the_paper else "lns")
+    solver = solver or ("ace" if search == "whole" else "highs")
+    if of_the_paper and (search == "lns" or solver == "highs"):
+        terminal.warn("--variant and the orders apply only to --search whole with ace or choco")
+    seconds = time_limit - (time.monotonic() - started) - _time_to_write(len(state.plan), time_limit)
+    method = planner.Method(
+        seconds, search, solver, variant or "notbreak", variable_order or "frba", value_order or "bivs", seed
+    )
+    found = _search(state, replace(method, workers=workers or method.workers), started)
+    loading.give_stands(step, found.placements(state))
+    state.version = 1
+
+    if out:
+        plan_files.write_schedule(out, schedule.rows, state)
+    if chart:
+        plan_files.write_chart(chart, state)
+    seen, cost = overview.overview(state), found.costs.total
+    gap = round((cost - found.lower_bound) / cost, 4) if cost else 0.0
+    if as_json:
+        extra = {
+            "lower_bound": found.lower_bound,
+            "gap": gap,
+            "solver": found.report(method).model_dump(),
+            "solver_cost": found.solver_cost,
+        }
+        extra |= seen.figures.model_dump(include={"contact_share", "tows"}) | seen.model_dump(
+            mode="json", include={"without_stand"}
+        )
+        terminal.emit(
+            whole_plan(state).model_dump(mode="json")
+            | extra
+            | {"progress": found.progress, "solver_progress": found.solver_progress}
+        )
+        return
+    terminal.attention([], seen.without_stand, airport.zone)
+    terminal.figures(
+        {
+            "operations": seen.figures.operations,
+            "contact share": f"{seen.figures.contact_share:.1%}",
+            "tows": seen.figures.tows,
+            "without a stand": seen.figures.without_stand,
+            "cost": cost,
+            **{f"  {term}": value for term, value in found.costs if term != "moves"},
+            "lower bound": (
+                f"{found.lower_bound} (gap {gap:.1%}{'; it leaves out tight gaps' * bool(found.costs.tight_gaps)})"
+            ),
+            **({f"{solver}'s own best": found.solver_cost or "none found"} if search == "whole" else {}),
+        }
+    )
+
+
+def _time_to_write(operations: int, time_limit: float) -> float:
+    """The time limit is for the whole command, so starting up and writing out are taken off it."""
+    return min(0.2 * time_limit, 2 + operations / 3000)
+
+
+def _search(state: State, method: planner.Method, started: float) -> planner.Planned:
+    stop = threading.Event()
+    former = {number: signal.signal(number, lambda *_: stop.set()) for number in (signal.SIGINT, signal.SIGTERM)}
+    with terminal.progress_bar() as bar:
+        task = bar.add_task("first plan", total=max(1.0, method.seconds))
+
+        def progress(cost: int, bound: int) -> None:
+            bar.update(task, completed=time.monotonic() - started, description=f"cost {cost}, lower bound {bound}")
+
+        try:
+            return planner.plan(state, method, progress=progress, stop=stop)
+        finally:
+            for number, handler in former.items():
+                signal.signal(number, handler)
+
+
+def replay(
+    airport_path: AirportPath,
+    schedule_path: options.SchedulePath,
+    event_paths: options.EventPaths,
+    summary: Annotated[bool, typer.Option("--summary", help="Print only the day's figures.")] = False,
+    policy: Policy = None,
+    as_json: Json = False,
+    encoding: Encoding = None,
+    date_order: DateOrder = None,
+    timezone: Timezone = None,
+    sheet: Sheet = None,
+    column: Columns = None,
+) -> None:
+    """Run the daemon's repair loop on a file of events, one at a time, with no servers."""
+    with Solver() as solver, terminal.progress_bar() as bar:
+        with options.reading_files(encoding, date_order, timezone, sheet, column) as reading:
+            airport = read_airport(airport_path, reading, options.pairs(policy))
+            schedule = read_schedule(schedule_path, airport, reading)
+            items = read_items(event_paths, reading)
+        task = bar.add_task("first plan", total=len(items))
+        first = loading.offline(airport, schedule.rotations)
+        state, conflicts = first.state, set[str]()
+        tally, labels = Tally(state), {rotation.id: rotation.label for rotation in schedule.rotations}
+        solver.wait_until_ready()
+
+        def report(outcome: Outcome, heading: str) -> None:
+            tally.add(outcome)
+            if outcome.update and not summary:
+                if as_json:
+                    terminal.emit(outcome.update)
+                else:
+                    terminal.say(heading, "bold")
+                    terminal.update_lines(outcome.update, conflicts)
+
+        report(Outcome(first.finish_first(solver), [], first), "First plan")
+        for item in items:
+            bar.update(task, advance=1, description="events")
+            try:
+                events = item.events(airport.code)
+            except InputError as error:
+                tally.add_unreadable()
+                terminal.warn(f"{item.place}: {error}", "rejected")
+                continue
+            outcome = advance(state, events, solver) if events else Outcome(None, [], first)
+            if item.is_aidx and all(effect in ("unchanged", "stale", "repeated") for effect in outcome.effects):
+                tally.skipped += 1
+            for cause in dict.fromkeys(str(effect) for effect in outcome.effects if isinstance(effect, InputError)):
+                terminal.warn(f"{item.place}: {cause}", "rejected")
+            if events:
+                report(outcome, narrate(events[-1], airport, labels))
+    if not as_json:
+        shown = tally.summary().model_dump()
+        terminal.figures(
+            shown | {"solver": ", ".join(f"{count} {status}" for status, count in shown["solver"].items()) or None}
+        )
+    elif summary:
+        terminal.emit(tally.summary())
+
+
+def schema(
+    name: Annotated[
+        Literal["event", "update", "airport", "plan", "rejection", "stands", "asyncapi", "openapi"] | None,
+        typer.Argument(help="Left out: all the JSON Schemas, by name."),
+    ] = None,
+) -> None:
+    """Print a JSON Schema, or the AsyncAPI or OpenAPI document."""
+    from standkeeper.daemon.web import schemas  # brings in the web framework
+
+    typer.echo(schemas.as_text(name))

@@ -1,0 +1,108 @@
+"""The `standkeeper` command."""
+
+import io
+import logging
+import os
+import signal
+import sys
+from collections.abc import Callable
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from standkeeper.daemon.cli import file_commands as files
+from standkeeper.daemon.cli import on_call_commands as on_call
+from standkeeper.daemon.cli import server_commands as servers
+from standkeeper.daemon.cli import terminal
+from standkeeper.daemon.cli.client import DaemonError
+from standkeeper.model.errors import InputError
+from standkeeper.model.solver.pool import SolverError
+
+_COMMANDS: dict[str, list[Callable[..., None]]] = {
+    "Without a daemon": [servers.demo, files.init, files.check, files.plan, files.replay, files.schema],
+    "Running the daemon": [servers.serve, servers.load, servers.send, servers.export, servers.import_],
+    "On call": [
+        *(
+            on_call.status,
+            on_call.explain,
+            on_call.history,
+            on_call.what_if,
+            on_call.replan,
+            on_call.apply,
+            on_call.pin,
+            on_call.unpin,
+        ),
+        *(on_call.tow, on_call.close, on_call.reopen, on_call.delay, on_call.pause, on_call.resume),
+    ],
+}
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for panel, commands in _COMMANDS.items():
+    for command in commands:
+        app.command(command.__name__.strip("_").replace("_", "-"), rich_help_panel=panel)(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        terminal.say(f"standkeeper {version('standkeeper')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    _: Annotated[bool, typer.Option("--version", callback=_show_version, help="Print the version.")] = False,
+) -> None:
+    """Keeps an airport's stand plan legal and steady through the day."""
+
+
+class _Warnings(logging.Handler):
+    """Shows each of the model's warnings once."""
+
+    def __init__(self) -> None:
+        super().__init__(logging.WARNING)
+        self._shown: set[str] = set()
+        self.addFilter(logging.Filter("standkeeper"))
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (message := record.getMessage()) not in self._shown:
+            self._shown.add(message)
+            terminal.warn(message)
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a terminal that lacks a name's letters
+    logging.basicConfig(handlers=[_Warnings()])
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        app(prog_name="standkeeper")
+    except InputError as error:
+        for problem in error.problems:
+            terminal.warn(problem, "error")
+        sys.exit(2)
+    except BrokenPipeError:
+        os._exit(1)
+    except (DaemonError, SolverError, OSError) as error:
+        terminal.warn(
+            f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and error.filename else str(error),
+            "error",
+        )
+        sys.exit(1)
+    except Exception as error:
+        from standkeeper.daemon.monitoring.health import (  # brings in the Kafka and Redis clients
+            OUTAGES,
+            describe_outage,
+        )
+
+        if not isinstance(error, OUTAGES):
+            raise
+        part, cause = describe_outage(error)
+        setting = {"kafka": ". Check STANDKEEPER_KAFKA_BOOTSTRAP_SERVERS", "redis": " Check STANDKEEPER_REDIS_URL"}
+        terminal.warn(cause + setting.get(part, ""), "error")
+        sys.exit(1)

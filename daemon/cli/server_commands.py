@@ -1,0 +1,168 @@
+"""Commands that run the daemon or feed it: demo, serve, load, send, export and import."""
+
+import time
+from contextlib import closing
+from itertools import pairwise
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from standkeeper.daemon.cli import options, terminal
+from standkeeper.daemon.cli.client import Client
+from standkeeper.daemon.cli.options import Columns, DateOrder, Encoding, Json, Policy, Sheet, Timezone
+from standkeeper.daemon.formats.airport_reader import read_airport
+from standkeeper.daemon.formats.event_files import Item, read_items
+from standkeeper.daemon.formats.schedule_reader import read_schedule
+from standkeeper.daemon.formats.text_files import as_text, read_bytes
+from standkeeper.daemon.settings import read_settings
+from standkeeper.model.day.proposals import Proposal
+from standkeeper.model.errors import InputError
+
+# Kafka's, Redis's and the web framework's modules are imported where they are used: together they take a second.
+
+
+def demo(
+    folder: Annotated[
+        Path | None, typer.Argument(help="With airport.json, schedule.csv and events.jsonl. By default, a sample.")
+    ] = None,
+    wait: Annotated[bool, typer.Option(help="--no-wait plays the day at full speed, and exits.")] = True,
+    seconds: Annotated[float, typer.Option(min=0, help="How long the day takes.")] = 90,
+    policy: Policy = None,
+    as_json: Json = False,
+) -> None:
+    """Play a sped-up day through the real daemon, on embedded servers."""
+    from standkeeper.daemon.cli.demo import run_demo
+
+    run_demo(folder, options.pairs(policy), seconds if wait else None, as_json)
+
+
+def serve() -> None:
+    """Run the daemon. It is set up by STANDKEEPER_* environment variables."""
+    from standkeeper.daemon import logs, service
+
+    settings = read_settings()
+    logs.configure_logging(settings)
+    service.serve(settings)
+
+
+def load(
+    airport_path: options.AirportPath,
+    schedule_path: options.SchedulePath,
+    anew: Annotated[
+        bool, typer.Option("--anew", help="Drop the running plan, with its delays, closures and pins.")
+    ] = False,
+    time_limit: Annotated[
+        float, typer.Option(min=0.01, metavar="SECONDS", help="For planning rotations without a stand.")
+    ] = 10,
+    why: options.Why = "",
+    policy: Policy = None,
+    as_json: Json = False,
+    encoding: Encoding = None,
+    date_order: DateOrder = None,
+    timezone: Timezone = None,
+    sheet: Sheet = None,
+    column: Columns = None,
+) -> None:
+    """Give an airport to the daemon, or join a further schedule to its running plan."""
+    client = Client(read_settings())
+    with options.reading_files(encoding, date_order, timezone, sheet, column) as reading:
+        airport = read_airport(airport_path, reading, options.pairs(policy))
+        schedule = read_schedule(schedule_path, airport, reading)
+    with terminal.progress_bar() as bar:
+        bar.add_task(f"loading {airport.code}", total=None)
+        answer = client.load(airport, schedule.rows, anew=anew, time_limit=time_limit, why=why)
+    if as_json:
+        terminal.emit(answer)
+        return
+    result = Proposal.model_validate(answer)
+    terminal.attention(result.conflicts, result.without_stand, airport.zone)
+    terminal.say(
+        f"Loaded {len(schedule.rows)} rotations into {airport.code}, with {len(result.changes)} changes of stand. "
+        f"Plan {result.plan_id[:8]} is at version {result.version}."
+    )
+    if schedule.rows and not client.get(airport.code, "status")["figures"]["operations"]:
+        terminal.warn(
+            "every rotation is in the past. For a recorded day, start the daemon with STANDKEEPER_CLOCK=events"
+        )
+
+
+def send(
+    event_paths: options.EventPaths,
+    pause: Annotated[float, typer.Option(min=0, metavar="SECONDS", help="Wait this long between events.")] = 0,
+    as_json: Json = False,
+    encoding: Encoding = None,
+) -> None:
+    """Write files of events, or of AIDX notifications, to Kafka."""
+    from standkeeper.daemon.topics.bus import Bus, Outgoing
+
+    settings = read_settings()
+    with options.reading_files(encoding) as reading:
+        items = read_items(event_paths, reading)
+    messages = [
+        Outgoing(settings.aidx_topic if item.is_aidx else settings.events_topic, _key(item), item.value.decode())
+        for item in items
+    ]
+    with closing(Bus(settings)) as bus, terminal.progress_bar() as bar:
+        bus.create_topics()
+        task = bar.add_task("sending", total=len(messages))
+        for start, end in pairwise([*range(0, len(messages), 1 if pause else 2000), len(messages)]):
+            time.sleep(pause if start else 0)
+            bus.publish(messages[start:end])
+            bar.update(task, completed=end)
+    if as_json:
+        terminal.emit({"sent": len(messages)})
+    else:
+        terminal.say(f"Sent {len(messages)} record{'s' * (len(messages) != 1)}.")
+
+
+def _key(item: Item) -> str:
+    """A broken event is sent all the same, so that the rejected topic has it."""
+    try:
+        return "aidx" if item.is_aidx else item.events("")[0].airport
+    except InputError as error:
+        terminal.warn(f"{item.place}: {error}. The daemon will reject it")
+        return ""
+
+
+def export(
+    code: options.Code,
+    out: Annotated[Path | None, typer.Option("--out", "-o", help="By default, standard output.")] = None,
+) -> None:
+    """Back up an airport's whole state, straight from Redis."""
+    from standkeeper.daemon.storage.backup import export_airport
+    from standkeeper.daemon.storage.store import Store
+
+    options.check_writable(out)
+    backup = export_airport(Store(read_settings()), code)
+    if out is None:
+        terminal.emit(backup)
+        return
+    # The former backup stays whole until the new one is.
+    (partial := out.with_name(f".{out.name}.partial")).write_text(backup.model_dump_json() + "\n", "utf-8")
+    partial.replace(out)
+    terminal.say(f"Wrote {len(backup.stored.rotations)} rotations of {code} to {out}.")
+
+
+def import_(
+    path: Annotated[Path, typer.Argument(metavar="BACKUP", help="A file made by export.")],
+    replace: Annotated[bool, typer.Option("--replace", help="Overwrite the airport if Redis has it.")] = False,
+    from_now: Annotated[
+        bool, typer.Option("--from-now", help="Skip the events since the backup: for another Kafka.")
+    ] = False,
+) -> None:
+    """Restore an airport into Redis. The events since its backup run again."""
+    from standkeeper.daemon.storage.backup import import_airport, read_backup
+    from standkeeper.daemon.storage.store import Store
+    from standkeeper.daemon.topics.bus import Bus
+
+    settings = read_settings()
+    with options.reading_files() as reading:
+        text = as_text(read_bytes(path, most=2**30), path, reading)
+    try:
+        backup = read_backup(text)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    with closing(Bus(settings)) as bus:
+        import_airport(settings, Store(settings), bus, backup, replace, from_now)
+    terminal.say(f"Restored {backup.airport}, with {len(backup.stored.rotations)} rotations.")

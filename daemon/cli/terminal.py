@@ -1,0 +1,180 @@
+"""Tables and lines for people. Whatever came from a user is printed as plain text."""
+
+import json
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+from pydantic import BaseModel
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+from rich.table import Table
+from rich.text import Text
+
+from standkeeper.daemon.storage.history import Entry
+from standkeeper.model.day.proposals import Proposal
+from standkeeper.model.messages.updates import Change, Conflict, OperationName, Update, Waiting
+from standkeeper.model.reports.explain import Explanation
+from standkeeper.model.reports.overview import Overview
+
+ALTERNATIVES_SHOWN = 12
+CHANGES_SHOWN = 60
+
+out = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 160)
+err = Console(stderr=True, markup=False, highlight=False, emoji=False)
+
+
+def safe(text: object) -> str:
+    """Control characters could rewrite the terminal."""
+    return "".join(c if c.isprintable() else "?" for c in str(text))
+
+
+def say(text: str, style: str | None = None) -> None:
+    out.print(safe(text), style=style, soft_wrap=True)
+
+
+def warn(text: str, label: str = "warning") -> None:
+    err.print(Text.assemble((f"{label}: ", "bold red" if label == "error" else "yellow"), safe(text)), soft_wrap=True)
+
+
+def emit(document: object) -> None:
+    """One line of JSON on standard output."""
+    text = document.model_dump_json() if isinstance(document, BaseModel) else json.dumps(document, ensure_ascii=False)
+    sys.stdout.buffer.write(text.encode() + b"\n")
+    sys.stdout.flush()
+
+
+def progress_bar() -> Progress:
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+    return Progress(
+        *columns, console=err, transient=True, disable=not err.is_terminal, redirect_stdout=sys.stdout.isatty()
+    )
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    drawn = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, show_header=any(headings))
+    for heading in headings:
+        drawn.add_column(heading, overflow="fold")
+    for row in rows:
+        drawn.add_row(*(Text("-" if cell is None else safe(cell)) for cell in row))
+    out.print(drawn)
+
+
+def figures(values: Mapping[str, object]) -> None:
+    table(["", ""], ((name.replace("_", " "), value) for name, value in values.items()))
+
+
+def clock(time: datetime | None, zone: ZoneInfo) -> str:
+    return f"{time.astimezone(zone):%a %H:%M}" if time else "-"
+
+
+def name_of(operation: OperationName) -> str:
+    return ("/".join(dict.fromkeys(operation.flights)) or operation.rotation) + (
+        "" if operation.part == "whole" else f" ({operation.part})"
+    )
+
+
+def change_line(change: Change) -> str:
+    return f"{name_of(change)}  {change.source or 'no stand'} -> {change.to or 'no stand'}: {change.why}"
+
+
+def update_lines(update: Update, known_conflicts: set[str]) -> None:
+    """An update under the event that caused it. Each conflict is shown once."""
+    if not update.event_ids and len(update.changes) > 8:
+        say(f"    {len(update.changes)} operations given a stand", "green")
+    else:
+        for change in update.changes:
+            say(f"    {change_line(change)}", "green" if change.to else "red")
+    for conflict in update.conflicts:
+        if conflict.why not in known_conflicts:
+            known_conflicts.add(conflict.why)
+            say(f"    conflict: {_conflict_text(conflict)}", "red")
+
+
+def _conflict_text(conflict: Conflict) -> str:
+    tow = conflict.proposed_tow
+    return conflict.why + (f". Proposed: tow {tow.rotation} to {tow.to}" if tow else "")
+
+
+def attention(conflicts: Sequence[Conflict], waiting: Sequence[Waiting], zone: ZoneInfo) -> None:
+    for conflict in conflicts:
+        say(f"Conflict ({conflict.rule}): {_conflict_text(conflict)}", "red")
+    for operation in waiting:
+        say(f"No stand: {name_of(operation)}, {clock(operation.start, zone)}: {operation.why}", "red")
+
+
+def show_proposal(proposal: Proposal, zone: ZoneInfo, done: str) -> None:
+    changes = proposal.changes
+    if changes:
+        rows = [(name_of(c), clock(c.start, zone), c.source, c.to, c.why) for c in changes[:CHANGES_SHOWN]]
+        table(["flight", "start", "from", "to", "why"], rows)
+    if len(changes) > CHANGES_SHOWN:
+        say(f"... and {len(changes) - CHANGES_SHOWN} more; --json lists them all.")
+    attention(proposal.conflicts, proposal.without_stand, zone)
+    count = f"{len(changes) or 'No'} change{'s' * (len(changes) != 1)} of stand"
+    costs = f"cost {proposal.cost_before} before, {proposal.cost_after} after"
+    if proposal.dry_run:
+        say(f"{count}; {costs}. This was a trial: nothing has changed.", "bold")
+    else:
+        say(f"{done} {count}; {costs}. The plan is at version {proposal.version}.", "bold")
+    if proposal.proposal_id and changes:
+        say(f"To make these moves: standkeeper apply {proposal.airport} {proposal.proposal_id}")
+
+
+def show_overview(overview: Overview) -> None:
+    zone, counted = ZoneInfo(overview.timezone), overview.figures
+    say(f"{overview.airport}, {clock(overview.now, zone)} ({zone.key}), plan version {overview.version}", "bold")
+    if overview.paused:
+        say(f"PAUSED: repairs move nothing. To go on: standkeeper resume {overview.airport}", "yellow")
+    attention(overview.conflicts, overview.without_stand, zone)
+    for operation in overview.overdue:
+        say(f"Overdue: {name_of(operation)} has not been seen to leave {operation.stand}", "yellow")
+    if not (overview.conflicts or overview.without_stand or overview.overdue or overview.paused):
+        say("Nothing needs attention.", "green")
+    figures(
+        {
+            "operations ahead": counted.operations,
+            "contact share": f"{counted.contact_share:.1%}",
+            "next three hours unmoved": f"{counted.steady_share:.1%}",
+            "tows": counted.tows,
+            "closed stands": ", ".join(overview.closed_stands) or "none",
+            "last event": overview.last_event_id,
+        }
+    )
+
+
+def show_explanation(explanation: Explanation, everything: bool) -> None:
+    zone = ZoneInfo(explanation.timezone)
+    say(
+        f"{explanation.label} (rotation {explanation.rotation}, type {explanation.aircraft})"
+        + " is cancelled" * explanation.cancelled,
+        "bold",
+    )
+    for operation in explanation.operations:
+        times = f"{clock(operation.start, zone)} to {clock(operation.end, zone)}"
+        say(f"{operation.part}, {times}, on {operation.stand or 'no stand'}: {operation.why}.")
+        shown = operation.alternatives if everything else operation.alternatives[:ALTERNATIVES_SHOWN]
+        if shown:
+            table(["other stand", "extra cost", "rule", "why"], ((a.stand, a.extra_cost, a.rule, a.why) for a in shown))
+        if hidden := len(operation.alternatives) - len(shown):
+            say(f"... and {hidden} more: give --stand or --all.")
+    if explanation.moves:
+        table(
+            ["when", "part", "from", "to", "why"],
+            ((clock(m.at, zone), m.part, m.source, m.to, m.why) for m in explanation.moves),
+        )
+
+
+def show_history(entries: Sequence[Entry], zone: ZoneInfo) -> None:
+    def result(entry: Entry) -> str:
+        moves = "; ".join(f"{name_of(c)} {c.source or '-'} -> {c.to or '-'}" for c in entry.changes[:3])
+        more = f" and {entry.change_count - 3} more" if entry.change_count > 3 else ""
+        return f"refused: {entry.refused}" if entry.refused else moves + more
+
+    rows = (
+        (clock(e.time, zone), e.version, e.what, e.who, e.why or ", ".join(e.event_ids[-3:]), result(e))
+        for e in entries
+    )
+    table(["when", "version", "what", "who", "why", "result"], rows)

@@ -1,0 +1,1 @@
+"""Files and records as the model's values, and back."""

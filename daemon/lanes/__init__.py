@@ -1,0 +1,1 @@
+"""From a Kafka record to a published update. Start at `intake`."""

@@ -1,0 +1,1 @@
+"""Redis: the stored state, its formats, its history and its backups."""

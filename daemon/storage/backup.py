@@ -1,0 +1,61 @@
+"""An airport's whole stored state as one JSON document."""
+
+from pydantic import BaseModel, ValidationError
+
+from standkeeper.daemon.formats.decode import parse_json
+from standkeeper.daemon.settings import Settings
+from standkeeper.daemon.storage import codec
+from standkeeper.daemon.storage.store import Home, Store, Stored, airport_lane
+from standkeeper.daemon.topics.bus import Bus
+from standkeeper.model.errors import InputError, RefusedError, UnknownNameError, problems_of, quoted, suggestion
+
+
+class Backup(BaseModel):
+    format: int
+    airport: str
+    home: Home
+    stored: Stored
+    history: list[str]
+
+
+def export_airport(store: Store, code: str) -> Backup:
+    if code not in (homes := store.homes()):
+        raise UnknownNameError(f"Redis has no airport {quoted(code)}.{suggestion(code, homes)}")
+    stored = store.read(airport_lane(code))
+    return Backup(
+        format=int(stored.own["format"]), airport=code, home=homes[code], stored=stored, history=store.history(code)
+    )
+
+
+def read_backup(text: str) -> Backup:
+    document = parse_json(text)
+    try:
+        if isinstance(document, dict) and isinstance(document.get("format"), int):
+            codec.check_format(str(document.get("airport")), document["format"])
+        backup = Backup.model_validate(document)
+        state = codec.decode_state(backup.stored.own, backup.stored.rotations)
+    except ValidationError as error:
+        raise InputError(f"it is not a backup made by standkeeper export ({problems_of(error)[0]})") from None
+    except (KeyError, TypeError) as error:
+        raise InputError(f"the backup is damaged ({error})") from None
+    except codec.NewerFormatError as error:
+        raise InputError(str(error)) from None
+    if state.airport.code != backup.airport:
+        raise InputError(f"the backup is of {state.airport.code}, not {quoted(backup.airport)}")
+    return backup
+
+
+def import_airport(settings: Settings, store: Store, bus: Bus, backup: Backup, replace: bool, from_now: bool) -> None:
+    """Events since the backup run again, unless `from_now`, which is for a move to another Kafka."""
+    code, home, own = backup.airport, backup.home, backup.stored.own
+    if code in store.homes():
+        if not replace:
+            raise RefusedError(f"Redis already has {code}. Give --replace to overwrite it")
+        store.read(airport_lane(code), with_seen_ids=False)  # refuses a newer format
+    if from_now:
+        bus.create_topics()
+        home = Home(bus.partition_for(settings.events_topic, code), since=0)
+        updates = bus.partition_for(settings.updates_topic, code)
+        own["offset"] = str(bus.end_offset(settings.events_topic, home.partition) - 1)
+        own |= {"updates_partition": str(updates), "published": "0"}
+    store.restore(code, settings.events_topic, home, backup.stored, backup.history)

@@ -1,0 +1,75 @@
+"""The stored form of an airport's state."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import fields
+from typing import Any
+
+from pydantic import BaseModel, TypeAdapter
+
+from standkeeper.model.airport.airport import Airport
+from standkeeper.model.airport.closures import Closure
+from standkeeper.model.airport.file import AirportFile
+from standkeeper.model.plan.rotation import Rotation
+from standkeeper.model.plan.state import SeenIds, State, Unsaved
+
+FORMAT = 1
+
+_ROTATION = TypeAdapter(Rotation)
+
+
+class NewerFormatError(Exception):
+    """The state was written by a later release, and must be left as it is."""
+
+
+class _Header(BaseModel):
+    plan_id: str
+    version: int
+    least_next_version: int
+    now: int
+    paused: bool
+    last_event_id: str | None
+    reported: list[str]
+    watched: list[str]
+
+
+class _Closures(BaseModel):
+    closures: list[dict[str, Any]]
+    reopened: dict[str, int]
+
+
+def check_format(code: str, found: str | int) -> None:
+    if int(found) > FORMAT:
+        raise NewerFormatError(
+            f"the state of {code} has format {found}, and this release reads up to {FORMAT}. "
+            "It is left untouched: run the newer Standkeeper"
+        )
+
+
+def encode_changes(state: State) -> tuple[dict[str, str], dict[str, str | None]]:
+    """The airport's own fields, and the rotations, that are not yet stored. None is a rotation that is gone."""
+    values = {name: getattr(state, name) for name in _Header.model_fields}
+    header = _Header(**values | {"reported": sorted(state.reported), "watched": sorted(state.watched)})
+    own = {"header": header.model_dump_json()}
+    if state.unsaved.airport:
+        own["file"] = state.airport.file.model_dump_json(exclude_none=True)
+    if state.unsaved.airport or state.unsaved.closures:
+        closures = [{f.name: getattr(closure, f.name) for f in fields(closure) if f.init} for closure in state.closures]
+        own["closures"] = _Closures(closures=closures, reopened=state.reopened).model_dump_json()
+    rotations = {
+        name: _ROTATION.dump_json(rotation, exclude_defaults=True).decode()
+        if (rotation := state.rotations.get(name))
+        else None
+        for name in state.unsaved.rotations
+    }
+    return own, rotations
+
+
+def decode_state(own: Mapping[str, str], rotations: Mapping[str, str], seen_ids: Iterable[str] = ()) -> State:
+    header, closed = _Header.model_validate_json(own["header"]), _Closures.model_validate_json(own["closures"])
+    airport = Airport(AirportFile.model_validate_json(own["file"]))
+    state = State(airport, header.plan_id, (_ROTATION.validate_json(rotations[name]) for name in sorted(rotations)))
+    for name, value in header:
+        setattr(state, name, set(value) if isinstance(value, list) else value)
+    state.closures = [Closure(stands=tuple(stored.pop("stands")), **stored) for stored in closed.closures]
+    state.reopened, state.seen_ids, state.unsaved = closed.reopened, SeenIds(seen_ids), Unsaved()
+    return state

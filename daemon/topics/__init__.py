@@ -1,0 +1,1 @@
+"""Kafka: the clients, and the records that are not events or updates."""

@@ -1,0 +1,68 @@
+"""A Kafka record on its way through the daemon, and what is said when it cannot be used."""
+
+import base64
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+from standkeeper.daemon.topics.bus import Outgoing
+from standkeeper.model.errors import InputError
+from standkeeper.model.messages.actions import Action
+from standkeeper.model.messages.events import Event
+from standkeeper.model.messages.updates import Message
+
+ORIGINAL_KEPT = 128 * 1024
+
+
+@dataclass(frozen=True)
+class Skipped:
+    """An AIDX notification that says nothing about stands."""
+
+
+@dataclass(frozen=True)
+class Record:
+    topic: str
+    partition: int
+    offset: int
+    timestamp: float  # seconds
+    key: bytes | None
+    value: bytes | None
+    content: Event | Action | InputError | Skipped | tuple[Outgoing, ...]  # the last: to be sent on instead
+
+
+class Rejection(Message):
+    cause: str
+    topic: str
+    partition: int
+    offset: int
+    rejected_at: datetime
+    airport: str | None
+    event_id: str | None
+    key: str | None
+    original: str | None
+    """The record's value, if it is UTF-8."""
+    original_base64: str | None
+    """Otherwise."""
+    truncated: bool
+    """Only the first 128 KiB are copied. The rest is still at the offset."""
+
+
+def rejection(record: Record, cause: str, topic: str) -> Outgoing:
+    value, text, binary = (record.value or b"")[:ORIGINAL_KEPT], None, None
+    try:
+        text = value.decode()
+    except UnicodeDecodeError:
+        binary = base64.b64encode(value).decode()
+    message = Rejection(
+        cause=cause,
+        topic=record.topic,
+        partition=record.partition,
+        offset=record.offset,
+        rejected_at=datetime.now(UTC),
+        airport=getattr(record.content, "airport", None),
+        event_id=getattr(record.content, "id", None),
+        key=record.key[:256].decode(errors="replace") if record.key else None,
+        original=text,
+        original_base64=binary,
+        truncated=len(value) < len(record.value or b""),
+    )
+    return Outgoing(topic, message.airport or message.key or "", message.model_dump_json())

@@ -1,0 +1,73 @@
+"""The bodies of API requests."""
+
+import datetime
+from typing import Any
+
+from pydantic import ConfigDict, Field
+
+from standkeeper.model import limits
+from standkeeper.model.airport.file import AirportFile
+from standkeeper.model.day.proposals import Scope
+from standkeeper.model.plan.rotation import Part
+from standkeeper.model.plan.schedule import Row
+from standkeeper.model.values import Document, Name, Text
+
+LONGEST_SEARCH_SECONDS = 600
+
+
+class Request(Document):
+    # A misspelt `dry_run` must not turn a trial into the real thing.
+    model_config = ConfigDict(extra="forbid")
+
+    who: Name | None = None
+    """Recorded beside the token's name."""
+    why: Text = ""
+
+
+class Triable(Request):
+    dry_run: bool = False
+
+
+class LoadRequest(Request):
+    file: AirportFile
+    rows: list[Row] = Field(max_length=limits.ROTATIONS)
+    anew: bool = False
+    """Drops the plan in force, with its delays, closures and pins."""
+    time_limit: float = Field(10, gt=0, le=LONGEST_SEARCH_SECONDS)
+
+
+class ReplanRequest(Triable, Scope):
+    policy: dict[Name, Name | bool | float] = Field(default_factory=dict)
+    """Costs that hold for this once."""
+    time_limit: float = Field(10, gt=0, le=LONGEST_SEARCH_SECONDS)
+
+
+class EventRequest(Triable):
+    event: dict[str, Any]
+    """An event. `id`, `airport` and `at` are filled in."""
+
+
+class WhatIfRequest(Request):
+    events: list[dict[str, Any]] = Field(min_length=1, max_length=200)
+
+
+class FlightRequest(Triable):
+    flight: Name
+    """A flight number, a rotation's id or a registration."""
+    date: datetime.date | None = None
+    """The flight's scheduled date, if it flies on several."""
+
+
+class UnpinRequest(FlightRequest):
+    part: Part | None = None
+
+
+class PinRequest(UnpinRequest):
+    stand: Name | None = None
+    """By default, the one that it has."""
+    force: bool = False
+
+
+class TowRequest(FlightRequest):
+    stand: Name | None = None
+    """By default, the one proposed."""

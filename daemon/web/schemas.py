@@ -1,0 +1,89 @@
+"""Machine-readable descriptions of the files, topics and API, made from the models that read and write them."""
+
+import json
+from importlib.metadata import version
+from typing import Any, Literal
+
+from prometheus_client import CollectorRegistry
+from pydantic import TypeAdapter
+
+from standkeeper.daemon.settings import Settings
+from standkeeper.daemon.topics.current_stands import CurrentStands
+from standkeeper.daemon.topics.records import Rejection
+from standkeeper.daemon.web.app import Readiness, make_app
+from standkeeper.model.airport.file import AirportFile
+from standkeeper.model.messages.events import TaggedEvent
+from standkeeper.model.messages.updates import Update, WholePlan
+
+_MODELS: dict[str, Any] = {
+    "event": TaggedEvent,
+    "update": Update,
+    "airport": AirportFile,
+    "plan": WholePlan,
+    "rejection": Rejection,
+    "stands": CurrentStands,
+}
+_TOPICS: dict[str, tuple[Literal["send", "receive"], str | None, str]] = {
+    "events": (
+        "receive",
+        "event",
+        "Events, keyed by the airport's code. Records with a standkeeper-action header are the daemon's own.",
+    ),
+    "aidx": (
+        "receive",
+        None,
+        "IATA AIDX flight leg notifications. Key them by the airport's code to keep their order.",
+    ),
+    "updates": (
+        "send",
+        "update",
+        "Plan updates, keyed by the airport's code, at least once. Drop repeats by plan_id and version.",
+    ),
+    "rejected": ("send", "rejection", "Records that could not be used, with the cause and the original."),
+    "stands": (
+        "send",
+        "stands",
+        "Compacted: each rotation's current stands, keyed AIRPORT/rotation. A tombstone ends one.",
+    ),
+}
+
+
+def json_schema(name: str) -> dict[str, Any]:
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **TypeAdapter(_MODELS[name]).json_schema()}
+
+
+def asyncapi() -> dict[str, Any]:
+    schemas: dict[str, Any] = {}
+    channels, operations = {}, {}
+    for topic, (action, model, description) in _TOPICS.items():
+        payload: dict[str, Any] = {"type": "string"}
+        if model:
+            payload = TypeAdapter(_MODELS[model]).json_schema(ref_template="#/components/schemas/{model}")
+            payload.pop("discriminator", None)  # AsyncAPI gives this keyword another shape
+            schemas |= payload.pop("$defs", {})
+        message = {"contentType": "application/json" if model else "application/xml", "payload": payload}
+        address = Settings.model_fields[f"{topic}_topic"].default
+        channels[topic] = {
+            "address": address,
+            "description": description,
+            "messages": {model or "notification": message},
+        }
+        operations[f"{action}_{topic}"] = {"action": action, "channel": {"$ref": f"#/channels/{topic}"}}
+    return {
+        "asyncapi": "3.0.0",
+        "info": {"title": "Standkeeper", "version": version("standkeeper")},
+        "servers": {"kafka": {"host": Settings.model_fields["kafka_bootstrap_servers"].default, "protocol": "kafka"}},
+        "channels": channels,
+        "operations": operations,
+        "components": {"schemas": schemas},
+    }
+
+
+def openapi() -> dict[str, Any]:
+    return make_app(lambda: True, lambda: Readiness(ready=True, missing={}, warnings=[]), CollectorRegistry()).openapi()
+
+
+def as_text(name: str | None) -> str:
+    if name in ("asyncapi", "openapi"):
+        return json.dumps(asyncapi() if name == "asyncapi" else openapi(), indent=2)
+    return json.dumps(json_schema(name) if name else {name: json_schema(name) for name in _MODELS}, indent=2)

@@ -1,0 +1,1 @@
+"""What does not change during the day: stands, aircraft types, maintenance and the policy."""

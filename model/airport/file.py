@@ -1,0 +1,96 @@
+"""An airport as it is written down."""
+
+from typing import Annotated, Literal, Self
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import AfterValidator, Field, model_validator
+
+from standkeeper.model import limits
+from standkeeper.model.airport.closures import Outage
+from standkeeper.model.airport.policy import Policy
+from standkeeper.model.errors import quoted, suggestion
+from standkeeper.model.values import Cell, Document, Name, Stands
+
+CODE_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9_-]{0,31}$"
+When = dict[Name, list[Cell]]
+
+
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        hint = suggestion(name, available_timezones()) or " Use a name such as Europe/Paris."
+        raise ValueError(f"there is no time zone {quoted(name)}.{hint}") from None
+    return name
+
+
+class Stand(Document):
+    id: Name
+    kind: Literal["contact", "remote"]
+    area: Cell = ""
+    accepts: list[Name] | None = None
+    """Aircraft types or groups. Left out, every type fits."""
+
+    @model_validator(mode="after")
+    def _id_fits_the_stand_column(self) -> Self:
+        if ">" in self.id:
+            raise ValueError('a stand\'s id may not contain ">", which marks a tow')
+        return self
+
+
+class Reduction(Document):
+    """With one of `aircraft` on `stand`, its `neighbours` take only the `allowed` types."""
+
+    stand: Name
+    aircraft: list[Name]
+    neighbours: Stands
+    allowed: list[Name]
+
+
+class Order(Document):
+    """Of two overlapping operations, the one on `first` both starts and ends earlier."""
+
+    first: Name
+    second: Name
+
+
+class Exclusion(Document):
+    stands: Stands
+    when: When
+
+
+class Towing(Document):
+    when: When = Field(default_factory=dict)
+    arrival_minutes: int = Field(0, ge=0)
+    departure_minutes: int = Field(gt=0)
+    two_parts_from_minutes: int | None = None
+    three_parts_from_minutes: int | None = None
+    must_tow: bool = False
+
+    @model_validator(mode="after")
+    def _parts_have_a_length(self) -> Self:
+        two, three = self.two_parts_from_minutes, self.three_parts_from_minutes
+        if two is not None and two <= self.departure_minutes:
+            raise ValueError("two_parts_from_minutes must be more than departure_minutes")
+        if three is not None and not self.arrival_minutes:
+            raise ValueError("three_parts_from_minutes needs arrival_minutes")
+        if three is not None and three <= self.arrival_minutes + self.departure_minutes:
+            raise ValueError("three_parts_from_minutes must be more than arrival_minutes plus departure_minutes")
+        return self
+
+
+class AirportFile(Document):
+    code: str = Field(pattern=CODE_PATTERN)
+    timezone: Annotated[Name, AfterValidator(_known_zone)]
+    stands: list[Stand] = Field(min_length=1, max_length=limits.STANDS)
+    aircraft_groups: dict[Name, list[Name]] = Field(default_factory=dict)
+    shading: list[tuple[Name, Name]] = Field(default_factory=list)
+    """Pairs of stands that cannot be used together."""
+    reductions: list[Reduction] = Field(default_factory=list)
+    order: list[Order] = Field(default_factory=list)
+    unavailable: list[Outage] = Field(default_factory=list, max_length=limits.CLOSURES)
+    exclusions: list[Exclusion] = Field(default_factory=list)
+    affinity: dict[Name, dict[Name, Annotated[int, Field(ge=0, le=100)]]] = Field(default_factory=dict)
+    """By airline (or `*`) and stand."""
+    towing: list[Towing] = Field(default_factory=list)
+    policy: Policy = Field(default_factory=Policy)

@@ -1,0 +1,159 @@
+"""What each action does. One that is refused changes nothing."""
+
+from dataclasses import replace
+
+from standkeeper.model.airport.airport import Airport
+from standkeeper.model.day import loading
+from standkeeper.model.day.step import Step
+from standkeeper.model.errors import InputError, RefusedError
+from standkeeper.model.messages.actions import Action, Enter, Load, Pause, Pin, Replan, Tow, Unpin
+from standkeeper.model.messages.events import Naming
+from standkeeper.model.messages.lookup import find_rotation
+from standkeeper.model.minutes import BEFORE_ALL
+from standkeeper.model.plan import costs, reasons, rules
+from standkeeper.model.plan.rotation import Operation, Part
+from standkeeper.model.plan.state import State
+from standkeeper.model.repair.choices import Choices, Stand, Trial
+from standkeeper.model.reports.attention import best_tow
+
+
+def load(running: State | None, action: Load, now: int | None) -> Step:
+    airport = Airport(action.file)
+    rotations = loading.rotations_of(airport, action.rows)
+    if running and not action.anew:
+        step = loading.join(running, airport, rotations)
+    else:
+        # The action's id names the plan, so a load that is run again gives the same one.
+        step = loading.begin(airport, rotations, action.id, BEFORE_ALL if now is None else now)
+        if running:
+            step.state.version, step.state.least_next_version = running.version, running.least_next_version
+    loading.give_stands(step, action.planned)
+    step.report = action.solver or step.report
+    return step
+
+
+def perform(state: State, action: Action, wall_clock: bool) -> Step:
+    """Everything but a load."""
+    step = Step(state)
+    by = f"by {action.who}" + (f": {action.why}" if action.why else "")
+    match action:
+        case Replan():
+            _replan(step, action, by)
+        case Pin():
+            _pin(step, action, by)
+        case Unpin():
+            _set_pins(state, action.rotation, [op.part for op in _parts(state, action.rotation, action.part)], False)
+        case Tow():
+            _tow(step, action, by)
+        case Pause():
+            state.paused = action.type == "pause"
+        case Enter():
+            if (effect := step.apply(action.event, wall_clock)) in ("stale", "repeated"):
+                raise RefusedError(
+                    "newer or actual times are already held" if effect == "stale" else "its id was used before"
+                )
+    return step
+
+
+def _parts(state: State, name: str, part: Part | None) -> list[Operation]:
+    rotation = find_rotation(state, Naming(rotation=name))
+    if rotation.cancelled:
+        raise RefusedError(f"{rotation.label} is cancelled")
+    if part and part not in rotation.parts:
+        raise InputError(f"{rotation.label} has no {part} part. It has: {', '.join(rotation.parts)}")
+    return [operation for operation in state.parts[name] if part in (None, operation.part)]
+
+
+def _set_pins(state: State, name: str, parts: list[Part], pinned: bool) -> None:
+    rotation = state.rotations[name]
+    for part in parts:
+        rotation = rotation.with_berth(part, replace(rotation.berth(part), pinned=pinned))
+    state.put(rotation)
+    state.hopeless.clear()
+
+
+def _pin(step: Step, action: Pin, by: str) -> None:
+    state = step.state
+    stand = state.airport.stand(action.stand) if action.stand else None
+    parts = _parts(state, action.rotation, action.part)
+    label = state.rotations[action.rotation].label
+    ahead = [op for op in parts if op.start > state.now or (op.end > state.now and state.plan[op] is None)]
+    if not ahead:
+        raise RefusedError(f"{label} is already on its stand, or gone. Use tow to move an aircraft that is parked")
+    targets = {operation: stand or state.plan[operation] for operation in ahead}
+    if None in targets.values():
+        raise RefusedError(f"{label} has no stand to be held on. Name one")
+    if not action.force:
+        _refuse_breaches(state, targets)
+    step.move({op: (s, "manual", f"pinned {by}") for op, s in targets.items() if s != state.plan[op]})
+    _set_pins(state, action.rotation, [operation.part for operation in ahead], True)
+
+
+def _refuse_breaches(state: State, targets: dict[Operation, Stand]) -> None:
+    """Whoever is in the way will be moved, so only a rule that nobody else can mend stands against a pin."""
+    found = rules.breaches(state, {operation.rotation for operation in targets}, Trial(state.plan, targets))
+    choices = Choices(state, in_breach={operation.rotation for breach in found for operation in breach.operations})
+    for breach in found:
+        own = [operation for operation in breach.operations if operation in targets]
+        others = [operation for operation in breach.operations if operation not in targets]
+        mendable = breach.operations[1] in others if breach.rule == "parking" else True
+        if own and not (mendable and any(map(choices.may_move, others))):
+            why = reasons.why_not(state, breach, own[0])
+            raise RefusedError(f"that breaks the {breach.rule} rule: {why}. Force the pin to do it anyway")
+
+
+def _tow(step: Step, action: Tow, by: str) -> None:
+    state = step.state
+    under_way = [op for op in _parts(state, action.rotation, None) if op.start <= state.now < op.end and state.plan[op]]
+    rotation = state.rotations[action.rotation]
+    if not under_way:
+        raise RefusedError(f"{rotation.label} is not on a stand now. Use pin to move an aircraft that has yet to come")
+    operation = under_way[0]
+    stand = state.airport.stand(action.stand) if action.stand else best_tow(state, operation)
+    if stand is None:
+        raise RefusedError(f"no stand is free for {rotation.label}. Name one, and those planned on it will be moved")
+    if stand == state.plan[operation]:
+        raise RefusedError(f"{rotation.label} is already on {stand}")
+    towed = replace(rotation, towed_at=state.now)
+    trial = state.copy()
+    trial.put(towed)
+    position = rotation.parts.index(operation.part)
+    _refuse_breaches(trial, {trial.parts[rotation.id][position]: stand})
+    state.put(towed)
+    step.move({state.parts[rotation.id][position]: (stand, "manual", f"towed {by}")})
+
+
+def _replan(step: Step, action: Replan, by: str) -> None:
+    """The moves were worked out on an earlier copy of the plan, while events kept flowing."""
+    state = step.state
+    if action.basis and action.basis != (state.plan_id, state.version):
+        raise RefusedError(
+            f"the plan has changed since this proposal was made (version {action.basis[1]}, now {state.version}). "
+            "Make a new dry run"
+        )
+    priced = state.copy()
+    priced.airport = step.priced_by = state.airport.with_policy(action.policy)
+    in_breach = {op.rotation for breach in rules.breaches(state, state.watched) for op in breach.operations}
+    choices = Choices(priced, in_breach)
+    moves = {
+        operation: move.target
+        for move in action.moves
+        for operation in state.parts.get(move.rotation, ())
+        if operation.part == move.part
+        and state.plan[operation] == move.source
+        and choices.may_move(operation)
+        and (move.target is None or move.target in state.airport.stands)
+    }
+    while broken := {
+        operation.rotation
+        for breach in rules.breaches(state, {op.rotation for op in moves}, Trial(state.plan, moves))
+        for operation in breach.operations
+        if operation in moves
+    }:
+        moves = {operation: stand for operation, stand in moves.items() if operation.rotation not in broken}
+    intact = len(moves) == len(action.moves)
+    if action.basis and not intact:
+        raise RefusedError("flights have changed or begun since this proposal was made. Make a new dry run")
+    if costs.plan_costs(priced, Trial(state.plan, moves)).total <= costs.plan_costs(priced).total:
+        step.move({operation: (stand, "manual", f"replanned {by}") for operation, stand in moves.items()})
+    step.report = action.solver if intact else action.solver.model_copy(update={"status": "feasible"})

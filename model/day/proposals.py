@@ -1,0 +1,92 @@
+"""Trying things on a copy of the plan: replans, imagined events and pins."""
+
+import threading
+from collections.abc import Callable
+from datetime import datetime
+
+from standkeeper.model.day.step import Step
+from standkeeper.model.errors import InputError, quoted, suggestion
+from standkeeper.model.messages.actions import ProposedMove
+from standkeeper.model.messages.updates import SolverReport, Update
+from standkeeper.model.minutes import BEFORE_ALL, FOREVER, to_minute
+from standkeeper.model.plan.costs import Costs, plan_costs
+from standkeeper.model.plan.rotation import Operation
+from standkeeper.model.plan.state import State
+from standkeeper.model.planning import planner
+from standkeeper.model.solver.pool import Solver
+from standkeeper.model.values import Document, Name, Time
+
+
+class Scope(Document):
+    """What a replan frees. Everything that may move, unless narrowed."""
+
+    start: Time | None = None
+    end: Time | None = None
+    area: Name | None = None
+    airline: Name | None = None
+
+
+class Proposal(Update):
+    """An update, with the cost of the plan before and after it. A dry run has the version that it was made on."""
+
+    dry_run: bool = True
+    proposal_id: str | None = None
+    """Give this to `apply` to make exactly these moves."""
+    cost_before: int
+    cost_after: int
+    costs_after: Costs
+
+
+def find_moves(
+    state: State, scope: Scope, method: planner.Method, stop: threading.Event | None = None
+) -> tuple[list[ProposedMove], SolverReport]:
+    """The moves that pay under the state's policy."""
+    found = planner.plan(state, method, _within(state, scope), stop=stop)
+    moves = [
+        ProposedMove(rotation=op.rotation, part=op.part, source=state.plan[op], target=stand)
+        for op, stand in found.plan.changes().items()
+    ]
+    report = found.report(method)
+    return moves, report if scope == Scope() else report.model_copy(update={"status": "feasible"})
+
+
+def _within(state: State, scope: Scope) -> set[Operation]:
+    airport = state.airport
+    areas = {stand.area for stand in airport.stands.values()}
+    airlines = {rotation.fields["airline"] for rotation in state.rotations.values()}
+    for what, name, known in (("area", scope.area, areas), ("airline", scope.airline, airlines)):
+        if name and name not in known:
+            raise InputError(f"there is no {what} {quoted(name)} at {airport.code}.{suggestion(name, known)}")
+
+    def minute(time: datetime | None, otherwise: int) -> int:
+        return to_minute(time, airport.zone) if time else otherwise
+
+    start, end = minute(scope.start, BEFORE_ALL), minute(scope.end, FOREVER)
+    if end <= start:
+        raise InputError("the time window ends before it starts")
+    return {
+        operation
+        for operation in state.between(start, end)
+        if scope.airline in (None, state.rotations[operation.rotation].fields["airline"])
+        and (not scope.area or ((stand := state.plan[operation]) and airport.stands[stand].area == scope.area))
+    }
+
+
+def try_out(state: State, change: Callable[[State], Step], solver: Solver) -> Proposal:
+    """What a change and its repair would do. The state is left as it is."""
+    step = change(state.copy())
+    update = step.finish(solver) or step.describe()
+    return proposal(update, state, step).model_copy(update={"version": state.version})
+
+
+def proposal(update: Update, before: State, step: Step) -> Proposal:
+    """`cost_after` includes the price of the moves themselves."""
+    before, unmoved = before.copy(), step.state.copy()
+    if step.priced_by:
+        before.airport = unmoved.airport = step.priced_by
+    for change in reversed(update.changes):
+        unmoved.plan.update(
+            (op, change.source) for op in unmoved.parts.get(change.rotation, ()) if op.part == change.part
+        )
+    costs = plan_costs(unmoved, step.state.plan)
+    return Proposal(**dict(update), cost_before=plan_costs(before).total, cost_after=costs.total, costs_after=costs)

@@ -1,0 +1,102 @@
+"""The figures of a replayed day."""
+
+from collections import Counter
+from statistics import median
+
+from standkeeper.model.day.step import Outcome
+from standkeeper.model.errors import InputError
+from standkeeper.model.messages.updates import Message
+from standkeeper.model.minutes import to_minute
+from standkeeper.model.plan.costs import tows
+from standkeeper.model.plan.rotation import Rotation
+from standkeeper.model.plan.state import State, Unsaved
+
+
+class Summary(Message):
+    events: int
+    rejected: int
+    skipped: int
+    """AIDX notifications that changed nothing."""
+    repairs: int
+    moves: int
+    late_moves: int
+    aircraft_moved: int
+    aircraft_moved_more_than_once: int
+    most_moves_of_one_aircraft: int
+    moves_back: int
+    """To a stand that the aircraft had been moved away from."""
+    median_notice_minutes: float | None
+    tows: int
+    stands_lost: int
+    began_without_stand: int
+    contact_share: float
+    solver: dict[str, int]
+    median_repair_ms: float | None
+    p99_repair_ms: float | None
+    longest_repair_ms: float | None
+
+
+class Tally:
+    """Watches each step of a replay. It takes over the state's record of what changed."""
+
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self._rotations: dict[str, Rotation] = dict(state.rotations)
+        self._counts: Counter[str] = Counter()
+        self._statuses: Counter[str] = Counter()
+        self._times_moved: Counter[str] = Counter()
+        self._left: set[tuple[str, str, str]] = set()
+        self._notices: list[int] = []
+        self._repair_ms: list[float] = []
+        self._waited: set[str] = set()
+        self.skipped = 0
+
+    def add_unreadable(self) -> None:
+        self._counts.update(events=1, rejected=1)
+
+    def add(self, outcome: Outcome) -> None:
+        state = self._state
+        self._rotations |= {name: state.rotations[name] for name in state.unsaved.rotations & state.rotations.keys()}
+        state.unsaved = Unsaved()
+        self._counts.update(
+            events=len(outcome.effects), rejected=sum(isinstance(e, InputError) for e in outcome.effects)
+        )
+        if outcome.step.repair_seconds is not None:
+            self._statuses[outcome.step.report.status] += 1
+            self._repair_ms.append(round(1000 * outcome.step.repair_seconds, 1))
+        self._waited.update(outcome.step.begun_without_stand)
+        changes = outcome.update.changes if outcome.update else []
+        for change in changes:
+            self._counts["lost"] += change.to is None
+            if change.source and change.to:
+                self._notices.append(to_minute(change.start, state.airport.zone) - state.now)
+                self._counts["back"] += (change.rotation, change.part, change.to) in self._left
+                self._left.add((change.rotation, change.part, change.source))
+        self._times_moved.update({change.rotation for change in changes if change.source and change.to})
+
+    def summary(self) -> Summary:
+        airport, times = self._state.airport, sorted(self._repair_ms)
+        flown = [rotation for rotation in self._rotations.values() if not rotation.cancelled]
+        served = [s for r in flown for part, s in zip(r.parts, r.stands, strict=True) if part != "parking"]
+        from_the_start = State(airport, "")
+        return Summary(
+            events=self._counts["events"],
+            rejected=self._counts["rejected"],
+            skipped=self.skipped,
+            repairs=len(times),
+            moves=len(self._notices),
+            late_moves=sum(notice < airport.policy.notice_minutes for notice in self._notices),
+            aircraft_moved=len(self._times_moved),
+            aircraft_moved_more_than_once=sum(count > 1 for count in self._times_moved.values()),
+            most_moves_of_one_aircraft=max(self._times_moved.values(), default=0),
+            moves_back=self._counts["back"],
+            median_notice_minutes=median(self._notices) if self._notices else None,
+            tows=sum(tows(from_the_start, rotation.operations(), rotation.stands) for rotation in flown),
+            stands_lost=self._counts["lost"],
+            began_without_stand=len(self._waited),
+            contact_share=round(sum(bool(s) and s not in airport.remote for s in served) / max(1, len(served)), 3),
+            solver=dict(self._statuses),
+            median_repair_ms=median(times) if times else None,
+            p99_repair_ms=times[len(times) * 99 // 100] if times else None,
+            longest_repair_ms=max(times, default=None),
+        )

@@ -1,0 +1,1 @@
+"""What comes in (events and actions) and what goes out (updates)."""

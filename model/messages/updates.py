@@ -1,0 +1,127 @@
+"""What Standkeeper tells the airport's systems."""
+
+from datetime import datetime
+from typing import Any, Literal
+
+from pydantic import ConfigDict, Field, SerializerFunctionWrapHandler, model_serializer
+
+from standkeeper.model.minutes import in_utc
+from standkeeper.model.plan.costs import Costs, plan_costs
+from standkeeper.model.plan.rotation import Operation, Part, Reason
+from standkeeper.model.plan.rules import Rule
+from standkeeper.model.plan.state import State
+from standkeeper.model.values import Document
+
+Status = Literal["optimal", "feasible", "fallback"]
+
+
+class Message(Document):
+    model_config = ConfigDict(serialize_by_alias=True)
+
+
+class OperationName(Message):
+    rotation: str
+    part: Part
+    flights: list[str]
+    start: datetime
+    end: datetime
+
+
+class Change(OperationName):
+    source: str | None = Field(alias="from")
+    to: str | None
+    reason: Reason
+    why: str
+
+
+class PlacedOperation(OperationName):
+    stand: str | None
+
+
+class Waiting(OperationName):
+    """An operation without a stand."""
+
+    why: str
+    free_from: datetime | None
+    """The earliest time at which a suitable stand is free for as long as it needs, if within a day."""
+
+
+class ProposedTow(Message):
+    rotation: str
+    to: str
+
+
+class Conflict(Message):
+    """A broken rule among operations that may not move."""
+
+    rule: Rule
+    operations: list[PlacedOperation]
+    why: str
+    proposed_tow: ProposedTow | None = None
+
+
+class SolverReport(Message):
+    name: str
+    """`ace` for a repair; `highs`, `ace` or `choco` for a search; `none` when nothing needed solving."""
+    status: Status
+    free_operations: int
+    error: str | None = None
+
+
+class Update(Message):
+    airport: str
+    plan_id: str
+    version: int
+    at: datetime
+    event_ids: list[str]
+    changes: list[Change]
+    conflicts: list[Conflict]
+    """All that are open."""
+    without_stand: list[Waiting] = Field(default_factory=list)
+    """The first hundred."""
+    solver: SolverReport
+    elapsed_ms: float
+    rewound_to: int | None = None
+    """Present if stored state was lost: the plan is back at this version, and later events run again."""
+
+    @model_serializer(mode="wrap")
+    def _omit_what_is_rare(self, serialize: SerializerFunctionWrapHandler) -> Any:
+        return {key: value for key, value in serialize(self).items() if key != "rewound_to" or value is not None}
+
+
+class WholePlan(Message):
+    airport: str
+    plan_id: str
+    version: int
+    last_event_id: str | None
+    cost: int
+    costs: Costs
+    operations: list[PlacedOperation]
+
+
+def describe(state: State, operation: Operation) -> dict[str, Any]:
+    """The fields of an `OperationName`."""
+    return {
+        "rotation": operation.rotation,
+        "part": operation.part,
+        "flights": state.rotations[operation.rotation].flights,
+        "start": in_utc(operation.start),
+        "end": in_utc(operation.end),
+    }
+
+
+def placed(state: State, operation: Operation) -> PlacedOperation:
+    return PlacedOperation(**describe(state, operation), stand=state.plan[operation])
+
+
+def whole_plan(state: State) -> WholePlan:
+    costs = plan_costs(state)
+    return WholePlan(
+        airport=state.airport.code,
+        plan_id=state.plan_id,
+        version=state.version,
+        last_event_id=state.last_event_id,
+        cost=costs.total,
+        costs=costs,
+        operations=[placed(state, operation) for operation in state.live()],
+    )

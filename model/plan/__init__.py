@@ -1,0 +1,1 @@
+"""Who is where and when, and what that costs."""

@@ -1,0 +1,140 @@
+"""What a plan costs."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import pairwise
+from math import exp
+
+from standkeeper.model.airport.policy import Policy
+from standkeeper.model.plan.rotation import Operation
+from standkeeper.model.plan.state import State
+from standkeeper.model.values import Document
+
+# The chance that an aircraft overstays by m minutes falls roughly as exp(-m / 45). docs/rules.md has the method.
+SLACK_HORIZON = 120
+_RISK_BY_SLACK = [exp(-slack / 45) for slack in range(SLACK_HORIZON + 1)]
+_RISK_ON_THE_GROUND, _RISK_ONCE_ANNOUNCED = 0.65, 0.1
+# Remote stands are nearly always roomy. Charging them a usual gap keeps slack from being bought with bus rides.
+_RISK_OF_REMOTE = 0.7
+
+
+Stands = Mapping[Operation, str | None]
+
+
+class Costs(Document):
+    """A plan's cost by term."""
+
+    unassigned: int = 0
+    affinity: int = 0
+    moves: int = 0
+    tows: int = 0
+    tight_gaps: int = 0
+
+    @property
+    def total(self) -> int:
+        return self.unassigned + self.affinity + self.moves + self.tows + self.tight_gaps
+
+
+def unassigned_price(state: State, operation: Operation) -> int:
+    return operation.weight * state.airport.policy.unassigned_cost
+
+
+def affinity_prices(state: State, operation: Operation, stands: Iterable[str]) -> dict[str, int]:
+    if operation.part == "parking":
+        return dict.fromkeys(stands, 0)
+    affinity = state.airport.affinity(state.rotations[operation.rotation].fields["airline"])
+    return {stand: operation.weight * (100 - affinity[stand]) for stand in stands}
+
+
+def move_price(state: State, operation: Operation) -> int:
+    """The price of leaving the published stand for another."""
+    if state.plan[operation] is None:
+        return 0
+    policy = state.airport.policy
+    late = operation.start < state.now + policy.notice_minutes
+    return operation.weight * (policy.late_move_cost if late else policy.move_cost)
+
+
+def tows(state: State, parts: Sequence[Operation], stands: Sequence[str | None]) -> int:
+    return sum(
+        later.end > state.now and None not in pair and pair[0] != pair[1]
+        for later, pair in zip(parts[1:], pairwise(stands), strict=True)
+    )
+
+
+def gap_price(state: State, a: Operation, b: Operation) -> int:
+    """The price of two operations following each other closely on a stand: the risk of a later move."""
+    first, second = (a, b) if a.start < b.start else (b, a)
+    slack = second.start - first.end - state.airport.buffer
+    if not 0 <= slack <= SLACK_HORIZON or second.start <= state.now:
+        return 0
+    return round(state.airport.policy.tight_gap_cost * _RISK_BY_SLACK[slack] * _uncertainty(state, first))
+
+
+def _uncertainty(state: State, operation: Operation) -> float:
+    """How likely an operation is to overstay, against one whose aircraft has yet to land."""
+    rotation = state.rotations[operation.rotation]
+    if rotation.arrival > state.now:
+        return 1.0
+    ends_in_a_tow = operation.part in ("arrival", "parking")
+    announced = rotation.announced_departure != rotation.scheduled_departure
+    return _RISK_ONCE_ANNOUNCED if announced or ends_in_a_tow else _RISK_ON_THE_GROUND
+
+
+def remote_gap_price(state: State, operation: Operation) -> int:
+    carries_passengers = operation.part != "parking" and operation.end > state.now
+    return round(state.airport.policy.tight_gap_cost * _RISK_OF_REMOTE) if carries_passengers else 0
+
+
+def moves_never_pay(policy: Policy) -> bool:
+    """Whether a move costs at least the most that it can save. The proof of optimality rests on it."""
+    return min(policy.move_cost, policy.late_move_cost, policy.unassigned_cost) >= 100 + 2 * policy.tow_cost
+
+
+def plan_costs(state: State, plan: Stands | None = None) -> Costs:
+    """The cost of the plan in force, or of another that is reached from it."""
+    plan = state.plan if plan is None else plan
+    unassigned = affinity = moves = tow_count = 0
+    for parts in state.parts.values():
+        tow_count += tows(state, parts, [plan[part] for part in parts])
+        for operation in parts:
+            if operation.end <= state.now:
+                continue
+            if (stand := plan[operation]) is None:
+                unassigned += unassigned_price(state, operation)
+                continue
+            affinity += affinity_prices(state, operation, [stand])[stand]
+            moves += move_price(state, operation) if stand != state.plan[operation] else 0
+    return Costs(
+        unassigned=unassigned,
+        affinity=affinity,
+        moves=moves,
+        tows=tow_count * state.airport.policy.tow_cost,
+        tight_gaps=_gap_costs(state, [operation for operation in state.plan if state.is_live(operation)], plan),
+    )
+
+
+def gap_change(state: State, changed: Collection[Operation], before: Stands, after: Stands) -> int:
+    """What the gap costs of two plans differ by, if they differ only in these operations."""
+    if not state.airport.policy.tight_gap_cost:
+        return 0
+    reach = state.airport.buffer + SLACK_HORIZON + 1
+    stands = {plan[operation] for plan in (before, after) for operation in changed}
+    near = state.between(min(op.start for op in changed) - reach, max(op.end for op in changed) + reach)
+    near = [operation for operation in near if before[operation] in stands and state.is_live(operation)]
+    return _gap_costs(state, near, after) - _gap_costs(state, near, before)
+
+
+def _gap_costs(state: State, operations: Iterable[Operation], plan: Stands) -> int:
+    if not state.airport.policy.tight_gap_cost:
+        return 0
+    reach, total = state.airport.buffer + SLACK_HORIZON, 0
+    recent: dict[str, list[Operation]] = {}
+    for operation in sorted(operations, key=lambda op: op.start):
+        if stand := plan[operation]:
+            earlier = [other for other in recent.get(stand, ()) if other.end + reach >= operation.start]
+            total += sum(
+                gap_price(state, other, operation) for other in earlier if other.rotation != operation.rotation
+            )
+            total += remote_gap_price(state, operation) if stand in state.airport.remote else 0
+            recent[stand] = [*earlier, operation]
+    return total

@@ -1,0 +1,194 @@
+"""The cheapest legal plan, from a small ACE model that grows only by what stands in the way."""
+
+import logging
+import time
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from standkeeper.model.messages.updates import Status
+from standkeeper.model.plan import costs, rules
+from standkeeper.model.plan.rotation import Operation
+from standkeeper.model.repair import greedy
+from standkeeper.model.repair.choices import Choices, Stand, Trial
+from standkeeper.model.repair.groups import Group, independent_groups
+from standkeeper.model.repair.restriction import Restriction
+from standkeeper.model.repair.shifting import shift
+from standkeeper.model.solver.pool import Solver, SolverError
+from standkeeper.model.solver.problem import Answer, Job, RepairProblem
+
+log = logging.getLogger(__name__)
+
+# Effort is counted in operations and restarts, not seconds, so that the same input gives the same plan.
+MOST_FREE_OPERATIONS = 120
+PLAIN_VARIABLES = 8  # with more, prices are shifted first
+MOST_TABLE_ROWS = 30_000  # a table itself counts as 20
+MOST_ROUNDS = 8
+FREED_AHEAD = 12  # blockers freed in a round before the solver has asked for them
+POLISHED_TOGETHER = 8
+POLISH_SHARE = 0.25  # of the time
+LEAST_SOLVE_SECONDS = 0.02
+
+
+@dataclass(frozen=True)
+class Repair:
+    changes: dict[Operation, Stand]
+    status: Status
+    free_operations: int
+    failure: str | None  # what went wrong with the solver
+
+
+def repair(choices: Choices, troubled: Collection[str], solver: Solver, deadline: float) -> Repair:
+    return _Search(choices, troubled, solver, deadline).run()
+
+
+class _OutOfTimeError(Exception):
+    pass
+
+
+class _Search:
+    def __init__(self, choices: Choices, troubled: Collection[str], solver: Solver, deadline: float) -> None:
+        self.choices, self.troubled, self.solver, self.deadline = choices, set(troubled), solver, deadline
+        self.best = Trial(choices.state.plan)
+        self.answers: dict[RepairProblem, Answer] = {}
+        self.answered = False
+        self.free_operations = 0
+
+    def run(self) -> Repair:
+        greedy.settle(self.choices, self.best, self.troubled)
+        proven, failure = False, None
+        try:
+            self._make_room(self._without_a_stand())
+            proven = self._prove_in_time()
+            if not proven:
+                self._polish()
+        except _OutOfTimeError:
+            pass
+        except SolverError as error:
+            failure = str(error)
+            log.warning("%s; the best legal plan so far is used", error)
+            self._make_room(self.troubled)
+        if not self.answered:
+            return Repair(self.best.changes(), "fallback", 0, failure or "there was no time left for the solver")
+        whole_plan = proven and costs.moves_never_pay(self.choices.policy)
+        return Repair(self.best.changes(), "optimal" if whole_plan else "feasible", self.free_operations, failure)
+
+    def _without_a_stand(self) -> list[str]:
+        return [name for name in self.troubled if None in map(self.best.__getitem__, self.choices.movable_parts(name))]
+
+    def _make_room(self, names: Collection[str]) -> None:
+        # Half of what is left, so that the solver still has its turn.
+        chains = greedy.Chains(self.choices, self.best, (time.monotonic() + self.deadline) / 2)
+        for name in greedy.by_priority(self.choices, names):
+            if time.monotonic() < chains.deadline:
+                chains.improve(name)
+
+    def _prove_in_time(self) -> bool:
+        """A proof that is out of reach must leave time to improve the plan without one."""
+        deadline = self.deadline
+        self.deadline -= POLISH_SHARE * (deadline - time.monotonic())
+        try:
+            return self._prove()
+        except _OutOfTimeError:
+            return False
+        finally:
+            self.deadline = deadline
+
+    def _prove(self) -> bool:
+        """Rounds in which a free operation may displace another, at a price that its real move cannot undercut."""
+        free = set(self.troubled)
+        for _ in range(MOST_ROUNDS):
+            free |= self.best.moved_rotations()
+            if sum(len(self.choices.movable_parts(name)) for name in free) > MOST_FREE_OPERATIONS:
+                return False
+            restriction = Restriction(
+                self.choices, self.best.fork(), free, may_displace=True, check_time=self._check_time
+            )
+            restriction.drop_hopeless(self.troubled)
+            restriction.drop_dominated()
+            self.free_operations = max(self.free_operations, len(restriction.options))
+            proven, displaced, candidates = True, set[Operation](), set[Operation]()
+            tempting: dict[Operation, Stand] = {}
+            for group in independent_groups(restriction):
+                answer = self._ask(group)
+                proven &= answer.proven
+                if answer.values is None or answer.objective >= group.problem.start_cost:
+                    continue
+                placed = group.placed(answer.values)
+                if ousted := {blocker for op, stand in placed.items() for blocker in restriction.options[op][stand]}:
+                    displaced |= ousted
+                    candidates.update(b for op in placed for bs in restriction.options[op].values() for b in bs)
+                    tempting |= placed
+                else:
+                    self._adopt(placed)
+            if displaced:
+                self._try_displacing(tempting, displaced)
+            if not (proven and displaced):
+                return proven
+            ahead = sorted(candidates - displaced, key=lambda blocker: (restriction.escape_cost(blocker), blocker))
+            free = free | {blocker.rotation for blocker in [*displaced, *ahead[:FREED_AHEAD]]}
+        return False
+
+    def _try_displacing(self, placed: dict[Operation, Stand], displaced: set[Operation]) -> None:
+        """Really moves those that the solver would displace: a cheaper plan in hand makes the next model smaller."""
+        choices, trial = self.choices, self.best.fork()
+        ousted = greedy.by_priority(choices, {operation.rotation for operation in displaced})
+        trial.update(placed)
+        greedy.lift(choices, trial, ousted)
+        for name in ousted:
+            greedy.place(choices, trial, name)
+        involved = {*ousted, *(operation.rotation for operation in placed)}
+        if choices.cost(involved, trial) < choices.cost(involved, self.best):
+            self.best.update(trial)
+
+    def _polish(self) -> None:
+        """With no proof in reach: chains of moves, then ACE on a few neighbouring moved rotations at a time."""
+        choices, improved = self.choices, True
+        while improved:
+            involved = self.troubled | self.best.moved_rotations()
+            before = self.best.fork()
+            self._make_room(involved)
+            involved |= self.best.moved_rotations()
+            in_time_order = sorted(involved, key=lambda name: (choices.state.rotations[name].arrival, name))
+            for first in range(0, len(in_time_order), POLISHED_TOGETHER // 2):
+                free = in_time_order[first : first + POLISHED_TOGETHER]
+                restriction = Restriction(choices, self.best, free, may_displace=False, check_time=self._check_time)
+                restriction.drop_hopeless(free)
+                restriction.drop_dominated()
+                self.free_operations = max(self.free_operations, len(restriction.options))
+                for group in independent_groups(restriction):
+                    answer = self._ask(group)
+                    if answer.values is not None and answer.objective < group.problem.start_cost:
+                        self._adopt(group.placed(answer.values))
+            improved = choices.cost(involved, self.best) < choices.cost(involved, before)
+
+    def _check_time(self) -> float:
+        left = self.deadline - time.monotonic()
+        if left < LEAST_SOLVE_SECONDS:
+            raise _OutOfTimeError
+        return left
+
+    def _ask(self, group: Group) -> Answer:
+        if group.problem not in self.answers:
+            answer = self._solve(group.problem)
+            if answer.values is None and answer.proven:
+                raise SolverError("the solver denied that the plan it was given is legal")
+            self.answered |= answer.values is not None
+            self.answers[group.problem] = answer
+        return self.answers[group.problem]
+
+    def _solve(self, problem: RepairProblem) -> Answer:
+        if sum(len(prices) > 1 for prices in problem.prices) <= PLAIN_VARIABLES:
+            return self.solver.solve(Job(problem, self._check_time()))
+        shifted = shift(problem, time.monotonic() + self._check_time() / 2)
+        if sum(len(link.pairs) + 20 for link in shifted.problem.forbidden) > MOST_TABLE_ROWS:
+            return Answer(None, 0, proven=False)
+        return shifted.original(self.solver.solve(Job(shifted.problem, self._check_time())))
+
+    def _adopt(self, placed: dict[Operation, Stand]) -> None:
+        """No answer is used before it is checked against the rules."""
+        trial = self.best.fork()
+        trial.update(placed)
+        for breach in rules.breaches(self.choices.state, {operation.rotation for operation in placed}, trial):
+            if any(map(self.choices.may_move, breach.operations)):
+                raise SolverError(f"the solver's answer broke the {breach.rule} rule")
+        self.best.update(placed)

@@ -1,0 +1,1 @@
+"""Answers for people: what needs attention, and why a flight is where it is."""

@@ -1,0 +1,125 @@
+"""Why a flight is where it is, and what speaks against each other stand."""
+
+from datetime import date, datetime
+
+from pydantic import Field
+
+from standkeeper.model.messages.events import Leg, Naming
+from standkeeper.model.messages.lookup import legs_meant, rotation_called
+from standkeeper.model.messages.updates import Message, PlacedOperation, describe
+from standkeeper.model.minutes import BEFORE_ALL, in_utc
+from standkeeper.model.plan import reasons, rules
+from standkeeper.model.plan.rotation import Operation, Part, Reason
+from standkeeper.model.plan.state import State
+from standkeeper.model.repair.choices import Choices, Trial
+
+
+class Alternative(Message):
+    stand: str
+    extra_cost: int | None
+    """What moving there would add, before moving anyone else. Null if it cannot be had."""
+    rule: rules.Rule | None
+    why: str
+
+
+class ExplainedOperation(PlacedOperation):
+    pinned: bool
+    may_move: bool
+    why: str
+    alternatives: list[Alternative]
+
+
+class PastMove(Message):
+    at: datetime | None
+    part: Part
+    source: str | None = Field(alias="from")
+    to: str | None
+    reason: Reason
+    why: str
+
+
+class Explanation(Message):
+    rotation: str
+    label: str
+    leg: Leg | None
+    """The one that has the flight number asked about, if only one has."""
+    aircraft: str
+    timezone: str
+    cancelled: bool
+    operations: list[ExplainedOperation]
+    moves: list[PastMove]
+
+
+def explain(state: State, flight: str, day: date | None = None, stand: str | None = None) -> Explanation:
+    name = rotation_called(state, flight, day)
+    legs = legs_meant(state.rotations[name], Naming(flight=flight))
+    rotation, choices = state.rotations[name], Choices(state, in_breach=[name], price_gaps=False)
+    stands = [state.airport.stand(stand)] if stand else list(state.airport.stands)
+    operations = []
+    for operation in state.parts[name]:
+        others = [s for s in stands if s != state.plan[operation] and operation.end > state.now]
+        alternatives = [_alternative(choices, operation, other) for other in others]
+        operations.append(
+            ExplainedOperation(
+                **describe(state, operation),
+                stand=state.plan[operation],
+                pinned=choices.is_pinned(operation),
+                may_move=choices.may_move(operation),
+                why=_why_here(choices, operation),
+                alternatives=sorted(
+                    alternatives, key=lambda a: (a.extra_cost is None, bool(a.rule), a.extra_cost or 0)
+                ),
+            )
+        )
+    moves = [
+        PastMove(
+            at=in_utc(m.at) if m.at != BEFORE_ALL else None,
+            part=m.part,
+            source=m.source,
+            to=m.target,
+            reason=m.reason,
+            why=m.why,
+        )
+        for m in rotation.moves
+    ]
+    return Explanation(
+        rotation=name,
+        label=rotation.label,
+        leg=legs[0] if len(legs) == 1 else None,
+        aircraft=rotation.fields["aircraft"],
+        timezone=state.airport.zone.key,
+        cancelled=rotation.cancelled,
+        operations=operations,
+        moves=moves,
+    )
+
+
+def _why_here(choices: Choices, operation: Operation) -> str:
+    state, stand = choices.state, choices.state.plan[operation]
+    if stand is None:
+        return reasons.why_waiting(state, operation)[0] if operation.end > state.now else "it never had a stand"
+    moves = [move for move in state.rotations[operation.rotation].moves if move.target == stand]
+    own = [move for move in moves if move.part == operation.part] or moves
+    why = "it has had this stand since the schedule was loaded"
+    if own:
+        why = (
+            f"moved from {own[-1].source}: {own[-1].why}" if own[-1].source else f"given this stand when {own[-1].why}"
+        )
+    if operation.start <= state.now:
+        return f"{why}. It has {'ended' if operation.end <= state.now else 'begun, so only a tow can move it'}"
+    return f"{why}. It is pinned" if choices.is_pinned(operation) else why
+
+
+def _alternative(choices: Choices, operation: Operation, stand: str) -> Alternative:
+    state, names = choices.state, [operation.rotation]
+    trial = Trial(state.plan, {operation: stand})
+    found = [breach for breach in rules.breaches(state, names, trial) if operation in breach.operations]
+    why = "; ".join(reasons.why_not(state, breach, operation) for breach in found)
+    possible = stand in choices.prices(operation) and all(breach.rule != "parking" for breach in found)
+    now_legal = state.plan[operation] in choices.prices(operation)
+    return Alternative(
+        stand=stand,
+        extra_cost=choices.cost(names, trial) - choices.cost(names, state.plan) if possible and now_legal else None,
+        rule=found[0].rule if found else None,
+        why=why or "free",
+    )

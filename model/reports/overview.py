@@ -1,0 +1,102 @@
+"""The state of an airport at a glance, for people and for gauges."""
+
+from datetime import datetime
+
+from standkeeper.model.messages.updates import Conflict, Message, PlacedOperation, Waiting, placed
+from standkeeper.model.minutes import BEFORE_ALL, HOUR, in_utc
+from standkeeper.model.plan import rules
+from standkeeper.model.plan.costs import Costs, plan_costs, tows
+from standkeeper.model.plan.state import State
+from standkeeper.model.reports.attention import conflict, waiting
+
+STEADY_HORIZON = 3 * HOUR
+DUE_SOON = HOUR
+LISTED = 200
+
+
+class Figures(Message):
+    operations: int
+    contact_share: float
+    """Of the operations ahead that carry passengers, the share on contact stands."""
+    steady_share: float
+    """Of the operations that start in the next three hours, the share on the stand first published."""
+    due: int
+    """Operations that start within the hour."""
+    tows: int
+    without_stand: int
+    due_without_stand: int
+    """Those that have begun, or start within the hour."""
+    moved_more_than_once: int
+    closed_stands: int
+    overdue: int
+    costs: Costs
+
+
+class Overview(Message):
+    airport: str
+    timezone: str
+    plan_id: str
+    version: int
+    now: datetime | None
+    paused: bool
+    last_event_id: str | None
+    conflicts: list[Conflict]
+    without_stand: list[Waiting]
+    overdue: list[PlacedOperation]
+    closed_stands: list[str]
+    figures: Figures
+
+
+def closed_now(state: State) -> list[str]:
+    closures = (*state.airport.maintenance, *state.closures)
+    closed = {stand for c in closures if c.window_during(state.now, state.now + 1) for stand in c.stands}
+    return [stand for stand in state.airport.stands if stand in closed]
+
+
+def overdue(state: State) -> list[str]:
+    """Rotations that should have left, and have not been seen to."""
+    return [r.id for r in state.rotations.values() if r.held_until > state.now and not (r.off_block or r.cancelled)]
+
+
+def figures(state: State) -> Figures:
+    ahead = [operation for operation in state.plan if operation.end > state.now]
+    served = [state.plan[operation] for operation in ahead if operation.part != "parking"]
+    now = state.clock_reading()
+    soon = [state.rotations[op.rotation].berth(op.part) for op in ahead if now < op.start <= now + STEADY_HORIZON]
+    waiting_starts = [operation.start for operation in ahead if state.plan[operation] is None]
+    rotations = [state.rotations[name] for name in {operation.rotation for operation in ahead}]
+    return Figures(
+        operations=len(ahead),
+        contact_share=_share([stand is not None and stand not in state.airport.remote for stand in served]),
+        steady_share=_share([berth.stand == berth.first_stand for berth in soon]),
+        due=sum(now < operation.start <= now + DUE_SOON for operation in ahead),
+        tows=sum(tows(state, state.parts[rotation.id], rotation.stands) for rotation in rotations),
+        without_stand=len(waiting_starts),
+        due_without_stand=sum(start <= now + DUE_SOON for start in waiting_starts),
+        moved_more_than_once=sum(rotation.times_moved > 1 for rotation in rotations),
+        closed_stands=len(closed_now(state)),
+        overdue=len(overdue(state)),
+        costs=plan_costs(state),
+    )
+
+
+def _share(marks: list[bool]) -> float:
+    return round(sum(marks) / len(marks), 4) if marks else 1.0
+
+
+def overview(state: State) -> Overview:
+    without_stand = sorted(op for op, stand in state.plan.items() if stand is None and op.end > state.now)
+    return Overview(
+        airport=state.airport.code,
+        timezone=state.airport.zone.key,
+        plan_id=state.plan_id,
+        version=state.version,
+        now=in_utc(state.now) if state.now != BEFORE_ALL else None,
+        paused=state.paused,
+        last_event_id=state.last_event_id,
+        conflicts=[conflict(state, breach) for breach in rules.breaches(state, state.watched)[:LISTED]],
+        without_stand=[waiting(state, operation) for operation in without_stand[:LISTED]],
+        overdue=[placed(state, state.parts[name][-1]) for name in overdue(state)],
+        closed_stands=closed_now(state),
+        figures=figures(state),
+    )

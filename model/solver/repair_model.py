@@ -1,0 +1,49 @@
+"""The restricted PyCSP3 model. Import it only in the worker: see compiler.py."""
+
+from pycsp3 import ANY, Sum, Table, VarArray, minimize, satisfy
+
+from standkeeper.model.solver.problem import RepairProblem
+
+
+def declare(problem: RepairProblem) -> None:
+    prices, untowed, rents = problem.prices, problem.untowed, problem.rents
+    n = len(prices)
+
+    # x and c each have a spare value that the first table rules out: ACE mishandles variables with only one.
+
+    # x[i] is the option, hence the stand, that the ith operation takes
+    x = VarArray(size=n, dom=lambda i: range(len(prices[i]) + 1), id="x")
+
+    # c[i] is the price of that option: affinity, move and slack, or having no stand
+    c = VarArray(size=n, dom=lambda i: {*prices[i], prices[i][-1] + 1}, id="c")
+
+    # t[k] is the cost of the tow between the kth pair of consecutive parts
+    t = VarArray(size=len(untowed), dom={0, problem.tow_cost}, id="t") if untowed else []
+
+    # u[k] is what is paid for leaving the kth scarce place unused
+    u = VarArray(size=len(rents), dom=lambda k: {0, rents[k].price}, id="u") if rents else []
+
+    def used_or_paid(k: int) -> object:
+        users = sorted({i for i, _ in rents[k].options})
+        used = [(*(option if j == i else ANY for j in users), 0) for i, option in rents[k].options]
+        paid = (*(ANY for _ in users), rents[k].price)
+        return Table(scope=[*(x[i] for i in users), u[k]], supports=[*used, paid])
+
+    satisfy(
+        # each option has its price
+        [Table(scope=[x[i], c[i]], supports=list(enumerate(prices[i]))) for i in range(n)],
+        # overlap, shading, reduction, order and parking
+        [Table(scope=[x[link.first], x[link.second]], conflicts=list(link.pairs)) for link in problem.forbidden],
+        # consecutive parts on different stands mean a tow
+        [
+            Table(
+                scope=[x[link.first], x[link.second], t[k]],
+                supports=[(a, b, 0) for a, b in link.pairs] + [(ANY, ANY, problem.tow_cost)],
+            )
+            for k, link in enumerate(untowed)
+        ],
+        # a scarce place is either used or paid for
+        [used_or_paid(k) for k in range(len(rents))],
+    )
+
+    minimize(Sum([*c, *t, *u]))
