@@ -23,7 +23,7 @@ bench: .venv/dev
 	$(BIN)/python -m bench $(ARGS)
 
 kafka: .venv/test
-	$(BIN)/python -m tests.apache_kafka fetch
+	$(BIN)/python -m tests.support.apache_kafka fetch
 
 dashboard: .venv/dev
 	$(BIN)/python deploy/grafana/dashboard.py > deploy/grafana/dashboard.json

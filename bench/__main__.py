@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 from bench import daemon, paper, plans, repairs
-from tests.site import SHARED
+from tests.support.site import SHARED
 
 PARTS = {"repairs": repairs, "daemon": daemon, "plans": plans, "paper": paper}
 

@@ -14,7 +14,7 @@ import psutil
 from redis import Redis
 
 from bench.judging import SCENARIOS, percentile, table
-from tests.site import Daemon, Site, eventually, files_of, json_lines, kafka_server, owner_among, redis_server
+from tests.support.site import Daemon, Site, eventually, files_of, json_lines, kafka_server, owner_among, redis_server
 
 TEN_DAYS = SCENARIOS / "ohare-ten-days"
 BACKLOG = 10_000

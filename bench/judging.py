@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from tests.site import SHARED, files_of, json_lines, standkeeper
+from tests.support.site import SHARED, files_of, json_lines, standkeeper
 
 SCENARIOS, REFEREE = SHARED / "scenarios", SHARED / "referee"
 NO_GAPS = ("--policy", "tight_gap_cost=0")

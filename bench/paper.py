@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from bench.judging import NO_GAPS, SCENARIOS, plan, table
 from bench.plans import ORDERS, paper_options
 from standkeeper.model.planning.planner import cores
-from tests.site import ROOT
+from tests.support.site import ROOT
 
 INSTANCE = SCENARIOS / "midway-four-days"
 # With less than the paper's 300 s here, only the best two go on to 300 s.

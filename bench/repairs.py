@@ -8,8 +8,8 @@ from pathlib import Path
 
 from bench.judging import NO_GAPS, SCENARIOS, Day, peer, replay, table
 from standkeeper.model.minutes import in_utc
-from tests.random_airport import random_day, write_day
-from tests.site import files_of, json_lines, standkeeper
+from tests.support.random_airport import random_day, write_day
+from tests.support.site import files_of, json_lines, standkeeper
 
 RANDOM_AIRPORTS = 20
 DEADLINE_MS = 2000

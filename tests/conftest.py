@@ -4,9 +4,9 @@ import shutil
 import pytest
 
 from standkeeper.model.solver.pool import Solver
-from tests import apache_kafka
-from tests.apron import Apron
-from tests.site import SHARED, Site, kafka_server, redis_server
+from tests.support import apache_kafka
+from tests.support.apron import Apron
+from tests.support.site import SHARED, Site, kafka_server, redis_server
 
 
 def require(present, what):

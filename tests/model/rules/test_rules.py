@@ -1,6 +1,6 @@
 import pytest
 
-from tests.apron import TOWING
+from tests.support.apron import TOWING
 
 
 def test_capacity(apron):

@@ -5,7 +5,7 @@ from standkeeper.model.day.proposals import Scope
 from standkeeper.model.errors import InputError, RefusedError
 from standkeeper.model.planning import planner
 from standkeeper.model.reports.explain import explain
-from tests.apron import TOWING, dated, moves
+from tests.support.apron import TOWING, dated, moves
 
 
 def test_a_pin_is_repaired_around_and_holds_until_it_is_lifted(apron):

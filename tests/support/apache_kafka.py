@@ -1,7 +1,7 @@
 """Fetches Apache Kafka's jars with Maven, and runs one KRaft node on loopback.
 
-python -m tests.apache_kafka fetch
-python -m tests.apache_kafka run [PORT]
+python -m tests.support.apache_kafka fetch
+python -m tests.support.apache_kafka run [PORT]
 """
 
 import shutil
@@ -18,7 +18,7 @@ from standkeeper.daemon.cli.embedded import Server, free_port
 from standkeeper.model.solver.java import JAVA
 
 VERSION = "4.1.2"
-JARS = Path(__file__).parent.parent / ".cache" / f"kafka-{VERSION}"
+JARS = Path(__file__).parents[2] / ".cache" / f"kafka-{VERSION}"
 USER, PASSWORD = "keeper", "kafka-s3cret"
 POM = f"""<project><modelVersion>4.0.0</modelVersion><groupId>local</groupId><artifactId>kafka</artifactId>
 <version>1</version><dependencies><dependency><groupId>org.apache.kafka</groupId><artifactId>kafka_2.13</artifactId>

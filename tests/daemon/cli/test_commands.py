@@ -13,7 +13,7 @@ import pytest
 from standkeeper.daemon.cli import embedded
 from standkeeper.daemon.formats.decode import EVENT_TYPES
 from standkeeper.daemon.web import schemas
-from tests.site import SAMPLE, files_of, json_lines, standkeeper
+from tests.support.site import SAMPLE, files_of, json_lines, standkeeper
 
 AIRPORT, SCHEDULE, EVENTS = files_of(SAMPLE)
 

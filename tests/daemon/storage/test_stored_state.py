@@ -7,7 +7,7 @@ from redis import Redis
 
 from standkeeper.daemon.storage import codec
 from standkeeper.daemon.storage.backup import read_backup
-from tests.site import ROOT, eventually
+from tests.support.site import ROOT, eventually
 
 STATES = ROOT / "tests" / "states"
 

@@ -18,10 +18,10 @@ from redis.sentinel import Sentinel
 
 from standkeeper.daemon.cli import embedded
 from standkeeper.daemon.topics.bus import partition_of
-from tests.random_airport import at
-from tests.site import ROOT, eventually, owner_among, redis_binary, redis_server
-from tests.traffic import arrivals, plain_airport
-from tests.verifier import verify, verify_nothing_lost
+from tests.support.random_airport import at
+from tests.support.site import ROOT, eventually, owner_among, redis_binary, redis_server
+from tests.support.traffic import arrivals, plain_airport
+from tests.support.verifier import verify, verify_nothing_lost
 
 
 @pytest.fixture
@@ -51,7 +51,7 @@ def test_kill_at_each_step_of_apply_commit_and_publish(real_kafka, site, running
         ("publish", "after"),
         ("clear", "after"),
     ]:
-        doomed = site.start([sys.executable, "-P", str(ROOT / "tests/crashing_daemon.py"), step, when, "3"])
+        doomed = site.start([sys.executable, "-P", str(ROOT / "tests/support/crashing_daemon.py"), step, when, "3"])
         assert doomed.server.process.wait(90) == -signal.SIGKILL
     carries_on(site, site.start(), 40, 42)
     versions = [update["version"] for update in site.read("updates")]
@@ -59,7 +59,9 @@ def test_kill_at_each_step_of_apply_commit_and_publish(real_kafka, site, running
 
 
 def test_an_event_that_sets_off_a_fault_is_rejected_alone_and_leaves_no_trace(site):
-    daemon = site.start([sys.executable, "-P", str(ROOT / "tests/crashing_daemon.py"), "apply", "fault", "n20"]).ready()
+    daemon = site.start(
+        [sys.executable, "-P", str(ROOT / "tests/support/crashing_daemon.py"), "apply", "fault", "n20"]
+    ).ready()
     daemon.load(plain_airport(), [])
     site.send([event | {"at": at(0)} for event in arrivals(0, 60)])
     daemon.await_event("TST", "n59")

@@ -14,7 +14,7 @@ from standkeeper.daemon.settings import Settings
 from standkeeper.daemon.web import schemas
 from standkeeper.model.airport.policy import Policy
 from standkeeper.model.messages.updates import Update
-from tests.site import ROOT, SAMPLE, files_of, json_lines, standkeeper
+from tests.support.site import ROOT, SAMPLE, files_of, json_lines, standkeeper
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

@@ -7,10 +7,10 @@ import pytest
 from standkeeper.daemon.cli import embedded
 from standkeeper.daemon.settings import Settings
 from standkeeper.daemon.topics.bus import KAFKA_ERRORS, Bus, Outgoing
-from tests import apache_kafka
 from tests.conftest import tool
-from tests.site import Site, eventually, redis_server
-from tests.traffic import arrivals, plain_airport
+from tests.support import apache_kafka
+from tests.support.site import Site, eventually, redis_server
+from tests.support.traffic import arrivals, plain_airport
 
 
 def secured(kafka, mechanism="PLAIN"):

@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.conftest import tool
-from tests.site import SAMPLE, files_of, json_lines
+from tests.support.site import SAMPLE, files_of, json_lines
 
 QUIET = [
     "--disable-gpu",

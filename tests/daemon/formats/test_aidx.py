@@ -7,8 +7,8 @@ from standkeeper.daemon.formats import aidx
 from standkeeper.daemon.formats.event_files import Item
 from standkeeper.model.day.step import advance
 from standkeeper.model.errors import InputError
-from tests.apron import moves
-from tests.site import standkeeper
+from tests.support.apron import moves
+from tests.support.site import standkeeper
 
 
 def notification(

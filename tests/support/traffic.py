@@ -1,6 +1,6 @@
 """A plain airport, and events each of which must change its plan."""
 
-from tests.random_airport import at
+from tests.support.random_airport import at
 
 
 def plain_airport(code="TST", stands=4):

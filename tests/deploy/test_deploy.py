@@ -14,9 +14,9 @@ import pytest
 import yaml
 
 from standkeeper.daemon.cli import embedded
-from tests import apache_kafka
 from tests.conftest import require, tool
-from tests.site import ROOT, SAMPLE, Daemon, eventually, files_of, json_lines
+from tests.support import apache_kafka
+from tests.support.site import ROOT, SAMPLE, Daemon, eventually, files_of, json_lines
 
 DEPLOY, CHART = ROOT / "deploy", ROOT / "helm" / "standkeeper"
 DASHBOARD = json.loads((DEPLOY / "grafana/dashboard.json").read_text())

@@ -14,7 +14,7 @@ from standkeeper.daemon.formats.tables import write_table
 from standkeeper.daemon.formats.text_files import Reading
 from standkeeper.model.errors import InputError
 from standkeeper.model.minutes import in_utc
-from tests.site import SAMPLE, files_of
+from tests.support.site import SAMPLE, files_of
 
 AIRPORT = {
     "code": "TST",

@@ -9,7 +9,7 @@ from standkeeper.model.day.step import advance
 from standkeeper.model.errors import InputError
 from standkeeper.model.minutes import spoken
 from standkeeper.model.reports.overview import overview
-from tests.apron import TOWING, moves
+from tests.support.apron import TOWING, moves
 
 
 def times(apron, name):

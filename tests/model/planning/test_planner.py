@@ -16,8 +16,8 @@ from standkeeper.model.plan.costs import plan_costs
 from standkeeper.model.plan.schedule import Row
 from standkeeper.model.planning import planner
 from standkeeper.model.repair.choices import Trial
-from tests.random_airport import random_day, write_day
-from tests.site import SAMPLE, eventually, files_of, standkeeper
+from tests.support.random_airport import random_day, write_day
+from tests.support.site import SAMPLE, eventually, files_of, standkeeper
 
 
 def unplanned(seed, policy=None, **size):

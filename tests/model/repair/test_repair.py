@@ -18,9 +18,9 @@ from standkeeper.model.plan.schedule import Row
 from standkeeper.model.repair.choices import Trial
 from standkeeper.model.solver.pool import Solver
 from standkeeper.model.solver.problem import Answer
-from tests.apron import TOWING, moves
-from tests.random_airport import random_day, write_day
-from tests.site import eventually, files_of, json_lines, standkeeper
+from tests.support.apron import TOWING, moves
+from tests.support.random_airport import random_day, write_day
+from tests.support.site import eventually, files_of, json_lines, standkeeper
 
 
 def test_a_chain_of_two_moves_beats_a_bus_ride_for_a_full_aircraft(apron):

@@ -12,9 +12,9 @@ import jsonschema
 import pytest
 
 from standkeeper.daemon.cli import embedded
-from tests.random_airport import at, random_day
-from tests.site import ROOT, SAMPLE, Site, eventually, files_of, json_lines, redis_server
-from tests.traffic import arrivals, plain_airport
+from tests.support.random_airport import at, random_day
+from tests.support.site import ROOT, SAMPLE, Site, eventually, files_of, json_lines, redis_server
+from tests.support.traffic import arrivals, plain_airport
 
 TOKENS = "kim:operate:s3cret-kim,display:read:s3cret-display"
 _codes = (f"D{k}" for k in itertools.count())

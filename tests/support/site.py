@@ -17,9 +17,9 @@ from kafka import KafkaConsumer, KafkaProducer, TopicPartition
 from prometheus_client.parser import text_string_to_metric_families
 
 from standkeeper.daemon.cli import embedded
-from tests import apache_kafka
+from tests.support import apache_kafka
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 SAMPLE = ROOT / "daemon" / "sample"
 SHARED = Path(os.environ.get("SHARED", ROOT.parent / "shared"))
 TOPICS = ("events", "aidx", "updates", "rejected", "stands")

@@ -10,11 +10,11 @@ from datetime import UTC, datetime, timedelta
 import psutil
 
 from standkeeper.model import limits
-from tests.random_airport import at
-from tests.site import SAMPLE, eventually, files_of, json_lines, standkeeper
-from tests.test_aidx import notification
-from tests.traffic import arrivals, plain_airport
-from tests.verifier import verify_nothing_lost
+from tests.daemon.formats.test_aidx import notification
+from tests.support.random_airport import at
+from tests.support.site import SAMPLE, eventually, files_of, json_lines, standkeeper
+from tests.support.traffic import arrivals, plain_airport
+from tests.support.verifier import verify_nothing_lost
 
 
 def test_a_day_through_the_daemon_gives_the_updates_of_its_replay(shared_site):
