@@ -17,6 +17,7 @@ from standkeeper.model.errors import InputError
 from standkeeper.model.messages.updates import Update, WholePlan, whole_plan
 from standkeeper.model.plan.state import Unsaved
 from standkeeper.model.planning import planner
+from standkeeper.model.planning.method import Method
 from standkeeper.model.reports.explain import Explanation, explain
 from standkeeper.model.solver.pool import Solver
 
@@ -41,7 +42,7 @@ def plan(
     """A plan from scratch. The schedule's stands are ignored."""
     read, listed = _read(airport, schedule, policy, with_stands=False)
     step = loading.begin(read, listed.rotations, "plan")
-    loading.give_stands(step, planner.plan(step.state, planner.Method(seconds, seed=seed)).placements(step.state))
+    loading.give_stands(step, planner.plan(step.state, Method(seconds, seed=seed)).placements(step.state))
     step.state.version = 1
     return whole_plan(step.state)
 

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from bench.judging import NO_GAPS, SCENARIOS, plan, table
 from bench.plans import ORDERS, paper_options
-from standkeeper.model.planning.planner import cores
+from standkeeper.model.planning.method import cores
 from tests.support.site import ROOT
 
 INSTANCE = SCENARIOS / "midway-four-days"

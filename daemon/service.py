@@ -18,7 +18,7 @@ from standkeeper.daemon.storage.store import Store
 from standkeeper.daemon.topics.bus import Bus
 from standkeeper.daemon.web.access import Guard, read_tokens
 from standkeeper.daemon.web.app import Readiness, make_app
-from standkeeper.daemon.web.backend import FrontDesk
+from standkeeper.daemon.web.backend import Backend
 from standkeeper.model.solver.pool import Solver
 
 log = logging.getLogger(__name__)
@@ -47,7 +47,7 @@ def serve(settings: Settings) -> None:
             Present(intake.gauges, lambda: [*health.missing(), *["solver"] * bool(solver.failure)])
         )
         app = make_app(lambda: time.monotonic() - intake.last_turn < STUCK_SECONDS, readiness, metrics.registry)
-        app.state.desk = FrontDesk(services, intake.lane, stop)
+        app.state.backend = Backend(services, intake.lane, stop)
         config = uvicorn.Config(
             Guard(app, settings, tokens),
             lifespan="off",

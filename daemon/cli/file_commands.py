@@ -22,11 +22,12 @@ from standkeeper.model.day.step import Outcome, advance
 from standkeeper.model.day.summary import Tally
 from standkeeper.model.errors import InputError
 from standkeeper.model.messages.updates import whole_plan
-from standkeeper.model.plan import rules
 from standkeeper.model.plan.state import State
 from standkeeper.model.planning import planner
+from standkeeper.model.planning.method import Method
 from standkeeper.model.reports import overview
 from standkeeper.model.reports.attention import conflict
+from standkeeper.model.rules.breaches import find_breaches
 from standkeeper.model.solver.pool import Solver
 from standkeeper.model.solver.problem import Variant
 
@@ -63,10 +64,13 @@ def check(
         airport = read_airport(airport_path, reading, options.pairs(policy))
         schedule = read_schedule(schedule_path, airport, reading) if schedule_path else None
     state = State(airport, "check", schedule.rotations if schedule else ())
-    if schedule and (breaches := rules.breaches(state, state.rotations)):
+    if schedule and (breaches := find_breaches(state, state.rotations)):
         places = [schedule.places[breach.operations[-1].rotation] for breach in breaches]
         raise InputError(
-            *(f"{at}: {b.rule} rule: {conflict(state, b).why}" for at, b in zip(places[:200], breaches, strict=False))
+            *(
+                f"{at}: {b.rule.name} rule: {conflict(state, b).why}"
+                for at, b in zip(places[:200], breaches, strict=False)
+            )
         )
     counted = overview.figures(state)
     found: dict[str, object] = {"airport": airport.code, "stands": len(airport.stands)}
@@ -149,7 +153,7 @@ def plan(
     if of_the_paper and (search == "lns" or solver == "highs"):
         terminal.warn("--variant and the orders apply only to --search whole with ace or choco")
     seconds = time_limit - (time.monotonic() - started) - _time_to_write(len(state.plan), time_limit)
-    method = planner.Method(
+    method = Method(
         seconds, search, solver, variant or "notbreak", variable_order or "frba", value_order or "bivs", seed
     )
     found = _search(state, replace(method, workers=workers or method.workers), started)
@@ -200,7 +204,7 @@ def _time_to_write(operations: int, time_limit: float) -> float:
     return min(0.2 * time_limit, 2 + operations / 3000)
 
 
-def _search(state: State, method: planner.Method, started: float) -> planner.Planned:
+def _search(state: State, method: Method, started: float) -> planner.Planned:
     stop = threading.Event()
     former = {number: signal.signal(number, lambda *_: stop.set()) for number in (signal.SIGINT, signal.SIGTERM)}
     with terminal.progress_bar() as bar:

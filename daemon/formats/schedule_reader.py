@@ -22,10 +22,11 @@ from standkeeper.model.airport.airport import Airport
 from standkeeper.model.errors import InputError, problems_of, quoted, suggestion
 from standkeeper.model.messages.lookup import LEGS
 from standkeeper.model.minutes import in_utc, to_minute
-from standkeeper.model.plan import rules
 from standkeeper.model.plan.flights import flight_key, plain
 from standkeeper.model.plan.rotation import Rotation
 from standkeeper.model.plan.schedule import Row
+from standkeeper.model.plan.state import State
+from standkeeper.model.reports.no_stand import suitable_stands
 
 COLUMNS = {
     "rotation": "rotationid rot rotid id turn turnid turnaround turnaroundid visit visitid",
@@ -105,8 +106,8 @@ def read_schedule(path: Path, airport: Airport, reading: Reading, with_stands: b
 def _conditions(airport: Airport) -> dict[str, set[str]]:
     """The columns that the airport's rules ask about, and the values that they name."""
     asked: dict[str, set[str]] = {"airline": set(airport.file.affinity)}
-    for when in [*(rule.when for rule in airport.file.exclusions), *(rule.when for rule in airport.file.towing)]:
-        for column, values in when.items():
+    for _, entry in airport.file.entries():
+        for column, values in entry.conditions().items():
             asked.setdefault(column, set()).update(values)
     return asked
 
@@ -285,9 +286,9 @@ def _doubts(path: Path, schedule: Schedule, airport: Airport) -> Iterator[str]:
     )
     for aircraft, count in unknown.most_common(20):
         first = next(rotation for rotation in schedule.rotations if rotation.fields["aircraft"] == aircraft)
-        fate = (
-            "only on stands that take any type" if rules.suitable_stands(airport, first.fields) else "without a stand"
-        )
+        alone = State(airport, "", [first])
+        fits_somewhere = suitable_stands(alone, alone.parts[first.id][0])[0]
+        fate = "only on stands that take any type" if fits_somewhere else "without a stand"
         yield (
             f"{schedule.places[first.id]}: no stand lists the aircraft type {quoted(aircraft)}, "
             f"so {count} rotation{'s are' if count > 1 else ' is'} planned "

@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Sequence
@@ -31,6 +32,10 @@ class Services:
     solver: Solver
     metrics: Metrics
     health: Health
+
+    def wall_minute(self) -> int | None:
+        """Now, or None where the events tell the time."""
+        return int(time.time()) // 60 if self.settings.clock == "wall" else None
 
 
 @dataclass

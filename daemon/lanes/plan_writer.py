@@ -99,11 +99,8 @@ class AirportLane(Lane):
             self._publish(self.revision, outbox)
         log.info("took over the airport", extra={"airport": self.code, "version": state.version, "offset": self.offset})
 
-    def _now(self) -> int | None:
-        return int(time.time()) // 60 if self.services.settings.clock == "wall" else None
-
     def _handle(self, waiting: Sequence[Record]) -> int:
-        state, now = self._state, self._now()
+        state, now = self._state, self.services.wall_minute()
         if not waiting and (state is None or now is None or now <= state.now):
             return 0
         acting = bool(waiting) and (isinstance(waiting[0].content, Signed) or state is None)

@@ -25,7 +25,7 @@ from standkeeper.model.messages.actions import Action, Load, Replan
 from standkeeper.model.messages.events import Event
 from standkeeper.model.minutes import in_utc
 from standkeeper.model.plan.state import State
-from standkeeper.model.planning import planner
+from standkeeper.model.planning.method import Method, cores
 
 REPLY_SECONDS = 45
 SEARCHES_AT_ONCE = 2
@@ -49,7 +49,7 @@ class UnansweredError(Exception):
     """The action is in the log, and no daemon has carried it out yet."""
 
 
-class FrontDesk:
+class Backend:
     def __init__(self, services: Services, lane: Callable[[str], AirportLane | None], stop: threading.Event) -> None:
         self._services, self._lane, self._stop = services, lane, stop
         self._store = services.store
@@ -83,8 +83,9 @@ class FrontDesk:
                 commit_id, state = stored.own["commit"], codec.decode_state(stored.own, stored.rotations)
             self._latest[code] = commit_id, state
         state = state.copy()
-        if self.wall_clock:
-            pass_time(state, int(time.time()) // 60)
+        now = self._services.wall_minute()
+        if now is not None:
+            pass_time(state, now)
         return state
 
     def history(self, code: str, count: int) -> list[Entry]:
@@ -153,15 +154,15 @@ class FrontDesk:
             raise InputError(f"file.code: it is {request.file.code}, but the address is that of {quoted(code)}")
         action = Load(**self.signature(code, request, caller), file=request.file, rows=request.rows, anew=request.anew)
         running = self.state(code) if code in self.codes() else None
-        step = interventions.load(running, action, int(time.time()) // 60 if self.wall_clock else None)
+        step = interventions.load(running, action, self._services.wall_minute())
         with self._searching(wait=True):
             planned, report = loading.plan_new(step, self._method(request.time_limit), stop=self._stop)
         return self._submit(action.model_copy(update={"planned": planned, "solver": report}))
 
     @staticmethod
-    def _method(seconds: float) -> planner.Method:
+    def _method(seconds: float) -> Method:
         # A core is left to the repairs, and a little time for publishing.
-        return planner.Method(seconds=max(0.8 * seconds, seconds - 1), workers=max(1, min(4, planner.cores() - 1)))
+        return Method(seconds=max(0.8 * seconds, seconds - 1), workers=max(1, min(4, cores() - 1)))
 
     @contextmanager
     def _searching(self, wait: bool = False) -> Iterator[None]:

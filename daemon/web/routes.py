@@ -8,7 +8,7 @@ from fastapi import Request as HttpRequest
 
 from standkeeper.daemon.storage.history import Entry
 from standkeeper.daemon.storage.store import HISTORY_KEPT
-from standkeeper.daemon.web.backend import FrontDesk
+from standkeeper.daemon.web.backend import Backend
 from standkeeper.daemon.web.board_data import Board, board
 from standkeeper.daemon.web.requests import (
     EventRequest,
@@ -33,9 +33,9 @@ class Failure(Message):
     error: str
 
 
-def _desk(request: HttpRequest) -> FrontDesk:
-    desk: FrontDesk = request.app.state.desk
-    return desk
+def _backend(request: HttpRequest) -> Backend:
+    backend: Backend = request.app.state.backend
+    return backend
 
 
 def _caller(request: HttpRequest) -> str | None:
@@ -43,7 +43,7 @@ def _caller(request: HttpRequest) -> str | None:
     return name
 
 
-Desk = Annotated[FrontDesk, Depends(_desk)]
+TheBackend = Annotated[Backend, Depends(_backend)]
 Caller = Annotated[str | None, Depends(_caller)]
 
 _FAILURES = {
@@ -65,114 +65,124 @@ router = APIRouter(
 
 
 @router.get("")
-def list_airports(desk: Desk) -> list[str]:
+def list_airports(backend: TheBackend) -> list[str]:
     """The codes of the loaded airports."""
-    return desk.codes()
+    return backend.codes()
 
 
 @router.put("/{code}")
-def load(code: str, request: LoadRequest, desk: Desk, caller: Caller) -> Proposal:
+def load(code: str, request: LoadRequest, backend: TheBackend, caller: Caller) -> Proposal:
     """Loads an airport, or joins a further schedule to its plan."""
-    return desk.load(code, request, caller)
+    return backend.load(code, request, caller)
 
 
 @router.get("/{code}/plan")
-def get_plan(code: str, desk: Desk) -> WholePlan:
+def get_plan(code: str, backend: TheBackend) -> WholePlan:
     """The plan in force."""
-    return whole_plan(desk.state(code))
+    return whole_plan(backend.state(code))
 
 
 @router.get("/{code}/status")
-def get_status(code: str, desk: Desk) -> Overview:
+def get_status(code: str, backend: TheBackend) -> Overview:
     """What needs attention now."""
-    return overview(desk.state(code))
+    return overview(backend.state(code))
 
 
 @router.get("/{code}/board")
-def get_board(code: str, desk: Desk, request: HttpRequest) -> Board:
+def get_board(code: str, backend: TheBackend, request: HttpRequest) -> Board:
     """What the board draws."""
-    return board(desk.state(code), request.state.may_operate)
+    return board(backend.state(code), request.state.may_operate)
 
 
 @router.get("/{code}/history")
-def get_history(code: str, desk: Desk, limit: Annotated[int, Query(ge=1, le=HISTORY_KEPT)] = 50) -> list[Entry]:
+def get_history(
+    code: str, backend: TheBackend, limit: Annotated[int, Query(ge=1, le=HISTORY_KEPT)] = 50
+) -> list[Entry]:
     """Past updates and actions, newest first."""
-    return desk.history(code, limit)
+    return backend.history(code, limit)
 
 
 @router.get("/{code}/explain")
 def get_explanation(
     code: str,
-    desk: Desk,
+    backend: TheBackend,
     flight: Annotated[str, Query(pattern=r"\S", max_length=128)],
     stand: str | None = None,
     date: date | None = None,
 ) -> Explanation:
     """Why a flight is on its stand, its moves, and what speaks against the other stands."""
-    return explain(desk.state(code), flight, date, stand)
+    return explain(backend.state(code), flight, date, stand)
 
 
 @router.post("/{code}/replan")
-def replan(code: str, desk: Desk, caller: Caller, request: ReplanRequest | None = None) -> Proposal:
+def replan(code: str, backend: TheBackend, caller: Caller, request: ReplanRequest | None = None) -> Proposal:
     """Frees all that may move, or a part of it, and makes the moves that pay."""
-    return desk.replan(code, request or ReplanRequest(), caller)
+    return backend.replan(code, request or ReplanRequest(), caller)
 
 
 @router.post("/{code}/proposals/{proposal_id}/apply")
-def apply_proposal(code: str, proposal_id: str, desk: Desk, caller: Caller, request: Request | None = None) -> Proposal:
+def apply_proposal(
+    code: str, proposal_id: str, backend: TheBackend, caller: Caller, request: Request | None = None
+) -> Proposal:
     """Makes the moves of a dry run, unless the plan has changed since."""
-    return desk.apply(code, proposal_id, request or Request(), caller)
+    return backend.apply(code, proposal_id, request or Request(), caller)
 
 
 @router.post("/{code}/what-if")
-def what_if(code: str, request: WhatIfRequest, desk: Desk) -> Proposal:
+def what_if(code: str, request: WhatIfRequest, backend: TheBackend) -> Proposal:
     """The repair that imagined events would cause. Changes nothing, so a token that only reads will do."""
-    return desk.what_if(code, request)
+    return backend.what_if(code, request)
 
 
 @router.post("/{code}/events")
-def enter_event(code: str, request: EventRequest, desk: Desk, caller: Caller) -> Proposal:
+def enter_event(code: str, request: EventRequest, backend: TheBackend, caller: Caller) -> Proposal:
     """Enters an event by hand."""
-    state = desk.state(code)
-    return desk.act(
-        state, Enter(**desk.signature(code, request, caller), event=desk.event(state, request.event)), request.dry_run
+    state = backend.state(code)
+    return backend.act(
+        state,
+        Enter(**backend.signature(code, request, caller), event=backend.event(state, request.event)),
+        request.dry_run,
     )
 
 
 @router.post("/{code}/pin")
-def pin(code: str, request: PinRequest, desk: Desk, caller: Caller) -> Proposal:
+def pin(code: str, request: PinRequest, backend: TheBackend, caller: Caller) -> Proposal:
     """Holds an operation on a stand, and repairs around it."""
-    state, signed = desk.state(code), desk.signature(code, request, caller)
+    state, signed = backend.state(code), backend.signature(code, request, caller)
     rotation = rotation_called(state, request.flight, request.date)
     action = Pin(**signed, rotation=rotation, part=request.part, stand=request.stand, force=request.force)
-    return desk.act(state, action, request.dry_run)
+    return backend.act(state, action, request.dry_run)
 
 
 @router.post("/{code}/unpin")
-def unpin(code: str, request: UnpinRequest, desk: Desk, caller: Caller) -> Proposal:
+def unpin(code: str, request: UnpinRequest, backend: TheBackend, caller: Caller) -> Proposal:
     """Lets repairs move an operation again."""
-    state, signed = desk.state(code), desk.signature(code, request, caller)
+    state, signed = backend.state(code), backend.signature(code, request, caller)
     action = Unpin(**signed, rotation=rotation_called(state, request.flight, request.date), part=request.part)
-    return desk.act(state, action, request.dry_run)
+    return backend.act(state, action, request.dry_run)
 
 
 @router.post("/{code}/tow")
-def tow(code: str, request: TowRequest, desk: Desk, caller: Caller) -> Proposal:
+def tow(code: str, request: TowRequest, backend: TheBackend, caller: Caller) -> Proposal:
     """Moves an aircraft that is already on its stand."""
-    state, signed = desk.state(code), desk.signature(code, request, caller)
+    state, signed = backend.state(code), backend.signature(code, request, caller)
     action = Tow(**signed, rotation=rotation_called(state, request.flight, request.date), stand=request.stand)
-    return desk.act(state, action, request.dry_run)
+    return backend.act(state, action, request.dry_run)
 
 
 @router.post("/{code}/pause")
-def pause(code: str, desk: Desk, caller: Caller, request: Triable | None = None) -> Proposal:
+def pause(code: str, backend: TheBackend, caller: Caller, request: Triable | None = None) -> Proposal:
     """Events are still applied and conflicts shown, but repairs move nothing."""
     request = request or Triable()
-    return desk.act(desk.state(code), Pause(**desk.signature(code, request, caller), type="pause"), request.dry_run)
+    return backend.act(
+        backend.state(code), Pause(**backend.signature(code, request, caller), type="pause"), request.dry_run
+    )
 
 
 @router.post("/{code}/resume")
-def resume(code: str, desk: Desk, caller: Caller, request: Triable | None = None) -> Proposal:
+def resume(code: str, backend: TheBackend, caller: Caller, request: Triable | None = None) -> Proposal:
     """Repairs whatever broke during the pause."""
     request = request or Triable()
-    return desk.act(desk.state(code), Pause(**desk.signature(code, request, caller), type="resume"), request.dry_run)
+    return backend.act(
+        backend.state(code), Pause(**backend.signature(code, request, caller), type="resume"), request.dry_run
+    )

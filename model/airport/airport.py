@@ -1,15 +1,18 @@
-"""An airport's stands and rules, arranged for look-up."""
+"""An airport's file, checked and arranged for look-up."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, TypeVar
 from zoneinfo import ZoneInfo
 
 from standkeeper.model.airport.aircraft import OTHER_CODES, SIZE_CLASSES
 from standkeeper.model.airport.closures import Closure
-from standkeeper.model.airport.file import AirportFile, Towing, When
+from standkeeper.model.airport.entry import When
+from standkeeper.model.airport.file import AirportFile, Towing
 from standkeeper.model.errors import InputError, UnknownNameError, quoted, suggestion
 
 Condition = dict[str, frozenset[str]]
+Derived = TypeVar("Derived")
 
 
 class Airport:
@@ -25,31 +28,18 @@ class Airport:
         if problems := [*self._naming_problems(), *self._read_maintenance()]:
             raise InputError(*problems)
 
-        self.named_types = {name for group in file.aircraft_groups.values() for name in group}
-        self.accepts = {s.id: self._types(s.accepts) for s in file.stands if s.accepts is not None}
-        self.shading = {*file.shading, *((q, p) for p, q in file.shading)}
-        self.order = {(rule.first, rule.second) for rule in file.order}
-        self.allowed_beside: dict[tuple[str, str], dict[str, frozenset[str]]] = {}
-        for rule in file.reductions:
-            allowed, reducing = self._types(rule.allowed), self._types(rule.aircraft)
-            for neighbour in rule.neighbours:
-                by_type = self.allowed_beside.setdefault((rule.stand, neighbour), {})
-                by_type.update({name: by_type.get(name, frozenset()) | allowed for name in reducing})
-        self.exclusions = [(frozenset(rule.stands), self._condition(rule.when)) for rule in file.exclusions]
-        self._towing = [(self._condition(rule.when), rule) for rule in file.towing]
-
-        related = {stand: {stand} for stand in self.stands}
-        for p, q in [*self.shading, *self.order, *self.allowed_beside]:
-            related[p].add(q)
-            related[q].add(p)
-        # For each stand: itself, and those that a rule ties to it.
-        self.related = {stand: tuple(sorted(others)) for stand, others in related.items()}
-
-        self.ordered = {stand for pair in self.order for stand in pair}
-        # Answers that rules.py keeps here.
-        self.denied_by_case: dict[tuple[str, str, str, int], tuple[str, ...]] = {}
-        self.suitable_by_profile: dict[tuple[str, tuple[bool, ...]], tuple[str, ...]] = {}
+        self.named_types = self._named_types()
+        self.accepts = {s.id: self.types(s.accepts) for s in file.stands if s.accepts is not None}
+        self._towing = [(self.condition(rule.when), rule) for rule in file.towing]
         self._affinities: dict[str, dict[str, int]] = {}
+        self._derived: dict[object, Any] = {}
+
+    def derived(self, make: Callable[["Airport"], Derived]) -> Derived:
+        """Whatever `make` builds from this airport. It is built once, and lives as long as the airport does."""
+        if make not in self._derived:
+            self._derived[make] = make(self)
+        made: Derived = self._derived[make]
+        return made
 
     def with_policy(self, overrides: Mapping[str, object]) -> "Airport":
         if not overrides:
@@ -80,18 +70,24 @@ class Airport:
     def towing(self, fields: Mapping[str, str]) -> Towing | None:
         return next((rule for when, rule in self._towing if matches(when, fields)), None)
 
-    def _types(self, names: Iterable[str]) -> frozenset[str]:
-        groups = self.file.aircraft_groups
-        members = {member for name in names for member in groups.get(name, [name])}
-        self.named_types |= members
-        sized = {code for member in members - groups.keys() for code in SIZE_CLASSES.get(member, ())}
+    def types(self, names: Iterable[str]) -> frozenset[str]:
+        """The aircraft types that a list of types, groups and size classes stands for."""
+        members = self._members(names)
+        sized = {code for member in members - self.file.aircraft_groups.keys() for code in SIZE_CLASSES.get(member, ())}
         return frozenset(members | sized)
 
-    def _condition(self, when: When) -> Condition:
+    def condition(self, when: When) -> Condition:
         return {
-            column: self._types(values) if column == "aircraft" else frozenset(values)
-            for column, values in when.items()
+            column: self.types(values) if column == "aircraft" else frozenset(values) for column, values in when.items()
         }
+
+    def _members(self, names: Iterable[str]) -> set[str]:
+        return {member for name in names for member in self.file.aircraft_groups.get(name, [name])}
+
+    def _named_types(self) -> set[str]:
+        """Every type that the file spells out."""
+        named = (name for _, entry in self.file.entries() for name in entry.types_named())
+        return self._members([*self.file.aircraft_groups, *named])
 
     def _read_maintenance(self) -> Iterator[str]:
         for k, outage in enumerate(self.file.unavailable):
@@ -105,24 +101,17 @@ class Airport:
         for name, count in Counter(stand.id for stand in file.stands).items():
             if count > 1:
                 yield f"stands: {quoted(name)} is listed {count} times"
-        tied = {
-            "shading": [list(pair) for pair in file.shading],
-            "reductions": [[rule.stand, *rule.neighbours] for rule in file.reductions],
-            "order": [[rule.first, rule.second] for rule in file.order],
-        }
-        listed = tied | {
-            "unavailable": [rule.stands for rule in file.unavailable],
-            "exclusions": [rule.stands for rule in file.exclusions],
-        }
-        mentions = [(f"{key}[{k}]", names) for key, rules in listed.items() for k, names in enumerate(rules)]
-        for place, names in [*mentions, *((f"affinity.{row}", list(by)) for row, by in file.affinity.items())]:
+        shading = [(f"shading[{k}]", list(pair)) for k, pair in enumerate(file.shading)]
+        mentions = [(place, entry.stands_named()) for place, entry in file.entries()]
+        affinities = [(f"affinity.{row}", list(by_stand)) for row, by_stand in file.affinity.items()]
+        for place, names in [*shading, *mentions, *affinities]:
             for name in names:
                 if name not in self.stands:
                     yield f"{place}: there is no stand {quoted(name)}.{suggestion(name, self.stands)}".rstrip(".")
-        for key, rules in tied.items():
-            for k, (first, *others) in enumerate(rules):
-                if first in others:
-                    yield f"{key}[{k}]: {quoted(first)} cannot be its own neighbour"
+        ties = [(place, entry.stands_named()) for place, entry in file.entries() if entry.ties_neighbours]
+        for place, (first, *others) in [*shading, *ties]:
+            if first in others:
+                yield f"{place}: {quoted(first)} cannot be its own neighbour"
 
 
 def _loosely(stand: str) -> str:

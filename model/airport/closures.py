@@ -9,9 +9,10 @@ from zoneinfo import ZoneInfo
 from pydantic import Field, model_validator
 
 from standkeeper.model import limits
+from standkeeper.model.airport.entry import Entry
 from standkeeper.model.errors import InputError
 from standkeeper.model.minutes import DAY, FOREVER, on_clock, to_minute
-from standkeeper.model.values import Document, Stands, Text, Time
+from standkeeper.model.values import Stands, Text, Time
 
 Parked = Literal["clear", "finish"]
 
@@ -53,7 +54,7 @@ class Closure:
         return self.windows[first] if first < len(self.windows) and self.windows[first][0] < end else None
 
 
-class Outage(Document):
+class Outage(Entry):
     """Maintenance as it is written in an airport file or an event."""
 
     stands: Stands
@@ -71,6 +72,9 @@ class Outage(Document):
         if self.every_days and not (self.until and self.end):
             raise ValueError("every_days needs end and until: it may not repeat for ever")
         return self
+
+    def stands_named(self) -> list[str]:
+        return self.stands
 
     def as_closure(self, zone: ZoneInfo) -> Closure:
         return Closure(

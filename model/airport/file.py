@@ -1,5 +1,6 @@
 """An airport as it is written down."""
 
+from collections.abc import Iterator
 from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -7,12 +8,12 @@ from pydantic import AfterValidator, Field, model_validator
 
 from standkeeper.model import limits
 from standkeeper.model.airport.closures import Outage
+from standkeeper.model.airport.entry import Entry, When
 from standkeeper.model.airport.policy import Policy
 from standkeeper.model.errors import quoted, suggestion
 from standkeeper.model.values import Cell, Document, Name, Stands
 
 CODE_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9_-]{0,31}$"
-When = dict[Name, list[Cell]]
 
 
 def _known_zone(name: str) -> str:
@@ -24,7 +25,7 @@ def _known_zone(name: str) -> str:
     return name
 
 
-class Stand(Document):
+class Stand(Entry):
     id: Name
     kind: Literal["contact", "remote"]
     area: Cell = ""
@@ -37,8 +38,11 @@ class Stand(Document):
             raise ValueError('a stand\'s id may not contain ">", which marks a tow')
         return self
 
+    def types_named(self) -> list[str]:
+        return self.accepts or []
 
-class Reduction(Document):
+
+class Reduction(Entry):
     """With one of `aircraft` on `stand`, its `neighbours` take only the `allowed` types."""
 
     stand: Name
@@ -46,20 +50,43 @@ class Reduction(Document):
     neighbours: Stands
     allowed: list[Name]
 
+    ties_neighbours = True
 
-class Order(Document):
+    def stands_named(self) -> list[str]:
+        return [self.stand, *self.neighbours]
+
+    def types_named(self) -> list[str]:
+        return [*self.aircraft, *self.allowed]
+
+
+class Order(Entry):
     """Of two overlapping operations, the one on `first` both starts and ends earlier."""
 
     first: Name
     second: Name
 
+    ties_neighbours = True
 
-class Exclusion(Document):
+    def stands_named(self) -> list[str]:
+        return [self.first, self.second]
+
+
+class Exclusion(Entry):
+    """Rotations that match `when` stay off these stands."""
+
     stands: Stands
     when: When
 
+    def stands_named(self) -> list[str]:
+        return self.stands
 
-class Towing(Document):
+    def conditions(self) -> When:
+        return self.when
+
+
+class Towing(Entry):
+    """How a long stay is cut into parts."""
+
     when: When = Field(default_factory=dict)
     arrival_minutes: int = Field(0, ge=0)
     departure_minutes: int = Field(gt=0)
@@ -78,6 +105,9 @@ class Towing(Document):
             raise ValueError("three_parts_from_minutes must be more than arrival_minutes plus departure_minutes")
         return self
 
+    def conditions(self) -> When:
+        return self.when
+
 
 class AirportFile(Document):
     code: str = Field(pattern=CODE_PATTERN)
@@ -94,3 +124,10 @@ class AirportFile(Document):
     """By airline (or `*`) and stand."""
     towing: list[Towing] = Field(default_factory=list)
     policy: Policy = Field(default_factory=Policy)
+
+    def entries(self) -> Iterator[tuple[str, Entry]]:
+        """Each entry of each list, with its place in the file."""
+        for key, value in self:
+            for position, entry in enumerate(value) if isinstance(value, list) else ():
+                if isinstance(entry, Entry):
+                    yield f"{key}[{position}]", entry

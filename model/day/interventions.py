@@ -10,11 +10,14 @@ from standkeeper.model.messages.actions import Action, Enter, Load, Pause, Pin, 
 from standkeeper.model.messages.events import Naming
 from standkeeper.model.messages.lookup import find_rotation
 from standkeeper.model.minutes import BEFORE_ALL
-from standkeeper.model.plan import costs, reasons, rules
+from standkeeper.model.plan import costs
 from standkeeper.model.plan.rotation import Operation, Part
 from standkeeper.model.plan.state import State
-from standkeeper.model.repair.choices import Choices, Stand, Trial
+from standkeeper.model.repair.mobility import Mobility
+from standkeeper.model.repair.trial import Stand, Trial
 from standkeeper.model.reports.attention import best_tow
+from standkeeper.model.rules.breaches import find_breaches, rotations_in
+from standkeeper.model.rules.kinds import StayRule
 
 
 def load(running: State | None, action: Load, now: int | None) -> Step:
@@ -91,15 +94,18 @@ def _pin(step: Step, action: Pin, by: str) -> None:
 
 def _refuse_breaches(state: State, targets: dict[Operation, Stand]) -> None:
     """Whoever is in the way will be moved, so only a rule that nobody else can mend stands against a pin."""
-    found = rules.breaches(state, {operation.rotation for operation in targets}, Trial(state.plan, targets))
-    choices = Choices(state, in_breach={operation.rotation for breach in found for operation in breach.operations})
+    found = find_breaches(state, {operation.rotation for operation in targets}, Trial(state.plan, targets))
+    mobility = Mobility(state, rotations_in(found))
     for breach in found:
         own = [operation for operation in breach.operations if operation in targets]
         others = [operation for operation in breach.operations if operation not in targets]
-        mendable = breach.operations[1] in others if breach.rule == "parking" else True
-        if own and not (mendable and any(map(choices.may_move, others))):
-            why = reasons.why_not(state, breach, own[0])
-            raise RefusedError(f"that breaks the {breach.rule} rule: {why}. Force the pin to do it anyway")
+        if isinstance(breach.rule, StayRule):
+            # Only the confined part can mend it.
+            confinement = breach.rule.confinement(state, breach.operations[0].rotation)
+            others = others if confinement and breach.operations[confinement.position] in others else []
+        if own and not any(map(mobility.may_move, others)):
+            why = breach.why(state, own[0])
+            raise RefusedError(f"that breaks the {breach.rule.name} rule: {why}. Force the pin to do it anyway")
 
 
 def _tow(step: Step, action: Tow, by: str) -> None:
@@ -133,20 +139,19 @@ def _replan(step: Step, action: Replan, by: str) -> None:
         )
     priced = state.copy()
     priced.airport = step.priced_by = state.airport.with_policy(action.policy)
-    in_breach = {op.rotation for breach in rules.breaches(state, state.watched) for op in breach.operations}
-    choices = Choices(priced, in_breach)
+    mobility = Mobility(priced, rotations_in(find_breaches(state, state.watched)))
     moves = {
         operation: move.target
         for move in action.moves
         for operation in state.parts.get(move.rotation, ())
         if operation.part == move.part
         and state.plan[operation] == move.source
-        and choices.may_move(operation)
+        and mobility.may_move(operation)
         and (move.target is None or move.target in state.airport.stands)
     }
     while broken := {
         operation.rotation
-        for breach in rules.breaches(state, {op.rotation for op in moves}, Trial(state.plan, moves))
+        for breach in find_breaches(state, {op.rotation for op in moves}, Trial(state.plan, moves))
         for operation in breach.operations
         if operation in moves
     }:

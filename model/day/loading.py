@@ -11,12 +11,13 @@ from standkeeper.model.day.step import Step
 from standkeeper.model.errors import InputError, RefusedError
 from standkeeper.model.messages.updates import SolverReport
 from standkeeper.model.minutes import BEFORE_ALL, HOUR
-from standkeeper.model.plan import rules
 from standkeeper.model.plan.rotation import Berth, Operation, Reason, Rotation
 from standkeeper.model.plan.schedule import Row
 from standkeeper.model.plan.state import State
 from standkeeper.model.planning import planner
-from standkeeper.model.repair.choices import Stand
+from standkeeper.model.planning.method import Method
+from standkeeper.model.repair.trial import Stand
+from standkeeper.model.rules.breaches import find_breaches
 
 # A rotation id that comes back with its arrival this far off is another day's flight.
 SAME_FLIGHT_MINUTES = 12 * HOUR
@@ -108,15 +109,13 @@ def offline(airport: Airport, rotations: Sequence[Rotation]) -> Step:
     """A first plan for a replay. Its id and its search depend only on the input, so that runs can be compared."""
     plan_id = hashlib.sha256(f"{airport.file.model_dump_json()}{rotations}".encode()).hexdigest()[:32]
     step = begin(airport, rotations, plan_id)
-    placements, report = plan_new(step, planner.Method(seconds=60, workers=2, rounds=OFFLINE_ROUNDS))
+    placements, report = plan_new(step, Method(seconds=60, workers=2, rounds=OFFLINE_ROUNDS))
     give_stands(step, placements)
     step.report = report or step.report
     return step
 
 
-def plan_new(
-    step: Step, method: planner.Method, stop: threading.Event | None = None
-) -> tuple[Placements, SolverReport | None]:
+def plan_new(step: Step, method: Method, stop: threading.Event | None = None) -> tuple[Placements, SolverReport | None]:
     """Stands for the operations that have none, with every other operation left where it is."""
     state = step.state
     only = {operation for operation, stand in state.plan.items() if stand is None and operation.end > state.now}
@@ -139,9 +138,7 @@ def give_stands(step: Step, placements: Placements, why: str = "it is new to the
             op: stand for op, stand in zip(parts, stands, strict=True) if stand and not trial[op] and op.end > state.now
         }
         trial.update(given)
-        if any(
-            operation in given for breach in rules.breaches(state, [name], trial) for operation in breach.operations
-        ):
+        if any(operation in given for breach in find_breaches(state, [name], trial) for operation in breach.operations):
             trial.update(dict.fromkeys(given))
         else:
             moves |= {operation: (stand, "placed", why) for operation, stand in given.items()}

@@ -13,6 +13,7 @@ from standkeeper.model.plan.costs import Costs, plan_costs
 from standkeeper.model.plan.rotation import Operation
 from standkeeper.model.plan.state import State
 from standkeeper.model.planning import planner
+from standkeeper.model.planning.method import Method
 from standkeeper.model.solver.pool import Solver
 from standkeeper.model.values import Document, Name, Time
 
@@ -38,7 +39,7 @@ class Proposal(Update):
 
 
 def find_moves(
-    state: State, scope: Scope, method: planner.Method, stop: threading.Event | None = None
+    state: State, scope: Scope, method: Method, stop: threading.Event | None = None
 ) -> tuple[list[ProposedMove], SolverReport]:
     """The moves that pay under the state's policy."""
     found = planner.plan(state, method, _within(state, scope), stop=stop)

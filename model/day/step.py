@@ -1,7 +1,7 @@
 """One step of the day: events in, the plan repaired, an update out. `replay` and the daemon both run this."""
 
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import takewhile
 
@@ -12,22 +12,19 @@ from standkeeper.model.messages.events import Block, Event
 from standkeeper.model.messages.lookup import find_rotation
 from standkeeper.model.messages.updates import Change, SolverReport, Update, describe
 from standkeeper.model.minutes import in_utc, to_minute
-from standkeeper.model.plan import reasons, rules
-from standkeeper.model.plan.costs import moves_never_pay
 from standkeeper.model.plan.rotation import Berth, Move, Operation, Reason
-from standkeeper.model.plan.rules import Breach
 from standkeeper.model.plan.state import State
-from standkeeper.model.repair import greedy
-from standkeeper.model.repair.choices import Choices, Stand, Trial
-from standkeeper.model.repair.rounds import Repair, repair
+from standkeeper.model.repair.rounds import repair
+from standkeeper.model.repair.trial import Stand
+from standkeeper.model.repair.trouble import Trouble
 from standkeeper.model.reports.attention import breach_key, conflict, waiting
+from standkeeper.model.reports.move_reasons import with_reasons
+from standkeeper.model.rules.breaches import Breach, find_breaches, rotations_in
 from standkeeper.model.solver.pool import Solver
 
+SEARCH_SHARE = 0.88  # of a repair's time; the rest is for explaining and checking the result
 MOVES_KEPT = 30  # for each rotation
 WAITING_LISTED = 100
-# Slack is priced against the published plan, which says little when this much of it is about to change.
-MOST_IN_BREACH_FOR_SLACK = 12
-SEARCH_SHARE = 0.88  # of a repair's time; the rest is for explaining and checking the result
 NOT_SOLVED = SolverReport(name="none", status="feasible", free_operations=0)
 
 
@@ -83,18 +80,17 @@ class Step:
     def finish(self, solver: Solver, always: bool = False) -> Update | None:
         """Repairs the plan if it needs it. There is an update if a stand changed or a conflict is new."""
         state = self.state
-        breaches = rules.breaches(state, state.watched)
-        self.begun_without_stand = {op.rotation for op in _without_stand(state, state.watched) if op.start <= state.now}
+        breaches = find_breaches(state, state.watched)
+        self.begun_without_stand = {op.rotation for op in state.without_stand(state.watched) if op.start <= state.now}
         if not state.paused and self._repair(breaches, solver):
-            breaches = rules.breaches(state, state.watched)
-        unsettled = [*_without_stand(state, state.watched), *(op for breach in breaches for op in breach.operations)]
-        state.watched = {operation.rotation for operation in unsettled}
+            breaches = find_breaches(state, state.watched)
+        state.watched = rotations_in(breaches) | {op.rotation for op in state.without_stand(state.watched)}
         open_now = {breach_key(breach) for breach in breaches}
         news, state.reported = open_now - state.reported, open_now
         if not (self.changes or news or always):
             return None
         state.version = max(state.version + 1, state.least_next_version)
-        return self.describe()
+        return self.describe(breaches)
 
     def finish_first(self, solver: Solver) -> Update | None:
         """A first plan has a version, even if it is the airport's own and there is nothing to publish."""
@@ -102,8 +98,11 @@ class Step:
         self.state.version = max(self.state.version, 1)
         return update
 
-    def describe(self) -> Update:
+    def describe(self, breaches: list[Breach] | None = None) -> Update:
+        """The step so far as an update. `breaches` are those that are open, if the caller has just found them."""
         state, elapsed_ms = self.state, round(1000 * (time.monotonic() - self.started), 1)
+        breaches = find_breaches(state, state.watched) if breaches is None else breaches
+        by_rotation = sorted(breaches, key=lambda breach: min(rotations_in([breach])))
         return Update(
             airport=state.airport.code,
             plan_id=state.plan_id,
@@ -111,33 +110,31 @@ class Step:
             at=in_utc(state.clock_reading()),
             event_ids=self.event_ids,
             changes=self.changes,
-            conflicts=[conflict(state, breach) for breach in rules.breaches(state, state.watched)],
-            without_stand=[waiting(state, op) for op in sorted(_without_stand(state, state.watched))[:WAITING_LISTED]],
+            conflicts=[conflict(state, breach) for breach in by_rotation],
+            without_stand=[waiting(state, op) for op in sorted(state.without_stand(state.watched))[:WAITING_LISTED]],
             solver=self.report,
             elapsed_ms=elapsed_ms,
         )
 
     def _repair(self, breaches: list[Breach], solver: Solver) -> bool:
+        """Repairs whatever can be repaired, and reports on it. Returns whether any stand changed."""
         state, started = self.state, time.monotonic()
-        in_breach = {operation.rotation for breach in breaches for operation in breach.operations}
-        choices = Choices(state, in_breach, price_gaps=len(in_breach) <= MOST_IN_BREACH_FOR_SLACK)
-        troubled = {op.rotation for breach in breaches for op in breach.operations if choices.may_move(op)}
-        waiting_rotations = {operation.rotation for operation in _without_stand(state, state.watched)}
-        passed_over = {name for name in (waiting_rotations & state.hopeless) - troubled if not _has_room(choices, name)}
-        troubled |= waiting_rotations - passed_over
-        if not troubled or not (breaches or any(_might_have_room(choices, name) for name in troubled)):
-            if self.report is NOT_SOLVED and not passed_over and moves_never_pay(state.airport.policy):
+        trouble = Trouble(state, breaches)
+        if not trouble.is_worth_a_search():
+            if self.report is NOT_SOLVED and trouble.proves_the_plan_best():
                 self.report = NOT_SOLVED.model_copy(update={"status": "optimal"})
             return False
-        result = repair(choices, troubled, solver, self.started + SEARCH_SHARE * state.airport.policy.repair_seconds)
-        unproven = any(_might_have_room(choices, name) for name in passed_over)
-        status = "feasible" if unproven and result.status == "optimal" else result.status
+
+        deadline = self.started + SEARCH_SHARE * state.airport.policy.repair_seconds
+        result = repair(trouble.choices, trouble.rotations, solver, deadline)
+        status = "feasible" if result.status == "optimal" and trouble.leaves_out_a_chance() else result.status
         self.report = SolverReport(
             name="ace", status=status, free_operations=result.free_operations, error=result.failure
         )
-        self.move(_explained(state, result, breaches))
+
+        self.move(with_reasons(state, result.changes, breaches))
         if result.status == "feasible":
-            state.hopeless |= {operation.rotation for operation in _without_stand(state, troubled)}
+            state.hopeless |= {operation.rotation for operation in state.without_stand(trouble.rotations)}
         self.repair_seconds = time.monotonic() - started
         return bool(result.changes)
 
@@ -162,38 +159,3 @@ def advance(state: State, events: Sequence[Event], solver: Solver, now: int | No
             effects.append(error)
     anything_new = step.event_ids or not events or now is not None
     return Outcome(step.finish(solver) if anything_new else None, effects, step)
-
-
-def _without_stand(state: State, names: Iterable[str]) -> list[Operation]:
-    return [op for name in names for op in state.parts[name] if state.plan[op] is None and op.end > state.now]
-
-
-def _has_room(choices: Choices, name: str) -> bool:
-    plan = choices.state.plan
-    return choices.cheapest(name, greedy.free_offers(choices, name, plan))[0] < choices.cost([name], plan)
-
-
-def _might_have_room(choices: Choices, name: str) -> bool:
-    """False when only aircraft that may not move, or the rules themselves, keep it from every stand."""
-    return any(len(choices.prices(operation)) > 1 for operation in _without_stand(choices.state, [name]))
-
-
-def _explained(state: State, result: Repair, breaches: list[Breach]) -> dict[Operation, tuple[Stand, Reason, str]]:
-    after = Trial(state.plan, result.changes)
-    own = {operation: breach for breach in reversed(breaches) for operation in breach.operations}
-    return {op: (stand, *_reason(state, op, own.get(op), after)) for op, stand in result.changes.items()}
-
-
-def _reason(state: State, operation: Operation, breach: Breach | None, after: Trial) -> tuple[Reason, str]:
-    home, airport = state.plan[operation], state.airport
-    if home is None:
-        return "placed", "it had no stand"
-    lost = "" if after[operation] else ", and no other stand is free"
-    if breach:
-        return "forced", reasons.why_not(state, breach, operation) + lost
-    for other in sorted(state.overlapping(operation)):
-        if other in after and (stand := after[other]) and rules.clash(airport, operation, home, other, stand):
-            return "knock_on", f"it makes way for {reasons.label(state, other)} on {stand}{lost}"
-    if any(part is not operation and part in after for part in state.parts[operation.rotation]):
-        return "knock_on", "it goes with the rest of its rotation, which had to move"
-    return "knock_on", "the move pays for itself under the policy in force"

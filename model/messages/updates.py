@@ -1,18 +1,19 @@
 """What Standkeeper tells the airport's systems."""
 
 from datetime import datetime
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import ConfigDict, Field, SerializerFunctionWrapHandler, model_serializer
+from pydantic import ConfigDict, Field, SerializerFunctionWrapHandler, WithJsonSchema, model_serializer
 
 from standkeeper.model.minutes import in_utc
 from standkeeper.model.plan.costs import Costs, plan_costs
 from standkeeper.model.plan.rotation import Operation, Part, Reason
-from standkeeper.model.plan.rules import Rule
 from standkeeper.model.plan.state import State
+from standkeeper.model.rules.rulebook import RULES
 from standkeeper.model.values import Document
 
 Status = Literal["optimal", "feasible", "fallback"]
+RuleName = Annotated[str, WithJsonSchema({"enum": [rule.name for rule in RULES], "type": "string"})]
 
 
 class Message(Document):
@@ -54,7 +55,7 @@ class ProposedTow(Message):
 class Conflict(Message):
     """A broken rule among operations that may not move."""
 
-    rule: Rule
+    rule: RuleName
     operations: list[PlacedOperation]
     why: str
     proposed_tow: ProposedTow | None = None

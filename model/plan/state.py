@@ -146,11 +146,19 @@ class State:
             if len(current := [c for c in self.closures if c.windows[-1][1] > now]) < len(self.closures):
                 self.set_closures(current)
 
+    def label(self, operation: Operation) -> str:
+        """What people call its rotation."""
+        return self.rotations[operation.rotation].label
+
     def is_live(self, operation: Operation) -> bool:
         return operation.end + self.airport.buffer > self.now
 
     def live(self) -> list[Operation]:
         return sorted(operation for operation in self.plan if self.is_live(operation))
+
+    def without_stand(self, names: Iterable[str]) -> list[Operation]:
+        """The operations of these rotations that have not ended, and have no stand."""
+        return [op for name in names for op in self.parts[name] if self.plan[op] is None and op.end > self.now]
 
     def between(self, start: int, end: int) -> list[Operation]:
         """The operations that have some time in this span."""

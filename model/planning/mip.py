@@ -1,19 +1,20 @@
 """A neighbourhood of the day-ahead search as a mixed-integer program, for HiGHS."""
 
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from itertools import chain
 
 import highspy
 import numpy as np
 
-from standkeeper.model.plan import costs, rules
+from standkeeper.model.plan import costs
 from standkeeper.model.plan.rotation import Operation
 from standkeeper.model.planning.cliques import maximal_cliques
 from standkeeper.model.planning.neighbourhoods import Improvement, Neighbourhood
-from standkeeper.model.planning.runs import runs
+from standkeeper.model.planning.runs import Run, runs
 from standkeeper.model.repair import greedy
-from standkeeper.model.repair.choices import Choices, Stand, Trial
+from standkeeper.model.repair.choices import Choices
+from standkeeper.model.repair.trial import Stand, Trial
 
 # Little slack is priced as a straight line, which is zero from this many minutes on, in steps.
 SLACK_RAMP, SLACK_STEP = 75, 15
@@ -30,9 +31,6 @@ QUICK = {
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_max_nodes": 20,
 }
-
-
-Run = Sequence[Operation]
 
 
 class Program:
@@ -58,7 +56,7 @@ class Program:
         for p, users in self._users.items():
             for clique in maximal_cliques(users, choices.airport.buffer):
                 self._at_most(len(self._twins.get(p, [p])), (users[operation] for operation in clique))
-            for q in choices.airport.related[p]:
+            for q in choices.rules.related[p]:
                 if p < q and q in self._users:
                     self._keep_apart(p, q)
         if with_slack:
@@ -82,7 +80,7 @@ class Program:
         published = {self.plan.published[part] for run, _ in priced for part in run}
         kinds: dict[tuple[tuple[int, int], ...], list[str]] = {}
         for stand, offer in offers.items():
-            if len(self.choices.airport.related[stand]) == 1 and stand not in published:
+            if len(self.choices.rules.related[stand]) == 1 and stand not in published:
                 kinds.setdefault(tuple(offer), []).append(stand)
         return {stand: twins for twins in kinds.values() for stand in twins}
 
@@ -123,19 +121,20 @@ class Program:
         return placed
 
     def _keep_apart(self, p: str, q: str) -> None:
-        """Shading, reduction and order between two stands."""
+        """The rules between two different stands."""
         airport, on_p, on_q = self.choices.airport, self._users[p], self._users[q]
-        by_times = (p, q) in airport.order or (q, p) in airport.order
+        rules = self.choices.rules
+        by_type = rules.by_type_alone(p, q)
 
         def alike(operations: Iterable[Operation]) -> list[list[Operation]]:
             kinds: dict[object, list[Operation]] = {}
             for operation in operations:
-                kinds.setdefault(operation if by_times else operation.aircraft, []).append(operation)
+                kinds.setdefault(operation.aircraft if by_type else operation, []).append(operation)
             return list(kinds.values())
 
         for clique in maximal_cliques(on_p | on_q, airport.buffer):
             left, right = alike(op for op in clique if op in on_p), alike(op for op in clique if op in on_q)
-            foes = [frozenset(k for k, b in enumerate(right) if rules.clash(airport, a[0], p, b[0], q)) for a in left]
+            foes = [frozenset(k for k, b in enumerate(right) if rules.clash(a[0], p, b[0], q)) for a in left]
             for common in filter(None, dict.fromkeys(foes)):
                 self._at_most(
                     1,

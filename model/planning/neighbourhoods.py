@@ -6,7 +6,8 @@ from random import Random
 
 from standkeeper.model import limits
 from standkeeper.model.plan.rotation import Operation
-from standkeeper.model.repair.choices import Choices, Stand, Trial
+from standkeeper.model.repair.choices import Choices
+from standkeeper.model.repair.trial import Stand, Trial
 
 # How many stands a neighbourhood spans: few over a long time, or all of them in a short window. 0 is a chain.
 # They take turns. Those over few stands gain the most for their time, so they come up most often.
@@ -73,21 +74,19 @@ class Neighbourhoods:
         return Neighbourhood(self.names, frozenset(self.choices.airport.stands), KINDS[-1])
 
     def _excess(self, name: str) -> int:
-        parts = self.choices.state.parts[name]
-        ideal = sum(next(iter(self.choices.prices(part).values())) for part in parts)
-        return self.choices.cost([name], self.plan) - ideal + self.choices.policy.tight_gap_cost
+        return self.choices.cost([name], self.plan) - self.choices.ideal_cost(name) + self.choices.policy.tight_gap_cost
 
     def _stands_for(self, operation: Operation, count: int) -> set[str]:
         """Stands that an operation would like, with some luck thrown in, and those that rules tie to them."""
         airport, random, prices = self.choices.airport, self._random, self.choices.prices(operation)
         contact = [stand for stand in airport.stands if stand not in airport.remote] or list(airport.stands)
         noise = random.choice((10, 30, 100)) * operation.weight
-        unusable = next(iter(prices.values())) + 40 * operation.weight
+        unusable = self.choices.lowest_price(operation) + 40 * operation.weight
         contact.sort(key=lambda stand: prices.get(stand, unusable) + random.random() * noise)
         chosen = {held} if (held := self.plan[operation]) and held not in airport.remote else set()
         for stand in contact:
             if len(chosen) < count:
-                chosen.update(airport.related[stand])
+                chosen.update(self.choices.rules.related[stand])
         return chosen
 
     def _with_spares(self, stands: set[str]) -> frozenset[str]:

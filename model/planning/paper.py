@@ -1,13 +1,14 @@
 """The whole plan as data for the model of Falque, Lecoutre, Mazure and Wallon (2024)."""
 
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
+from itertools import pairwise, product
 
-from standkeeper.model.plan import rules
 from standkeeper.model.plan.rotation import Operation
 from standkeeper.model.planning.cliques import maximal_cliques
-from standkeeper.model.repair.choices import Choices, Stand
-from standkeeper.model.solver.problem import Link, Pairs, Variant, WholeProblem
+from standkeeper.model.repair.choices import Choices
+from standkeeper.model.repair.trial import Stand
+from standkeeper.model.rules.kinds import PairRule
+from standkeeper.model.solver.problem import Ban, Link, Pairs, Variant, WholeProblem
 
 
 class PaperInstance:
@@ -17,9 +18,12 @@ class PaperInstance:
         self.choices, self.variant = choices, variant
         self.stands = list(choices.airport.stands)
         self._number = {stand: k for k, stand in enumerate(self.stands)}
-        self._tables: dict[tuple[str, str, bool, bool], Pairs] = {}
+        self._tied = {rule: rule.tied_both_ways() for rule in choices.rules.pair_rules}
+        self._tables_by_types: dict[tuple[PairRule, str, str], Pairs] = {}
+        self._tables: dict[Pairs, Pairs] = {}  # so that equal tables are one object, and are sent once
         self.operations = [operation for operation in choices.state.live() if self._open_stands(operation)]
         self._index = {operation: i for i, operation in enumerate(self.operations)}
+        self._rewards = {operation: self._rewards_of(operation) for operation in self.operations}
 
     def placed(self, values: Sequence[int]) -> dict[Operation, Stand]:
         return {
@@ -28,71 +32,90 @@ class PaperInstance:
         }
 
     def problem(self) -> WholeProblem:
-        choices, index = self.choices, self._index
-        rewards = tuple(self._rewards(operation) for operation in self.operations)
-        forbidden = [
-            Link(index[a], index[b], self._clashes(a, b))
-            for a in self.operations
-            for b in choices.rivals(a)
-            if index.get(b, -1) > index[a]
-        ]
-        untowed = []
-        for parts in choices.state.parts.values() if self.variant == "notbreak" else ():
-            for a, b in pairwise(parts):
-                if a in index and b in index:
-                    first, second = rewards[index[a]], rewards[index[b]]
-                    pairs = [(p, q) for p in first for q in second if p == q or max(p, q) >= len(self.stands)]
-                    untowed.append(Link(index[a], index[b], tuple(pairs)))
-                    parking, other = (index[a], index[b]) if a.part == "parking" else (index[b], index[a])
-                    contact = [p for p in rewards[parking] if self._is_contact(p) and len(parts) == 3]
-                    if contact:
-                        forbidden.append(
-                            Link(parking, other, tuple((p, q) for p in contact for q in rewards[other] if p != q))
-                        )
-        # A rotation's own parts may share a stand, so a clique takes only one of them.
-        cliques = (
-            tuple({op.rotation: index[op] for op in clique}.values())
-            for clique in maximal_cliques(self.operations, choices.airport.buffer)
-        )
+        counts_tows = self.variant == "notbreak" and self.choices.policy.tow_cost
+        bans = [*self._pair_bans(), *self._stay_bans()]
         return WholeProblem(
-            rewards=rewards,
+            rewards=tuple(self._rewards.values()),
             weights=tuple(operation.weight for operation in self.operations),
-            forbidden=tuple(sorted(forbidden, key=lambda link: link.pairs)),  # equal tables are written once
-            cliques=() if self.variant == "classical" else tuple(clique for clique in cliques if len(clique) > 1),
-            untowed=tuple(untowed) if choices.policy.tow_cost else (),
-            tow_cost=choices.policy.tow_cost,
+            bans=tuple(sorted(bans, key=lambda ban: ban.pairs)),  # equal tables in a row are written once
+            cliques=() if self.variant == "classical" else tuple(self._cliques()),
+            untowed=tuple(self._untowed()) if counts_tows else (),
+            tow_cost=self.choices.policy.tow_cost,
         )
 
-    def _is_contact(self, value: int) -> bool:
-        return value < len(self.stands) and self.stands[value] not in self.choices.airport.remote
+    # Domains
 
     def _open_stands(self, operation: Operation) -> list[str]:
-        choices, name = self.choices, operation.rotation
+        """Only notbreak knows of staying put; the other variants keep a confined part to its own stands."""
+        choices, parts = self.choices, self.choices.state.parts[operation.rotation]
         stands = [stand for stand in choices.prices(operation) if stand]
-        if operation.part != "parking":
-            return stands
-        return [
-            stand
-            for stand in stands
-            if stand in choices.airport.remote
-            or (
-                self.variant == "notbreak"
-                and rules.parks_legally(choices.state, name, [stand] * 3)
-                and all(stand in choices.prices(part) for part in choices.state.parts[name])
-            )
-        ]
+        for confinement in choices.confinements(operation.rotation):
+            if parts[confinement.position] is operation:
+                may_stay_put = self.variant == "notbreak" and confinement.may_stay_put
+                stands = [
+                    stand
+                    for stand in stands
+                    if confinement.is_open(stand)
+                    or (may_stay_put and all(stand in choices.prices(part) for part in parts))
+                ]
+        return stands
 
-    def _rewards(self, operation: Operation) -> dict[int, int]:
+    def _rewards_of(self, operation: Operation) -> dict[int, int]:
+        """By value. Each operation has a value of its own for "no stand", so that AllDifferent allows several."""
         prices = self.choices.prices(operation)
         rewards = {
             self._number[stand]: 100 - prices[stand] // operation.weight for stand in self._open_stands(operation)
         }
         return rewards | {len(self.stands) + self._index[operation]: min(-1, 100 - prices[None] // operation.weight)}
 
-    def _clashes(self, a: Operation, b: Operation) -> Pairs:
-        kind = a.aircraft, b.aircraft, a.start < b.start and a.end < b.end, b.start < a.start and b.end < a.end
-        if kind not in self._tables:
-            airport, number = self.choices.airport, self._number
-            pairs = tuple((number[p], number[q]) for q in self.stands for p in rules.denied(airport, a, b, q))
-            self._tables[kind] = next((known for known in self._tables.values() if known == pairs), pairs)
-        return self._tables[kind]
+    # Constraints
+
+    def _pair_bans(self) -> Iterator[Ban]:
+        """For two operations that overlap, a table for each rule that could come between them."""
+        for a, i in self._index.items():
+            for b in self.choices.rivals(a):
+                if self._index.get(b, -1) <= i:
+                    continue
+                for rule in self._tied:
+                    table = self._table(rule, a, b)
+                    if any(p in self._rewards[a] and q in self._rewards[b] for p, q in table):
+                        yield Ban(i, self._index[b], table, rule.name)
+
+    def _table(self, rule: PairRule, a: Operation, b: Operation) -> Pairs:
+        case = rule, a.aircraft, b.aircraft
+        if case in self._tables_by_types:
+            return self._tables_by_types[case]
+        number = self._number
+        table = tuple(sorted((number[p], number[q]) for p, q in self._tied[rule] if rule.forbids(a, p, b, q)))
+        table = self._tables.setdefault(table, table)
+        if rule.by_type_alone:
+            self._tables_by_types[case] = table
+        return table
+
+    def _stay_bans(self) -> Iterator[Ban]:
+        """A confined part that is on none of its own stands takes the other parts with it."""
+        for name, parts in self.choices.state.parts.items():
+            for confinement in self.choices.confinements(name):
+                confined = parts[confinement.position]
+                stands = self._open_stands(confined)
+                by_staying_put = [self._number[stand] for stand in stands if not confinement.is_open(stand)]
+                for other in parts if by_staying_put else ():
+                    if other is not confined:
+                        pairs = tuple((p, q) for p in by_staying_put for q in self._rewards[other] if p != q)
+                        yield Ban(self._index[confined], self._index[other], pairs, confinement.rule.name)
+
+    def _cliques(self) -> Iterator[tuple[int, ...]]:
+        for clique in maximal_cliques(self.operations, self.choices.airport.buffer):
+            # A rotation's own parts may share a stand, so a clique takes only one of them.
+            one_each = {operation.rotation: self._index[operation] for operation in clique}
+            if len(one_each) > 1:
+                yield tuple(one_each.values())
+
+    def _untowed(self) -> Iterator[Link]:
+        """Consecutive parts need no tow on the same stand, nor if either has none."""
+        for parts in self.choices.state.parts.values():
+            for a, b in pairwise(parts):
+                if a in self._index and b in self._index:
+                    every_pair = product(self._rewards[a], self._rewards[b])
+                    pairs = tuple((p, q) for p, q in every_pair if p == q or max(p, q) >= len(self.stands))
+                    yield Link(self._index[a], self._index[b], pairs)

@@ -6,9 +6,10 @@ docs/repair.md gives the argument for each step.
 from collections.abc import Callable, Collection, Iterator, Sequence
 from heapq import heappop, heappush
 
-from standkeeper.model.plan import rules
 from standkeeper.model.plan.rotation import Operation
-from standkeeper.model.repair.choices import NEVER, Choices, Stand, Trial
+from standkeeper.model.repair.choices import Choices
+from standkeeper.model.repair.placement import NEVER
+from standkeeper.model.repair.trial import Stand, Trial
 
 Blockers = tuple[Operation, ...]
 
@@ -42,7 +43,7 @@ class Restriction:
         for rival in choices.rivals(operation):
             is_free = rival.rotation in self.free
             if (held := self.plan.published[rival] if is_free else self.plan[rival]) is not None:
-                for stand in rules.denied(choices.airport, operation, rival, held):
+                for stand in choices.rules.denied(operation, rival, held):
                     if is_free:
                         pushes.setdefault(stand, []).append(rival.rotation)
                     else:
@@ -69,7 +70,7 @@ class Restriction:
             if name in reached:
                 continue
             reached.add(name)
-            lowest = {part: next(iter(choices.prices(part).values())) for part in self.parts[name]}
+            lowest = {part: choices.lowest_price(part) for part in self.parts[name]}
             for operation in choices.movable_parts(name):
                 prices, others = choices.prices(operation), sum(lowest.values()) - lowest[operation]
                 for stand, blockers in self.options[operation].items():
@@ -129,12 +130,12 @@ class Restriction:
                 return
 
     def _stands_affected(self, operation: Operation) -> set[str]:
-        return {near for stand in self.options[operation] if stand for near in self.choices.airport.related[stand]}
+        return {near for stand in self.options[operation] if stand for near in self.choices.rules.related[stand]}
 
     def _sure_stands(self, operation: Operation, reach: dict[Operation, set[str]]) -> list[Stand]:
         """Its cheapest unblocked options, up to where its free rivals cannot take them all. Empty if they can."""
-        airport = self.choices.airport
-        remote_only = operation.part == "parking" and self.choices.parking_binds(operation.rotation)
+        related, parts = self.choices.rules.related, self.parts[operation.rotation]
+        confined = [c for c in self.choices.confinements(operation.rotation) if parts[c.position] is operation]
         rivals = [reach[rival] for rival in self.choices.rivals(operation) if rival in reach]
         sure: list[Stand] = []
         near_one_counted: set[str] = set()
@@ -142,14 +143,14 @@ class Restriction:
         for stand, blockers in self.options[operation].items():
             if stand is None:
                 return [*sure, None]
-            if blockers or (remote_only and stand not in airport.remote):
+            if blockers or (confined and not all(confinement.is_open(stand) for confinement in confined)):
                 continue
             wanting = {k for k, stands in enumerate(rivals) if stand in stands}
             if not wanting:
                 return [stand]
             # Stands are counted only if far enough apart that no rival can deny two of them at once.
-            if near_one_counted.isdisjoint(airport.related[stand]):
-                near_one_counted.update(airport.related[stand])
+            if near_one_counted.isdisjoint(related[stand]):
+                near_one_counted.update(related[stand])
                 sure.append(stand)
                 contenders |= wanting
                 if len(sure) > len(contenders):

@@ -6,13 +6,17 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from standkeeper.model.messages.updates import Status
-from standkeeper.model.plan import costs, rules
+from standkeeper.model.plan import costs
 from standkeeper.model.plan.rotation import Operation
 from standkeeper.model.repair import greedy
-from standkeeper.model.repair.choices import Choices, Stand, Trial
-from standkeeper.model.repair.groups import Group, independent_groups
+from standkeeper.model.repair.chains import Chains
+from standkeeper.model.repair.choices import Choices
+from standkeeper.model.repair.groups import independent_groups
+from standkeeper.model.repair.numbering import Group
 from standkeeper.model.repair.restriction import Restriction
 from standkeeper.model.repair.shifting import shift
+from standkeeper.model.repair.trial import Stand, Trial
+from standkeeper.model.rules.breaches import find_breaches
 from standkeeper.model.solver.pool import Solver, SolverError
 from standkeeper.model.solver.problem import Answer, Job, RepairProblem
 
@@ -21,7 +25,8 @@ log = logging.getLogger(__name__)
 # Effort is counted in operations and restarts, not seconds, so that the same input gives the same plan.
 MOST_FREE_OPERATIONS = 120
 PLAIN_VARIABLES = 8  # with more, prices are shifted first
-MOST_TABLE_ROWS = 30_000  # a table itself counts as 20
+MOST_TABLE_ROWS = 30_000
+ROWS_FOR_A_PAIR = 20  # what it costs to link two variables at all
 MOST_ROUNDS = 8
 FREED_AHEAD = 12  # blockers freed in a round before the solver has asked for them
 POLISHED_TOGETHER = 8
@@ -77,7 +82,7 @@ class _Search:
 
     def _make_room(self, names: Collection[str]) -> None:
         # Half of what is left, so that the solver still has its turn.
-        chains = greedy.Chains(self.choices, self.best, (time.monotonic() + self.deadline) / 2)
+        chains = Chains(self.choices, self.best, (time.monotonic() + self.deadline) / 2)
         for name in greedy.by_priority(self.choices, names):
             if time.monotonic() < chains.deadline:
                 chains.improve(name)
@@ -180,7 +185,7 @@ class _Search:
         if sum(len(prices) > 1 for prices in problem.prices) <= PLAIN_VARIABLES:
             return self.solver.solve(Job(problem, self._check_time()))
         shifted = shift(problem, time.monotonic() + self._check_time() / 2)
-        if sum(len(link.pairs) + 20 for link in shifted.problem.forbidden) > MOST_TABLE_ROWS:
+        if _table_rows(shifted.problem) > MOST_TABLE_ROWS:
             return Answer(None, 0, proven=False)
         return shifted.original(self.solver.solve(Job(shifted.problem, self._check_time())))
 
@@ -188,7 +193,12 @@ class _Search:
         """No answer is used before it is checked against the rules."""
         trial = self.best.fork()
         trial.update(placed)
-        for breach in rules.breaches(self.choices.state, {operation.rotation for operation in placed}, trial):
+        for breach in find_breaches(self.choices.state, {operation.rotation for operation in placed}, trial):
             if any(map(self.choices.may_move, breach.operations)):
-                raise SolverError(f"the solver's answer broke the {breach.rule} rule")
+                raise SolverError(f"the solver's answer broke the {breach.rule.name} rule")
         self.best.update(placed)
+
+
+def _table_rows(problem: RepairProblem) -> int:
+    linked = {(ban.first, ban.second) for ban in problem.bans}
+    return sum(len(ban.pairs) for ban in problem.bans) + ROWS_FOR_A_PAIR * len(linked)

@@ -6,19 +6,22 @@ from pydantic import Field
 
 from standkeeper.model.messages.events import Leg, Naming
 from standkeeper.model.messages.lookup import legs_meant, rotation_called
-from standkeeper.model.messages.updates import Message, PlacedOperation, describe
+from standkeeper.model.messages.updates import Message, PlacedOperation, RuleName, describe
 from standkeeper.model.minutes import BEFORE_ALL, in_utc
-from standkeeper.model.plan import reasons, rules
 from standkeeper.model.plan.rotation import Operation, Part, Reason
 from standkeeper.model.plan.state import State
-from standkeeper.model.repair.choices import Choices, Trial
+from standkeeper.model.repair.choices import Choices
+from standkeeper.model.repair.trial import Trial
+from standkeeper.model.reports.no_stand import why_waiting
+from standkeeper.model.rules.breaches import find_breaches
+from standkeeper.model.rules.kinds import StayRule
 
 
 class Alternative(Message):
     stand: str
     extra_cost: int | None
     """What moving there would add, before moving anyone else. Null if it cannot be had."""
-    rule: rules.Rule | None
+    rule: RuleName | None
     why: str
 
 
@@ -97,7 +100,7 @@ def explain(state: State, flight: str, day: date | None = None, stand: str | Non
 def _why_here(choices: Choices, operation: Operation) -> str:
     state, stand = choices.state, choices.state.plan[operation]
     if stand is None:
-        return reasons.why_waiting(state, operation)[0] if operation.end > state.now else "it never had a stand"
+        return why_waiting(state, operation)[0] if operation.end > state.now else "it never had a stand"
     moves = [move for move in state.rotations[operation.rotation].moves if move.target == stand]
     own = [move for move in moves if move.part == operation.part] or moves
     why = "it has had this stand since the schedule was loaded"
@@ -113,13 +116,13 @@ def _why_here(choices: Choices, operation: Operation) -> str:
 def _alternative(choices: Choices, operation: Operation, stand: str) -> Alternative:
     state, names = choices.state, [operation.rotation]
     trial = Trial(state.plan, {operation: stand})
-    found = [breach for breach in rules.breaches(state, names, trial) if operation in breach.operations]
-    why = "; ".join(reasons.why_not(state, breach, operation) for breach in found)
-    possible = stand in choices.prices(operation) and all(breach.rule != "parking" for breach in found)
+    found = [breach for breach in find_breaches(state, names, trial) if operation in breach.operations]
+    why = "; ".join(breach.why(state, operation) for breach in found)
+    possible = stand in choices.prices(operation) and not any(isinstance(breach.rule, StayRule) for breach in found)
     now_legal = state.plan[operation] in choices.prices(operation)
     return Alternative(
         stand=stand,
         extra_cost=choices.cost(names, trial) - choices.cost(names, state.plan) if possible and now_legal else None,
-        rule=found[0].rule if found else None,
+        rule=found[0].rule.name if found else None,
         why=why or "free",
     )

@@ -4,10 +4,10 @@ from datetime import datetime
 
 from standkeeper.model.messages.updates import Conflict, Message, PlacedOperation, Waiting, placed
 from standkeeper.model.minutes import BEFORE_ALL, HOUR, in_utc
-from standkeeper.model.plan import rules
 from standkeeper.model.plan.costs import Costs, plan_costs, tows
 from standkeeper.model.plan.state import State
 from standkeeper.model.reports.attention import conflict, waiting
+from standkeeper.model.rules.breaches import find_breaches
 
 STEADY_HORIZON = 3 * HOUR
 DUE_SOON = HOUR
@@ -94,7 +94,7 @@ def overview(state: State) -> Overview:
         now=in_utc(state.now) if state.now != BEFORE_ALL else None,
         paused=state.paused,
         last_event_id=state.last_event_id,
-        conflicts=[conflict(state, breach) for breach in rules.breaches(state, state.watched)[:LISTED]],
+        conflicts=[conflict(state, breach) for breach in find_breaches(state, state.watched)[:LISTED]],
         without_stand=[waiting(state, operation) for operation in without_stand[:LISTED]],
         overdue=[placed(state, state.parts[name][-1]) for name in overdue(state)],
         closed_stands=closed_now(state),

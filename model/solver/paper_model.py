@@ -3,6 +3,7 @@
 from pycsp3 import ANY, AllDifferent, Sum, Table, VarArray, cp_array, maximize, satisfy
 
 from standkeeper.model.solver.problem import WholeProblem
+from standkeeper.model.solver.tables import Conflicts
 
 
 def declare(problem: WholeProblem) -> None:
@@ -18,11 +19,23 @@ def declare(problem: WholeProblem) -> None:
     # s[k] is 1 if the kth pair of consecutive parts needs no tow (notbreak only)
     s = VarArray(size=len(untowed), dom={0, 1}, id="s") if untowed else []
 
+    conflicts = Conflicts(problem.bans, x)
+
     satisfy(
         # each stand has its reward
         [Table(scope=[x[i], r[i]], supports=list(rewards[i].items())) for i in range(n)],
-        # overlap, shading, reduction, order and parking
-        [Table(scope=[x[link.first], x[link.second]], conflicts=list(link.pairs)) for link in problem.forbidden],
+        # overlap: operations that overlap are on different stands
+        conflicts.of("overlap"),
+        # shading: nor are they on two stands that shade each other
+        conflicts.of("shading"),
+        # reduction: a large aircraft leaves room only for smaller ones beside it
+        conflicts.of("reduction"),
+        # order: on a pair of ordered stands, the first in is the first out
+        conflicts.of("order"),
+        # parking: a parking part is on a contact stand only if the arrival and the departure are on it too (notbreak)
+        conflicts.of("parking"),
+        # any rule beyond the paper's
+        conflicts.of_further_rules(),
         # operations that are all present at once are on different stands (alldiff and notbreak)
         [AllDifferent([x[i] for i in clique]) for clique in problem.cliques],
         # consecutive parts on different stands mean a tow

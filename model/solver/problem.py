@@ -16,8 +16,18 @@ class Link:
 
 
 @dataclass(frozen=True, slots=True)
+class Ban(Link):
+    """Pairs of options that a rule forbids."""
+
+    rule: str
+
+
+DISPLACEMENT = "displacement"  # in place of a rule: the second variable is a blocker, which cannot stay
+
+
+@dataclass(frozen=True, slots=True)
 class Rent:
-    """Paid if none of these options is taken. See shifting.py."""
+    """Paid if none of these options is taken. See repair/shifting.py."""
 
     price: int
     options: Pairs  # (variable, its option)
@@ -32,7 +42,7 @@ class RepairProblem:
     """
 
     prices: tuple[tuple[int, ...], ...]
-    forbidden: tuple[Link, ...]
+    bans: tuple[Ban, ...]
     untowed: tuple[Link, ...]  # consecutive parts, and the options that need no tow between them
     tow_cost: int
     start: tuple[int, ...]  # the previous plan, made legal
@@ -49,7 +59,7 @@ class WholeProblem:
 
     rewards: tuple[dict[int, int], ...]  # for each operation: stand, reward
     weights: tuple[int, ...]
-    forbidden: tuple[Link, ...]
+    bans: tuple[Ban, ...]
     cliques: tuple[tuple[int, ...], ...]
     untowed: tuple[Link, ...]
     tow_cost: int

@@ -2,7 +2,8 @@
 
 from pycsp3 import ANY, Sum, Table, VarArray, minimize, satisfy
 
-from standkeeper.model.solver.problem import RepairProblem
+from standkeeper.model.solver.problem import DISPLACEMENT, RepairProblem
+from standkeeper.model.solver.tables import Conflicts
 
 
 def declare(problem: RepairProblem) -> None:
@@ -11,7 +12,8 @@ def declare(problem: RepairProblem) -> None:
 
     # x and c each have a spare value that the first table rules out: ACE mishandles variables with only one.
 
-    # x[i] is the option, hence the stand, that the ith operation takes
+    # x[i] is the option, hence the stand, that the ith operation takes; capacity, unavailability, exclusion and
+    # the operations that are fixed have shaped its options
     x = VarArray(size=n, dom=lambda i: range(len(prices[i]) + 1), id="x")
 
     # c[i] is the price of that option: affinity, move and slack, or having no stand
@@ -29,11 +31,25 @@ def declare(problem: RepairProblem) -> None:
         paid = (*(ANY for _ in users), rents[k].price)
         return Table(scope=[*(x[i] for i in users), u[k]], supports=[*used, paid])
 
+    conflicts = Conflicts(problem.bans, x)
+
     satisfy(
         # each option has its price
         [Table(scope=[x[i], c[i]], supports=list(enumerate(prices[i]))) for i in range(n)],
-        # overlap, shading, reduction, order and parking
-        [Table(scope=[x[link.first], x[link.second]], conflicts=list(link.pairs)) for link in problem.forbidden],
+        # overlap: operations that overlap are on different stands
+        conflicts.of("overlap"),
+        # shading: nor are they on two stands that shade each other
+        conflicts.of("shading"),
+        # reduction: a large aircraft leaves room only for smaller ones beside it
+        conflicts.of("reduction"),
+        # order: on a pair of ordered stands, the first in is the first out
+        conflicts.of("order"),
+        # parking: a parking part is on a contact stand only if the arrival and the departure are on it too
+        conflicts.of("parking"),
+        # a blocker whose stand is taken has to leave it
+        conflicts.of(DISPLACEMENT),
+        # any rule beyond the paper's
+        conflicts.of_further_rules(),
         # consecutive parts on different stands mean a tow
         [
             Table(

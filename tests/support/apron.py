@@ -8,8 +8,8 @@ from standkeeper.model.airport.airport import Airport
 from standkeeper.model.airport.file import AirportFile
 from standkeeper.model.day import interventions, loading
 from standkeeper.model.day.step import advance
-from standkeeper.model.plan import rules
 from standkeeper.model.plan.schedule import Row
+from standkeeper.model.rules.breaches import find_breaches
 
 TIMES = ("at", "arrival", "departure", "start", "end", "until", "time")
 TOWING = {
@@ -63,7 +63,7 @@ class Apron:
         return self._state
 
     def broken_rules(self):
-        return [breach.rule for breach in rules.breaches(self.state, self.state.rotations)]
+        return [breach.rule.name for breach in find_breaches(self.state, self.state.rotations)]
 
     def stands_of(self, name):
         return list(self.state.rotations[name].stands)

@@ -3,7 +3,7 @@ import pytest
 from standkeeper.model.day import proposals
 from standkeeper.model.day.proposals import Scope
 from standkeeper.model.errors import InputError, RefusedError
-from standkeeper.model.planning import planner
+from standkeeper.model.planning.method import Method
 from standkeeper.model.reports.explain import explain
 from tests.support.apron import TOWING, dated, moves
 
@@ -61,7 +61,7 @@ def on_buses(apron):
 def proposed(apron, policy, **scope):
     priced = apron.state.copy()
     priced.airport = priced.airport.with_policy(policy)
-    found, report = proposals.find_moves(priced, Scope(**dated(scope)), planner.Method(seconds=5, workers=1))
+    found, report = proposals.find_moves(priced, Scope(**dated(scope)), Method(seconds=5, workers=1))
     return {"moves": [move.model_dump() for move in found], "solver": report.model_dump(), "policy": policy}
 
 

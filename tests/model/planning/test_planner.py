@@ -11,11 +11,12 @@ import pytest
 from standkeeper.model.airport.airport import Airport
 from standkeeper.model.airport.file import AirportFile
 from standkeeper.model.day import loading
-from standkeeper.model.plan import rules
 from standkeeper.model.plan.costs import plan_costs
 from standkeeper.model.plan.schedule import Row
 from standkeeper.model.planning import planner
-from standkeeper.model.repair.choices import Trial
+from standkeeper.model.planning.method import Method
+from standkeeper.model.repair.trial import Trial
+from standkeeper.model.rules.breaches import find_breaches
 from tests.support.random_airport import random_day, write_day
 from tests.support.site import SAMPLE, eventually, files_of, standkeeper
 
@@ -31,7 +32,7 @@ def least_cost(state):
         Trial(state.plan, dict(zip(state.plan, stands, strict=True)))
         for stands in itertools.product([*state.airport.stands, None], repeat=len(state.plan))
     )
-    return min(plan_costs(state, plan).total for plan in plans if not rules.breaches(state, state.rotations, plan))
+    return min(plan_costs(state, plan).total for plan in plans if not find_breaches(state, state.rotations, plan))
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -39,8 +40,8 @@ def test_the_optimum_lies_between_the_lower_bound_and_the_plan(seed):
     state = unplanned(seed, stands=3, rotations=3, hours=2)
     if len(state.plan) > 6:
         state.remove("T0")
-    found = planner.plan(state, planner.Method(seconds=10, workers=1))
-    assert rules.breaches(state, state.rotations, found.plan) == []
+    found = planner.plan(state, Method(seconds=10, workers=1))
+    assert find_breaches(state, state.rotations, found.plan) == []
     assert found.lower_bound <= least_cost(state) <= found.costs.total
 
 
@@ -68,23 +69,21 @@ def test_each_model_of_the_whole_problem_agrees_with_trying_everything(apron, me
     apron.park("long", "", "08:00", "14:00").park("T2", "", "10:00", "11:00", weight=2).park(
         "T3", "", "10:30", "11:30"
     ).park("T4", "", "13:30", "14:30", weight=3)
-    found = planner.plan(apron.state, planner.Method(**{"seconds": 60, "search": "whole", "solver": "ace"} | method))
+    found = planner.plan(apron.state, Method(**{"seconds": 60, "search": "whole", "solver": "ace"} | method))
     assert found.solver_cost == found.costs.total == least_cost(apron.state)
 
 
 @pytest.mark.parametrize(("solver", "policy"), [("highs", {}), ("highs", {"tight_gap_cost": 100}), ("ace", {})])
 def test_the_search_improves_on_the_quick_plan_and_a_seed_repeats_it(solver, policy):
     state = unplanned(1, policy, stands=12, rotations=50, hours=12)
-    quick = planner.plan(state, planner.Method(seconds=0))
+    quick = planner.plan(state, Method(seconds=0))
     costs = []
-    method = planner.Method(seconds=120, solver=solver, rounds=8, seed=7, workers=2)
+    method = Method(seconds=120, solver=solver, rounds=8, seed=7, workers=2)
     first, second = (
         planner.plan(state, method, progress=lambda cost, _: costs.append(cost)),
         planner.plan(state, method),
     )
-    assert (
-        rules.breaches(state, state.rotations, quick.plan) == rules.breaches(state, state.rotations, first.plan) == []
-    )
+    assert find_breaches(state, state.rotations, quick.plan) == find_breaches(state, state.rotations, first.plan) == []
     assert costs[-1] == first.costs.total < quick.costs.total
     assert first.plan == second.plan
 

@@ -12,10 +12,10 @@ from standkeeper.model.airport.airport import Airport
 from standkeeper.model.airport.file import AirportFile
 from standkeeper.model.day import loading
 from standkeeper.model.day.step import Step, advance
-from standkeeper.model.plan import rules
 from standkeeper.model.plan.costs import plan_costs
 from standkeeper.model.plan.schedule import Row
-from standkeeper.model.repair.choices import Trial
+from standkeeper.model.repair.trial import Trial
+from standkeeper.model.rules.breaches import find_breaches
 from standkeeper.model.solver.pool import Solver
 from standkeeper.model.solver.problem import Answer
 from tests.support.apron import TOWING, moves
@@ -74,7 +74,7 @@ def steps_of_a_day(seed, solver, policy=None, **size):
 
 
 def movable_in(state):
-    in_breach = {op.rotation for breach in rules.breaches(state, state.rotations) for op in breach.operations}
+    in_breach = {op.rotation for breach in find_breaches(state, state.rotations) for op in breach.operations}
     return {
         op
         for op, stand in state.plan.items()
@@ -83,7 +83,7 @@ def movable_in(state):
 
 
 def is_legal(state, plan, movable):
-    return not any(movable.intersection(breach.operations) for breach in rules.breaches(state, state.rotations, plan))
+    return not any(movable.intersection(breach.operations) for breach in find_breaches(state, state.rotations, plan))
 
 
 @pytest.mark.parametrize("seed", range(8))

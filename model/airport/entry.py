@@ -1,0 +1,23 @@
+"""What the entries of an airport file's lists have in common."""
+
+from typing import ClassVar
+
+from standkeeper.model.values import Cell, Document, Name
+
+When = dict[Name, list[Cell]]
+
+
+class Entry(Document):
+    """It says what it names, so that a new kind of entry is checked with no further code."""
+
+    ties_neighbours: ClassVar[bool] = False  # the first stand that it names is tied to the others
+
+    def stands_named(self) -> list[str]:
+        return []
+
+    def conditions(self) -> When:
+        """The schedule's columns that it asks about, with their values."""
+        return {}
+
+    def types_named(self) -> list[str]:
+        return self.conditions().get("aircraft", [])

@@ -1,0 +1,56 @@
+"""The best legal plan that a search has so far, and which changes it accepts."""
+
+from standkeeper.model.plan import costs
+from standkeeper.model.plan.rotation import Operation
+from standkeeper.model.repair import greedy
+from standkeeper.model.repair.choices import Choices
+from standkeeper.model.repair.groups import connected
+from standkeeper.model.repair.trial import Stand, Trial
+from standkeeper.model.rules.breaches import find_breaches
+
+
+class Incumbent:
+    """It begins as the plan in force, made legal in the quickest way."""
+
+    def __init__(self, choices: Choices, unsettled: list[str]) -> None:
+        self._choices, self._state = choices, choices.state
+        self.plan = Trial(choices.state.plan)
+        greedy.settle(choices, self.plan, unsettled)
+        terms = costs.plan_costs(choices.state, self.plan)
+        self.cost, self.gap_cost = terms.total, terms.tight_gaps
+
+    def adopt(self, placed: dict[Operation, Stand]) -> bool:
+        """Whether the plan got cheaper. It may have moved on since this was asked for, so each exchange is checked."""
+        before = self.cost
+        changed = {operation: stand for operation, stand in placed.items() if stand != self.plan[operation]}
+        for exchange in self._exchanges(changed):
+            self._adopt_if_no_worse(exchange)
+        return self.cost < before
+
+    def _exchanges(self, changed: dict[Operation, Stand]) -> list[dict[Operation, Stand]]:
+        """Sets of changes that can be made without the others."""
+        ties = [
+            (operation.rotation, rival.rotation)
+            for operation, stand in changed.items()
+            for rival in self._choices.rivals(operation)
+            if stand and rival in changed and self.plan[rival] in self._choices.rules.related[stand]
+        ]
+        groups = connected({operation.rotation for operation in changed}, ties)
+        return [
+            {op: changed[op] for name in sorted(group) for op in self._state.parts[name] if op in changed}
+            for group in groups
+        ]
+
+    def _adopt_if_no_worse(self, changed: dict[Operation, Stand]) -> None:
+        state, choices, best, published = self._state, self._choices, self.plan, self._state.plan
+        names, trial = {operation.rotation for operation in changed}, Trial(best, changed)
+        if any(choices.may_move(op) for breach in find_breaches(state, names, trial) for op in breach.operations):
+            return
+        extra = choices.cost(names, trial) - choices.cost(names, best)
+        gaps = costs.gap_change(state, changed, best, trial)
+        moves = sum((trial[op] != published[op]) - (best[op] != published[op]) for op in changed if published[op])
+        # Slack alone is no reason to move an aircraft whose stand has been published.
+        pays = not any(published[operation] for operation in changed) or (extra, moves) <= (0, 0)
+        if pays and (extra + gaps, moves) <= (0, 0):
+            best.update(changed)
+            self.cost, self.gap_cost = self.cost + extra + gaps, self.gap_cost + gaps

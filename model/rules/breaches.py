@@ -1,0 +1,72 @@
+"""The checker: which rules a plan breaks."""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+
+from standkeeper.model.plan.rotation import Operation
+from standkeeper.model.plan.state import State
+from standkeeper.model.rules.kinds import PairRule, StandRule, StayRule
+from standkeeper.model.rules.rulebook import Rulebook
+
+Stands = Mapping[Operation, str | None]
+
+
+@dataclass(frozen=True, slots=True)
+class Breach:
+    """A broken rule, with one operation, two in order of time, or all the parts of a rotation."""
+
+    rule: StandRule | PairRule | StayRule
+    operations: tuple[Operation, ...]
+    stands: tuple[str | None, ...]
+
+    def why(self, state: State, operation: Operation) -> str:
+        """In words, from the side of one of its operations."""
+        if isinstance(self.rule, StayRule):
+            return self.rule.why(state, operation.rotation, self.stands)
+        position = self.operations.index(operation)
+        stand = self.stands[position] or ""
+        if isinstance(self.rule, StandRule):
+            return self.rule.why(state, operation, stand)
+        return self.rule.why(state, operation, stand, self.operations[1 - position], self.stands[1 - position] or "")
+
+
+def find_breaches(state: State, names: Iterable[str], plan: Stands | None = None) -> list[Breach]:
+    """The broken rules that involve these rotations, in the plan in force or in another."""
+    plan = state.plan if plan is None else plan
+    rules = Rulebook.of(state.airport)
+    found: list[Breach] = []
+    checked: set[str] = set()
+    for name in sorted(names):
+        parts = state.parts[name]
+        stands = tuple(plan[part] for part in parts)
+        for confinement in rules.confinements(state, name):
+            if not confinement.allows(stands):
+                found.append(Breach(confinement.rule, parts, stands))
+        for operation, stand in zip(parts, stands, strict=True):
+            if stand is None or not state.is_live(operation):
+                continue
+            barring = rules.barring(state, operation, stand) if operation.end > state.now else None
+            if barring:
+                found.append(Breach(barring, (operation,), (stand,)))
+            found += _clashes(state, plan, operation, stand, checked)
+        checked.add(name)
+    return found
+
+
+def _clashes(state: State, plan: Stands, operation: Operation, p: str, checked: Collection[str]) -> Iterator[Breach]:
+    """Those with a rotation that is already `checked` have been found from its side."""
+    rules = Rulebook.of(state.airport)
+    related = rules.related[p]
+    for other in sorted([other for other in state.overlapping(operation) if plan[other] in related]):
+        q = plan[other] or ""
+        rule = None if other.rotation in checked else rules.clash(operation, p, other, q)
+        if rule:
+            yield (
+                Breach(rule, (operation, other), (p, q))
+                if operation < other
+                else Breach(rule, (other, operation), (q, p))
+            )
+
+
+def rotations_in(breaches: Iterable[Breach]) -> set[str]:
+    return {operation.rotation for breach in breaches for operation in breach.operations}

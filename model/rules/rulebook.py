@@ -1,0 +1,84 @@
+"""The list of rules, and the questions that are put to all of them at once."""
+
+from collections.abc import Mapping
+
+from standkeeper.model.airport.airport import Airport
+from standkeeper.model.plan.rotation import Operation
+from standkeeper.model.plan.state import State
+from standkeeper.model.rules.capacity import Capacity
+from standkeeper.model.rules.exclusion import Exclusion
+from standkeeper.model.rules.kinds import Confinement, PairRule, Rule, StandRule, StayRule
+from standkeeper.model.rules.order import Order
+from standkeeper.model.rules.overlap import Overlap
+from standkeeper.model.rules.parking import Parking
+from standkeeper.model.rules.reduction import Reduction
+from standkeeper.model.rules.shading import Shading
+from standkeeper.model.rules.unavailability import Unavailability
+
+# If several rules of one kind forbid the same thing, the first is the one that is named.
+RULES: list[type[Rule]] = [Capacity, Overlap, Shading, Reduction, Order, Exclusion, Unavailability, Parking]
+
+Denials = Mapping[str, PairRule]  # by stand
+
+
+class Rulebook:
+    """One airport's rules."""
+
+    @classmethod
+    def of(cls, airport: Airport) -> "Rulebook":
+        return airport.derived(cls)
+
+    def __init__(self, airport: Airport) -> None:
+        rules = [rule(airport) for rule in RULES]
+        self.stand_rules = [rule for rule in rules if isinstance(rule, StandRule)]
+        self.pair_rules = [rule for rule in rules if isinstance(rule, PairRule)]
+        self.stay_rules = [rule for rule in rules if isinstance(rule, StayRule)]
+
+        self._ties: dict[str, dict[str, list[PairRule]]] = {stand: {} for stand in airport.stands}
+        for rule in self.pair_rules:
+            for p, q in rule.tied_both_ways():
+                self._ties[p].setdefault(q, []).append(rule)
+        self.related = {stand: tuple(sorted(ties)) for stand, ties in self._ties.items()}
+        """For each stand: itself, and those that a rule ties to it."""
+        self._by_type_alone = {p for p, ties in self._ties.items() if all(self.by_type_alone(p, q) for q in ties)}
+        self._denials: dict[tuple[str, str, str], Denials] = {}
+
+    # One operation
+
+    def barred(self, state: State, operation: Operation) -> set[str]:
+        """The stands that an operation may not have, whoever else is there."""
+        return set[str]().union(*[rule.barred(state, operation) for rule in self.stand_rules])
+
+    def barring(self, state: State, operation: Operation, stand: str) -> StandRule | None:
+        """The rule that keeps an operation off a stand, whoever else is there."""
+        return next((rule for rule in self.stand_rules if stand in rule.barred(state, operation)), None)
+
+    # Two operations that overlap
+
+    def denied(self, operation: Operation, other: Operation, stand: str) -> Denials:
+        """The stands that an operation cannot have while `other` is on `stand`, each with the rule that says so."""
+        case = stand, operation.aircraft, other.aircraft
+        denials = self._denials.get(case)
+        if denials is None:
+            clashes = ((near, self.clash(operation, near, other, stand)) for near in self.related[stand])
+            denials = {near: rule for near, rule in clashes if rule}
+            if stand in self._by_type_alone:
+                self._denials[case] = denials
+        return denials
+
+    def clash(self, a: Operation, p: str, b: Operation, q: str) -> PairRule | None:
+        """The rule that forbids `a` on `p` together with `b` on `q`."""
+        for rule in self._ties[p].get(q, ()):
+            if rule.forbids(a, p, b, q):
+                return rule
+        return None
+
+    def by_type_alone(self, p: str, q: str) -> bool:
+        """Whether the aircraft's types are all that decides a clash between these two stands."""
+        return all(rule.by_type_alone for rule in self._ties[p].get(q, ()))
+
+    # The parts of one rotation
+
+    def confinements(self, state: State, name: str) -> list[Confinement]:
+        asked = [rule.confinement(state, name) for rule in self.stay_rules]
+        return [confinement for confinement in asked if confinement]
