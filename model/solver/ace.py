@@ -16,6 +16,9 @@ class Outcome:
     complete: bool
 
 
+NOTHING = Outcome(None, 0, complete=False)
+
+
 class Ace:
     def __init__(self, instance: str, heap_megabytes: int) -> None:
         """`instance` is the XCSP3 file that each solve reads."""
@@ -61,33 +64,40 @@ class Ace:
         if options not in self._heads:
             self._input.loadArguments(self._instance, "-v=-1", "-jl=0", *options)
             self._heads[options] = self._head()
-        head = self._running = self._heads[options]
+        head = self._heads[options]
         head.solver = None
         _set_option(head.control.general, "timeout", jpype.JLong(max(1, round(1000 * seconds))))
         _set_option(head.control.optimization, "ub", jpype.JLong(at_most))
         _set_option(head.control.valh, "warmStart", warm_start)
+        self._running = head  # only now, or another thread would be shown the former solve
         try:
             self._solve_instance.invoke(head, jpype.JInt(0))  # Head.run() would swallow errors
         finally:
+            self._running = None
             for leak in self._leaks:
                 leak.clear()
-        return self.outcome()
+        return _outcome(head)
 
     def interrupt(self) -> None:
-        if self._running:
-            _set_option(self._running.control.general, "timeout", jpype.JLong(0))
+        """Ends the solve that is under way, if one is."""
+        if head := self._running:
+            _set_option(head.control.general, "timeout", jpype.JLong(0))
 
-    def outcome(self) -> Outcome:
-        """The best so far. Another thread may ask during a search, and must then check what it gets."""
+    def best_so_far(self) -> Outcome:
+        """For another thread, which must check what it gets: ACE may be writing a better solution meanwhile."""
         head = self._running
-        if not head or not head.solver:
-            return Outcome(None, 0, complete=False)
-        solutions = head.solver.solutions
-        values = None
-        if solutions.found:
-            indexes = solutions.last.idxs
-            values = {str(x.id()): int(x.dom.toVal(indexes[x.num])) for x in head.problem.variables}
-        return Outcome(values, int(solutions.bestBound), str(head.solver.stopping) == "FULL_EXPLORATION")
+        return _outcome(head) if head else NOTHING
+
+
+def _outcome(head: Any) -> Outcome:
+    solver = head.solver
+    if not solver:
+        return NOTHING  # it is still building its problem
+    solutions, values = solver.solutions, None
+    if solutions.found and solutions.last:  # it counts a solution before it stores it
+        indexes = solutions.last.idxs
+        values = {str(x.id()): int(x.dom.toVal(indexes[x.num])) for x in solver.problem.variables}
+    return Outcome(values, int(solutions.bestBound), str(solver.stopping) == "FULL_EXPLORATION")
 
 
 def _set_option(group: Any, name: str, value: object) -> None:

@@ -1,15 +1,17 @@
 """Choco, run once for each instance. Import it only in the worker."""
 
 import re
+import signal
 import subprocess
 from contextlib import suppress
 
-from standkeeper.model.solver.ace import Outcome
+from standkeeper.model.solver.ace import NOTHING, Outcome
 from standkeeper.model.solver.java import JAVA, solver_jar
 
 VARIABLE_ORDERS = {"frba": "FRBA", "wdeg": "DOMWDEG_CACD"}
 # The smallest value; or the one with the best bound. Both with solution saving.
 VALUE_ORDERS = {"first": "[MIN,false,1,true]", "bivs": "[MIN,true,1,true]"}
+_INTERRUPTED = (-signal.SIGTERM, 128 + signal.SIGTERM)  # before and after the JVM has set up its handler
 
 
 class Choco:
@@ -24,10 +26,8 @@ class Choco:
         with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as self._process:
             with suppress(subprocess.TimeoutExpired):
                 output = self._process.communicate(timeout=seconds)[0]
-                if (
-                    not re.search(r"^s (OPT|SAT|UNSAT|UNKNOWN)", output, re.MULTILINE)
-                    and self._process.returncode < 128
-                ):
+                has_verdict = re.search(r"^s (OPT|SAT|UNSAT|UNKNOWN)", output, re.MULTILINE)
+                if not has_verdict and self._process.returncode not in _INTERRUPTED:
                     raise RuntimeError(f"Choco gave no verdict: {output.strip()[:300]}")
                 return _read(output)
             self.interrupt()
@@ -44,7 +44,7 @@ def _read(output: str) -> Outcome:
     solutions = re.findall(r"<list>(.*?)</list>\s*<values>(.*?)</values>", text, re.DOTALL)
     objectives = re.findall(r"^o (-?\d+)", output, re.MULTILINE)
     if not solutions:
-        return Outcome(None, 0, complete=False)
+        return NOTHING
     names, values = solutions[-1]
     found = dict(zip(names.split(), map(int, values.split()), strict=True))
     return Outcome(found, int(objectives[-1]) if objectives else 0, "s OPTIMUM FOUND" in output)

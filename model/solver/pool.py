@@ -35,6 +35,7 @@ class _Worker:
     def __init__(self, heap_megabytes: int) -> None:
         self._folder = tempfile.mkdtemp(prefix="standkeeper-")
         self._pipe, far_end = Pipe()
+        self._jobs_sent = 0
         with far_end, Path(self._folder, "output").open("wb") as output:
             arguments = [str(far_end.fileno()), self._folder, str(heap_megabytes)]
             self.process = subprocess.Popen(
@@ -53,6 +54,7 @@ class _Worker:
             except OSError:
                 self.process.kill()  # the reader reports it
 
+        self._jobs_sent += 1
         # A stopped worker reads nothing, and a large job would then block its writer for ever.
         threading.Thread(target=write, daemon=True).start()
 
@@ -80,7 +82,7 @@ class _Worker:
     def interrupt(self) -> None:
         assert self.process.stdin
         with suppress(OSError, ValueError):
-            os.write(self.process.stdin.fileno(), b"!")
+            os.write(self.process.stdin.fileno(), b"%d\n" % self._jobs_sent)
 
     def stop(self) -> None:
         if self.process.returncode is None:

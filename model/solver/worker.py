@@ -30,13 +30,27 @@ class _Solvers:
     def __init__(self, folder: str, heap_megabytes: int) -> None:
         self._instance = os.path.join(folder, "instance.xml")
         self._ace, self._choco = Ace(self._instance, heap_megabytes), Choco(self._instance)
-        self.run(_WARM_UP, lambda news: None)
-
-    def interrupt(self) -> None:
-        self._ace.interrupt()
-        self._choco.interrupt()
+        self._lock = threading.Lock()
+        self._jobs_done = 0
+        self._solve(_WARM_UP, lambda news: None)
 
     def run(self, job: Job, tell: Callable[[Answer], None]) -> Answer:
+        answer = self._solve(job, tell)
+        with self._lock:
+            self._jobs_done += 1
+        return answer
+
+    def interrupt(self, number: int) -> None:
+        """Ends the job with this number, counted from 1. Its solver may not have started yet, or be long done."""
+        while True:
+            with self._lock:
+                if self._jobs_done >= number:
+                    return
+                self._ace.interrupt()
+                self._choco.interrupt()
+            time.sleep(0.05)
+
+    def _solve(self, job: Job, tell: Callable[[Answer], None]) -> Answer:
         deadline, problem = time.monotonic() + job.seconds, job.problem
         if isinstance(problem, RepairProblem):
             compile_model(partial(repair_model.declare, problem), self._instance)
@@ -57,7 +71,8 @@ class _Solvers:
         with ThreadPoolExecutor(1) as pool:
             search, told = pool.submit(self._ace.solve, options, seconds), None
             while not wait([search], timeout=0.5).done:
-                if (best := self._ace.outcome()).values and best.objective != told:
+                best = self._ace.best_so_far()
+                if best.values and best.objective != told:
                     told = best.objective
                     tell(replace(_answer(best, size), final=False))
             return _answer(search.result(), size)
@@ -69,10 +84,9 @@ def _answer(outcome: Outcome, size: int) -> Answer:
 
 
 def _obey_parent(folder: str, started: list[_Solvers]) -> None:
-    """A byte on standard input stops the search. Its end means that the parent is gone, however that came about."""
-    while os.read(0, 1):
-        for solvers in started:
-            solvers.interrupt()
+    """A job's number on standard input stops that job. Its end means that the parent is gone, in whatever way."""
+    for line in sys.stdin.buffer:
+        threading.Thread(target=started[0].interrupt, args=[int(line)], daemon=True).start()
     _leave(folder)
 
 

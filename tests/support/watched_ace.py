@@ -1,0 +1,31 @@
+"""Solves problems of several sizes in one JVM, while asking for progress. Writes FOLDER/seen.json: the sizes seen."""
+
+import json
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+
+from standkeeper.model.solver.compiler import compile_model  # isort: skip (it must be the first to import pycsp3)
+from standkeeper.model.solver import repair_model
+from standkeeper.model.solver.ace import Ace
+from standkeeper.model.solver.problem import RepairProblem
+
+
+def size_of(outcome):
+    return sum(name.startswith("x") for name in outcome.values)
+
+
+if __name__ == "__main__":
+    folder, seen = Path(sys.argv[1]), {}
+    ace = Ace(str(folder / "instance.xml"), 384)
+    for size in (2, 5, 3, 7):
+        problem = RepairProblem(((0, 1),) * size, (), (), 0, (1,) * size, size)
+        compile_model(partial(repair_model.declare, problem), str(folder / "instance.xml"))
+        with ThreadPoolExecutor(1) as pool:
+            # New options each time, since ACE takes longest to start on those.
+            search, outcomes = pool.submit(ace.solve, ("-omv=false", "-rov=false", f"-r_n={size}"), 60), []
+            while not search.done():
+                outcomes.append(ace.best_so_far())
+        seen[size] = sorted({size_of(outcome) for outcome in [*outcomes, search.result()] if outcome.values})
+    (folder / "seen.json").write_text(json.dumps(seen))
