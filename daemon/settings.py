@@ -28,6 +28,7 @@ class Settings(BaseSettings):
     kafka_key_file: Path | None = None
     kafka_group_id: str = "standkeeper"
     kafka_session_seconds: float = Field(8, ge=1, le=300)
+    kafka_idle_pause_seconds: float = Field(0, ge=0, le=1)
     events_topic: str = Field("standkeeper.events", pattern=_TOPIC)
     aidx_topic: str = Field("standkeeper.aidx", pattern=_TOPIC)
     updates_topic: str = Field("standkeeper.updates", pattern=_TOPIC)

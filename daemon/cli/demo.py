@@ -56,7 +56,8 @@ def run_demo(folder: Path | None, policy: dict[str, str], seconds: float | None,
                     "stops everything."
                 )
                 while True:
-                    day.show_news(wait_ms=500)
+                    time.sleep(0.5)
+                    day.show_news()
         finally:
             for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
                 signal.signal(number, signal.SIG_IGN)  # a second Ctrl-C must not cut the clean-up short
@@ -80,6 +81,7 @@ def _start_servers(running: ExitStack) -> Settings:
         "URL": f"http://127.0.0.1:{port}",
         "HTTP_PORT": str(port),
         "CLOCK": "events",
+        "KAFKA_IDLE_PAUSE_SECONDS": str(embedded.IDLE_PAUSE_SECONDS),
     }
     os.environ.update({PREFIX + name: value for name, value in own.items()})
     running.enter_context(embedded.daemon(folder, port, os.environ))
@@ -146,10 +148,10 @@ class _Day:
     def _catch_up(self) -> None:
         ends = self._reader.end_offsets(self._places)
         while any(self._reader.position(place) < end for place, end in ends.items()):
-            self.show_news(wait_ms=50)
+            self.show_news()
 
-    def show_news(self, wait_ms: int) -> None:
-        for place, records in self._reader.poll(timeout_ms=wait_ms).items():
+    def show_news(self) -> None:
+        for place, records in self._reader.poll(timeout_ms=2).items():
             for record in records:
                 if place.topic == self._settings.rejected_topic:
                     terminal.warn(Rejection.model_validate_json(record.value).cause, "rejected")

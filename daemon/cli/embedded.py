@@ -1,5 +1,6 @@
 """A Kafka-compatible broker and Valkey as child processes on loopback, for the demo and for tests."""
 
+import errno
 import socket
 import subprocess
 import sys
@@ -12,14 +13,28 @@ from typing import Self
 from standkeeper.daemon.cli.client import DaemonError
 
 START_SECONDS = 60
+IDLE_PAUSE_SECONDS = 0.2  # for the embedded broker's consumers: it answers an empty fetch at once
+
+_claims: list[socket.socket] = []
 
 
 def free_port(preferred: int = 0) -> int:
+    """A port on loopback that no other caller gets, in this process or another, for as long as this one lives.
+
+    A server takes seconds to start listening. Meanwhile the UDP port of the same number is held, as a lock.
+    """
+    claim = socket.socket(type=socket.SOCK_DGRAM)
     try:
         with socket.create_server(("127.0.0.1", preferred)) as probe:
-            return int(probe.getsockname()[1])
-    except OSError:
+            port = int(probe.getsockname()[1])
+            claim.bind(("127.0.0.1", port))
+    except OSError as error:
+        claim.close()
+        if error.errno not in (errno.EADDRINUSE, errno.EACCES):
+            raise
         return free_port()
+    _claims.append(claim)
+    return port
 
 
 class Server:

@@ -16,7 +16,7 @@ from standkeeper.daemon.lanes.plan_writer import AirportLane
 from standkeeper.daemon.monitoring.health import OUTAGES, StoppedError, describe_outage
 from standkeeper.daemon.monitoring.metrics import Gauges
 from standkeeper.daemon.storage.store import NotOwnerError, airport_lane
-from standkeeper.daemon.topics.bus import KAFKA_ERRORS
+from standkeeper.daemon.topics.bus import FETCH_WAIT_MS, KAFKA_ERRORS, Poller
 
 log = logging.getLogger(__name__)
 
@@ -47,6 +47,7 @@ class Intake:
         self._services, self._stop = services, stop
         self._partitions: dict[Any, Partition] = {}
         self._consumer: Any = None
+        self._poller = Poller(services.settings)
         self._rebalances, self._rebalances_seen = _Rebalances(), 0
         self._last_upkeep = self._last_probe = self._last_contact = 0.0
         self.last_turn = time.monotonic()
@@ -82,7 +83,7 @@ class Intake:
             # Also how long a rebalance waits for a member, and some brokers wait that out even for a dead one.
             max_poll_interval_ms=max(10_000, session_ms + 2000),
             max_poll_records=settings.batch_size + 500,
-            fetch_max_wait_ms=100,
+            fetch_max_wait_ms=FETCH_WAIT_MS,
             max_partition_fetch_bytes=4 * 1024 * 1024,
             metadata_max_age_ms=30_000,
         )
@@ -129,7 +130,7 @@ class Intake:
 
     def _poll(self) -> Any:
         try:
-            return self._consumer.poll(timeout_ms=100)
+            return self._poller.poll(self._consumer, joining=self._rebalances.assigned is None)
         except OffsetOutOfRangeError:
             self._release(list(self._partitions))  # claiming them again finds out what is missing
         except NoOffsetForPartitionError:

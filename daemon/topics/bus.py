@@ -3,6 +3,7 @@
 import logging
 import ssl
 import threading
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
@@ -20,6 +21,7 @@ log = logging.getLogger(__name__)
 KAFKA_ERRORS: tuple[type[Exception], ...] = (KafkaError, OSError)
 ACTION_HEADER = "standkeeper-action"
 WAIT_SECONDS = 10
+FETCH_WAIT_MS = 500
 LARGEST_RECORD = 2 * limits.FILE_BYTES
 
 
@@ -35,6 +37,27 @@ class Outgoing:
 def partition_of(key: str, partitions: int) -> int:
     """Where Kafka's own default partitioner puts a key."""
     return int(murmur2(key.encode()) & 0x7FFFFFFF) % partitions
+
+
+class Poller:
+    """Waits for records without using the processor.
+
+    Kafka holds an empty fetch until a record comes. A broker that answers at once would have the client ask again
+    without end, so it is asked briefly, with pauses that grow for as long as nothing comes.
+    """
+
+    def __init__(self, settings: Settings) -> None:
+        self._longest_pause = settings.kafka_idle_pause_seconds
+        self._pause = 0.0
+
+    def poll(self, consumer: Any, joining: bool) -> Any:
+        # kafka-python throws away a join that ends between two polls, and starts another.
+        if joining or not self._longest_pause:
+            return consumer.poll(timeout_ms=FETCH_WAIT_MS)
+        time.sleep(self._pause)
+        records = consumer.poll(timeout_ms=1)
+        self._pause = 0.0 if records else min(self._longest_pause, 1.1 * self._pause + 0.001)
+        return records
 
 
 class Bus:
@@ -70,7 +93,9 @@ class Bus:
 
     def consumer(self, **options: Any) -> Any:
         usual = {"enable_auto_commit": False, "auto_offset_reset": "none", "allow_auto_create_topics": False}
-        return KafkaConsumer(**self._options, **usual, isolation_level="read_committed", **options)
+        return KafkaConsumer(
+            **self._options, **usual, isolation_level="read_committed", metrics_enabled=False, **options
+        )
 
     def create_topics(self) -> None:
         settings, large = self.settings, {"max.message.bytes": str(limits.FILE_BYTES // 2)}

@@ -152,6 +152,7 @@ class Site:
             "kafka_group_id": self.name,
             "key_prefix": f"{self.name}:",
             "kafka_session_seconds": 3 if apache_kafka.JARS.exists() else 6,  # the least that each broker takes
+            "kafka_idle_pause_seconds": 0 if apache_kafka.JARS.exists() else embedded.IDLE_PAUSE_SECONDS,
             "clock": "events",
             **settings,
         }

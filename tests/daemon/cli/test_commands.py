@@ -2,8 +2,10 @@ import json
 import os
 import re
 import signal
+import socket
 import subprocess
 import sys
+from contextlib import ExitStack
 
 import httpx
 import jsonschema
@@ -30,21 +32,29 @@ def test_the_sample_has_every_rule_and_every_event_type():
     assert sorted({event["type"] for event in json_lines(EVENTS.read_text())}) == EVENT_TYPES
 
 
-def test_the_demo_shows_events_with_their_moves_and_ctrl_c_leaves_nothing_running(tmp_path):
+def test_two_demos_at_once_show_events_with_their_moves_and_ctrl_c_leaves_nothing_running(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        wanted_by_both = {"STANDKEEPER_HTTP_PORT": str(probe.getsockname()[1]), "TMPDIR": str(tmp_path)}
     command = [sys.executable, "-u", "-m", "standkeeper.daemon", "demo", "--seconds", "0"]
-    with subprocess.Popen(
-        command, stdout=subprocess.PIPE, text=True, env=os.environ | {"TMPDIR": str(tmp_path)}
-    ) as demo:
-        shown = ""
-        while "Ctrl-C" not in shown and (line := demo.stdout.readline()):
-            shown += line
-        children = psutil.Process(demo.pid).children(recursive=True)
-        board = httpx.get(re.search(r"http://\S+", shown)[0])
-        demo.send_signal(signal.SIGINT)
-    assert re.search(
-        r"07:00  ZA101/ZA102 now leaves 07:55\n    ZA103/ZA104  A1 -> \w+: ZA101/ZA102 is on A1 until 07:55", shown
-    )
-    assert (board.status_code, demo.returncode, len(children)) == (200, 0, 4)
+    boards, children = set(), []
+    with ExitStack() as running:
+        demos = [
+            subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=os.environ | wanted_by_both) for _ in "12"
+        ]
+        for demo in demos:
+            running.enter_context(demo)
+            running.callback(demo.send_signal, signal.SIGINT)
+        for demo in demos:
+            shown = ""
+            while "Ctrl-C" not in shown and (line := demo.stdout.readline()):
+                shown += line
+            assert re.search(
+                r"07:00  ZA101/ZA102 now leaves 07:55\n    ZA103/ZA104  A1 -> \w+: ZA101/ZA102 is on A1 until 07:55",
+                shown,
+            )
+            boards.add(httpx.get(re.search(r"http://\S+", shown)[0]).raise_for_status().url)
+            children += psutil.Process(demo.pid).children(recursive=True)
+    assert (len(boards), len(children), [demo.returncode for demo in demos]) == (2, 8, [0, 0])
     assert not any(child.is_running() for child in children)
     assert list(tmp_path.iterdir()) == []
 
