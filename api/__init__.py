@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Self
+from typing import Literal, Self, TypedDict, Unpack
 from warnings import warn
 
 from standkeeper.daemon.formats.airport_reader import read_airport
@@ -21,14 +21,26 @@ from standkeeper.model.planning.method import Method
 from standkeeper.model.reports.explain import Explanation, explain
 from standkeeper.model.solver.pool import Solver
 
-__all__ = ["Day", "Explanation", "InputError", "Update", "WholePlan", "plan"]
+__all__ = ["Day", "Explanation", "InputError", "ReadingOptions", "Update", "WholePlan", "plan"]
 
 File = str | PathLike[str]
 Policy = Mapping[str, object]
 
 
-def _read(airport: File, schedule: File, policy: Policy | None, with_stands: bool) -> tuple[Airport, Schedule]:
-    reading = Reading()
+class ReadingOptions(TypedDict, total=False):
+    """What settles an ambiguous file. Each is the commands' option of the same name; `columns` is `--column`."""
+
+    encoding: str | None
+    date_order: Literal["dmy", "mdy"] | None
+    timezone: str | None
+    sheet: str | None
+    columns: Mapping[str, str]
+
+
+def _read(
+    airport: File, schedule: File, policy: Policy | None, options: ReadingOptions, with_stands: bool
+) -> tuple[Airport, Schedule]:
+    reading = Reading(**options)
     read = read_airport(Path(airport), reading, policy)
     rotations = read_schedule(Path(schedule), read, reading, with_stands)
     for warning in reading.warnings:
@@ -37,10 +49,16 @@ def _read(airport: File, schedule: File, policy: Policy | None, with_stands: boo
 
 
 def plan(
-    airport: File, schedule: File, *, policy: Policy | None = None, seconds: float = 60, seed: int = 0
+    airport: File,
+    schedule: File,
+    *,
+    policy: Policy | None = None,
+    seconds: float = 60,
+    seed: int = 0,
+    **reading: Unpack[ReadingOptions],
 ) -> WholePlan:
     """A plan from scratch. The schedule's stands are ignored."""
-    read, listed = _read(airport, schedule, policy, with_stands=False)
+    read, listed = _read(airport, schedule, policy, reading, with_stands=False)
     step = loading.begin(read, listed.rotations, "plan")
     loading.give_stands(step, planner.plan(step.state, Method(seconds, seed=seed)).placements(step.state))
     step.state.version = 1
@@ -50,8 +68,10 @@ def plan(
 class Day:
     """A plan that follows events, whose `at` is its clock. Use it in a `with` block: it owns a solver process."""
 
-    def __init__(self, airport: File, schedule: File, *, policy: Policy | None = None) -> None:
-        read, listed = _read(airport, schedule, policy, with_stands=True)
+    def __init__(
+        self, airport: File, schedule: File, *, policy: Policy | None = None, **reading: Unpack[ReadingOptions]
+    ) -> None:
+        read, listed = _read(airport, schedule, policy, reading, with_stands=True)
         self._first = loading.offline(read, listed.rotations)
         self._state, self._solver = self._first.state, Solver()
 

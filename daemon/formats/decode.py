@@ -1,6 +1,7 @@
 """Bytes from outside to an event, or to the reason why they are not one."""
 
 import json
+import math
 import re
 from typing import Any, TypeVar
 
@@ -65,7 +66,7 @@ def parse_json(text: str) -> Any:
         if depth > limits.NESTING:
             raise InputError(f"it is nested more than {limits.NESTING} deep")
     try:
-        document = json.loads(text, object_pairs_hook=without_repeats)
+        document = json.loads(text, object_pairs_hook=_json_object)
         if _SURROGATE.search(text):
             json.dumps(document, ensure_ascii=False).encode()
     except json.JSONDecodeError as error:
@@ -78,6 +79,15 @@ def parse_json(text: str) -> Any:
     except ValueError:
         raise InputError("it has a number with thousands of digits") from None
     return document
+
+
+def _json_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    for key, value in pairs:
+        if isinstance(value, float) and math.isnan(value):
+            raise InputError(
+                f"the value of {quoted(key)} is NaN, which JSON does not have. Write null, or leave it out"
+            )
+    return without_repeats(pairs)
 
 
 def without_repeats(pairs: list[tuple[Any, Any]]) -> dict[Any, Any]:

@@ -29,6 +29,10 @@ class Reading:
     columns: Mapping[str, str] = field(default_factory=dict)  # our name: the file's heading
     warnings: list[str] = field(default_factory=list)
 
+    def __post_init__(self) -> None:
+        if self.date_order not in (None, "dmy", "mdy"):
+            raise InputError(f"date_order: it is dmy or mdy, not {quoted(self.date_order)}")
+
 
 def read_bytes(path: Path, most: int = limits.FILE_BYTES) -> bytes:
     try:

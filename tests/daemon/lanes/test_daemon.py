@@ -66,6 +66,7 @@ def test_each_bad_record_is_rejected_once_with_its_cause_and_the_day_goes_on(sha
         b"\xff\xfe{}": "not UTF-8",
         b"{not json": "not JSON",
         b"[" * 5000: "nested",
+        event(type="flight_delay", rotation="T0", delay_minutes=float("nan")): '"delay_minutes" is NaN',
         event(padding="x" * 5 * limits.EVENT_BYTES): "limit",
         event(type="flight_dealy"): 'Did you mean "flight_delay"',
         event(type="cancellation", rotation="T0", airport="XXX"): "XXX is not loaded",
