@@ -13,7 +13,7 @@ from zoneinfo import ZoneInfo
 import psutil
 from redis import Redis
 
-from bench.judging import SCENARIOS, percentile, table
+from bench.judging import SCENARIOS, judge, percentile, table, variant_of
 from tests.support.site import Daemon, Site, eventually, files_of, json_lines, kafka_server, owner_among, redis_server
 
 TEN_DAYS = SCENARIOS / "ohare-ten-days"
@@ -88,6 +88,8 @@ def scale_and_memory(new_site: NewSite, redis: Redis) -> Rows:
             site.send(events[start:end])
             work_off(site.daemons[0], end)
             held.append(megabytes(site.daemons[0]))
+            if end == two_days:
+                yield judged(site, events[:end])
         measured = f"{held[1]:.0f} MiB, {held[1] / held[0]:.2f} × the {held[0]:.0f} after two days"
         yield (
             f"Memory: after {len(events)} events",
@@ -95,6 +97,15 @@ def scale_and_memory(new_site: NewSite, redis: Redis) -> Rows:
             measured,
             held[1] < 950 and held[1] <= 1.2 * held[0],
         )
+
+
+def judged(site: Site, events: list[Json]) -> tuple[object, ...]:
+    """The referee checks the whole plan at each event, so all ten days would take it most of an hour."""
+    site.daemons[0].await_event("ORD", events[-1]["id"])
+    folder = variant_of(TEN_DAYS, site.folder / "judged", events)
+    verdict = judge("replay", folder, "\n".join(map(json.dumps, site.read("updates"))))
+    measured = f"{verdict['faults']} faults in {verdict['repairs']} repairs"
+    return f"Legal: the first two days, {len(events)} events", "no fault", measured, not verdict["faults"]
 
 
 def backlog(new_site: NewSite) -> Rows:

@@ -45,6 +45,15 @@ def judge(what: str, scenario: Path, output: str, *options: str) -> dict[str, An
     return json.loads(done.stdout)
 
 
+def variant_of(scenario: Path, folder: Path, events: list[dict[str, Any]]) -> Path:
+    """The same airport and schedule, with other events."""
+    folder.mkdir()
+    for path in files_of(scenario)[:2]:
+        (folder / path.name).symlink_to(path)
+    (folder / "events.jsonl").write_text("".join(json.dumps(event) + "\n" for event in events))
+    return folder
+
+
 def replay(scenario: Path, *options: str) -> Day:
     started = time.monotonic()
     output = standkeeper("replay", *files_of(scenario), "--json", *options).stdout

@@ -9,7 +9,6 @@ from typing import Any
 
 from bench.judging import NO_GAPS, SCENARIOS, plan, replay, table
 
-SLIDING_MIP = {"midway-day": 10515, "midway-four-days": 34750, "ohare-day": 31045}
 ORDERS = list(itertools.product(("classical", "alldiff", "notbreak"), ("frba", "wdeg"), ("first", "bivs")))
 Rows = Iterator[tuple[object, ...]]
 
@@ -38,6 +37,14 @@ def with_peak_memory(name: str) -> tuple[dict[str, Any], float]:
     return plan(SCENARIOS / name, 60, *NO_GAPS), resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
 
 
+def cost_of_its_own_plan(scenario: Path) -> int:
+    """By the referee, of the plan in the scenario's stand column."""
+    from world import World
+
+    world = World(scenario)
+    return world.cost(world.plan)
+
+
 def targets() -> Rows:
     example = SCENARIOS / "paper-example"
     costs = [
@@ -60,8 +67,8 @@ def targets() -> Rows:
         f"{found['assigned']} in {found['seconds']:.0f} s, gap {found['gap']:.1%}",
         found["assigned"] == 256 and found["seconds"] <= 30,
     )
-    for name, most in SLIDING_MIP.items():
-        found = plan(SCENARIOS / name, 60, *NO_GAPS)
+    for name in ("midway-day", "midway-four-days", "ohare-day"):
+        found, most = plan(SCENARIOS / name, 60, *NO_GAPS), cost_of_its_own_plan(SCENARIOS / name)
         measured = (
             f"{found['cost']} ({found['cost'] / most:.2f} ×) in {found['seconds']:.1f} s; lower bound "
             f"{found['lower_bound']}"

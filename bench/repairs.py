@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from bench.judging import NO_GAPS, SCENARIOS, Day, peer, replay, table
+from bench.judging import NO_GAPS, SCENARIOS, Day, peer, replay, table, variant_of
 from standkeeper.model.minutes import in_utc
 from tests.support.random_airport import random_day, write_day
 from tests.support.site import files_of, json_lines, standkeeper
@@ -134,9 +134,6 @@ def mass_closure(scratch: Path) -> Rows:
     peak = max(starts, key=lambda minute: sum(minute <= start < minute + 60 for start in starts))
     stands = [name for name, stand in world.stands.items() if stand["kind"] == "contact"][::4]
     for label, lasting in (("for 3 hours", {"end": in_utc(peak + 180).isoformat()}), ("until reopened", {})):
-        (folder := scratch / label).mkdir()
-        for path in files_of(source)[:2]:
-            (folder / path.name).symlink_to(path)
         event = {
             "id": "e1",
             "airport": "ORD",
@@ -145,7 +142,7 @@ def mass_closure(scratch: Path) -> Rows:
             "stands": stands,
             **lasting,
         }
-        (folder / "events.jsonl").write_text(json.dumps(event))
+        folder = variant_of(source, scratch / label, [event])
         (world := World(folder)).apply(event)
         ours, theirs = replay(folder), peer("greedy", folder)
         mine, its = (
