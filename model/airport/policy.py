@@ -23,9 +23,13 @@ class Policy(Document):
     notice_minutes: Minutes = 60
     """A move with less notice than this is a late move."""
     move_cost: Cost = 150
+    """For each unit of weight, the price of leaving a published stand for another."""
     late_move_cost: Cost = 300
+    """In place of `move_cost`, for a move with less than `notice_minutes` of notice."""
     tow_cost: Cost = 25
+    """The price of each tow, whatever the weight."""
     unassigned_cost: Annotated[int, Field(ge=0, le=1_000_000)] = 10_000
+    """For each unit of weight, the price of an operation that has no stand."""
     tight_gap_cost: Cost = 100
     """Scales the price of little slack to a neighbour on the stand; 0 turns it off."""
     repair_seconds: Annotated[float, Field(gt=0, le=60)] = 2.0

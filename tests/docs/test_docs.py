@@ -79,7 +79,8 @@ def test_every_setting_command_event_and_policy_default_is_documented():
         command.name for command in app.registered_commands
     }
     assert set(re.findall(r"`(\w+)`", text("events.md"))) >= set(EVENT_TYPES)
-    defaults = dict(re.findall(r"^\| `(\w+)` \| (\w+) \|", text("rules.md"), re.MULTILINE))
+    defaults = dict(re.findall(r"^\| `(\w+)` \| (\w+) \| \S.* \|$", text("rules.md"), re.MULTILINE))
+    assert all(key.get("description") for key in Policy.model_json_schema()["properties"].values())
     assert defaults.keys() == Policy.model_fields.keys()
     assert Policy().with_overrides(defaults).model_dump() == Policy().model_dump()
 
