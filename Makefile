@@ -1,5 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# A strict editable install links each file into build/, where editors and mypy can follow it.
+# So it is made again whenever a file comes or goes.
+SOURCE_LIST := build/sources-$(firstword $(shell find api daemon model -type f -not -name '*.pyc' | sort | cksum))
 
 .PHONY: demo test lint bench kafka dashboard clean
 
@@ -13,10 +16,8 @@ test: .venv/test
 lint: .venv/dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	@# mypy must see the folders under the names that they are installed by.
-	mkdir -p .cache/typed/standkeeper
-	for package in api daemon model; do ln -sfn ../../../$$package .cache/typed/standkeeper/$$package; done
-	MYPYPATH=.cache/typed $(BIN)/mypy -p standkeeper.api -p standkeeper.daemon -p standkeeper.model
+	$(BIN)/lint-imports --cache-dir .cache/imports
+	$(BIN)/mypy -p standkeeper.api -p standkeeper.daemon -p standkeeper.model
 	$(BIN)/mypy deploy examples
 
 bench: .venv/dev
@@ -34,8 +35,11 @@ clean:
 .venv/demo: EXTRAS = demo
 .venv/test: EXTRAS = demo test
 .venv/dev: EXTRAS = demo test dev
-.venv/demo .venv/test .venv/dev: pyproject.toml
+.venv/demo .venv/test .venv/dev: pyproject.toml $(SOURCE_LIST)
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable ".[$$(echo $(EXTRAS) | tr ' ' ,)]"
+	$(BIN)/pip install --quiet --config-settings editable_mode=strict --editable ".[$$(echo $(EXTRAS) | tr ' ' ,)]"
 	touch $(addprefix .venv/,$(EXTRAS))
+
+$(SOURCE_LIST):
+	mkdir -p build && rm -f build/sources-* && touch $@

@@ -37,6 +37,11 @@ def shared():
     return require((SHARED / "referee").exists() and SHARED, "the scenarios and the referee in ../shared")
 
 
+def pytest_itemcollected(item):
+    if "shared" in item.fixturenames:
+        item.add_marker("shared")
+
+
 @pytest.fixture(scope="session")
 def kafka(tmp_path_factory):
     assert apache_kafka.JARS.exists() or not os.environ.get("CI"), "CI must run on Apache Kafka"
