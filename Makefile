@@ -9,9 +9,10 @@ SOURCE_LIST := build/sources-$(firstword $(shell find api daemon model -type f -
 demo: .venv/demo
 	$(BIN)/standkeeper demo $(ARGS)
 
-# Runs on Apache Kafka after `make kafka`, and on the embedded broker otherwise.
+# Runs on Apache Kafka after `make kafka`, and on the embedded broker otherwise. Much of the time is spent
+# waiting for servers, hence three processes for two cores.
 test: .venv/test
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
 
 lint: .venv/dev
 	$(BIN)/ruff check .

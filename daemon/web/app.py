@@ -20,7 +20,7 @@ from standkeeper.daemon.web.routes import router
 from standkeeper.model.errors import InputError, RefusedError, UnknownNameError, worded
 from standkeeper.model.messages.updates import Message
 
-BOARD = Path(__file__).parent / "board"
+BOARD = Path(__file__).resolve().parent / "board"  # in an editable install this file is a link
 _STATUSES = {UnknownNameError: 404, RefusedError: 409, InputError: 422, BusyError: 429, UnansweredError: 504}
 
 

@@ -296,7 +296,7 @@ def test_a_hung_solver_during_a_rebalance_and_a_long_silence(site):
     eventually(lambda: daemon.metric("solver_restarts_total") == 1)
     assert not worker.is_running()
 
-    takeovers = (daemon.log() + other.log()).count("took over")
+    takeovers = eventually(lambda: (daemon.log() + other.log()).count("took over"))
     time.sleep(7)
     carries_on(site, other, 1, 3)
     assert (daemon.log() + other.log()).count("took over") == takeovers
