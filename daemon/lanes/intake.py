@@ -1,6 +1,7 @@
 """Reads Kafka and hands each record to its lane. It never solves, so the consumer keeps its place in the group."""
 
 import logging
+import struct
 import threading
 import time
 from collections.abc import Iterator, Sequence
@@ -124,13 +125,17 @@ class Intake:
                 # The client's way of saying that a rebalance has just taken away the partition asked about.
                 log.info("the assignment changed", exc_info=True)
                 self._release(list(self._partitions))
+            except struct.error:
+                # The embedded broker can answer a join with no assignment at all, and the client is then stuck.
+                log.warning("the broker's answer could not be read, so the daemon joins its group anew", exc_info=True)
+                return
             except OUTAGES as error:
                 health.report("intake", *describe_outage(error))
                 self._stop.wait(0.2)
 
     def _poll(self) -> Any:
         try:
-            return self._poller.poll(self._consumer, joining=self._rebalances.assigned is None)
+            return self._poller.poll(self._consumer)
         except OffsetOutOfRangeError:
             self._release(list(self._partitions))  # claiming them again finds out what is missing
         except NoOffsetForPartitionError:

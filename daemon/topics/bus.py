@@ -50,11 +50,12 @@ class Poller:
         self._longest_pause = settings.kafka_idle_pause_seconds
         self._pause = 0.0
 
-    def poll(self, consumer: Any, joining: bool) -> Any:
-        # kafka-python throws away a join that ends between two polls, and starts another.
-        if joining or not self._longest_pause:
-            return consumer.poll(timeout_ms=FETCH_WAIT_MS)
+    def poll(self, consumer: Any) -> Any:
         time.sleep(self._pause)
+        # kafka-python throws away a join that ends between two polls, and has no public way to say that one is due.
+        if not self._longest_pause or consumer._coordinator.need_rejoin():
+            self._pause = 0.0
+            return consumer.poll(timeout_ms=FETCH_WAIT_MS)
         records = consumer.poll(timeout_ms=1)
         self._pause = 0.0 if records else min(self._longest_pause, 1.1 * self._pause + 0.001)
         return records
