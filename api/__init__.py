@@ -38,10 +38,10 @@ class ReadingOptions(TypedDict, total=False):
 
 
 def _read(
-    airport: File, schedule: File, policy: Policy | None, options: ReadingOptions, with_stands: bool
+    airport: File | Airport, schedule: File, policy: Policy | None, options: ReadingOptions, with_stands: bool
 ) -> tuple[Airport, Schedule]:
     reading = Reading(**options)
-    read = read_airport(Path(airport), reading, policy)
+    read = airport if isinstance(airport, Airport) else read_airport(Path(airport), reading, policy)
     rotations = read_schedule(Path(schedule), read, reading, with_stands)
     for warning in reading.warnings:
         warn(warning, stacklevel=3)
@@ -72,6 +72,7 @@ class Day:
         self, airport: File, schedule: File, *, policy: Policy | None = None, **reading: Unpack[ReadingOptions]
     ) -> None:
         read, listed = _read(airport, schedule, policy, reading, with_stands=True)
+        self._policy, self._reading = policy, reading
         self._first = loading.offline(read, listed.rotations)
         self._state, self._solver = self._first.state, Solver()
 
@@ -90,6 +91,28 @@ class Day:
         if isinstance(refusal := outcome.effects[0], InputError):
             raise refusal
         return outcome.update
+
+    def load(
+        self,
+        schedule: File,
+        *,
+        airport: File | None = None,
+        renamed_stands: Mapping[str, str] | None = None,
+        **reading: Unpack[ReadingOptions],
+    ) -> Update | None:
+        """A further schedule, and perhaps a new airport file. A bad one raises InputError, and changes nothing.
+
+        The policy and the reading options that the day began with still hold, unless given again.
+        """
+        running = self._state.airport
+        read, listed = _read(airport or running, schedule, self._policy, self._reading | reading, with_stands=True)
+        file = read.file if airport else read.file.model_copy(update={"renamed_stands": None})
+        read = Airport(file.with_renames(renamed_stands))
+        rotations = loading.rotations_of(read, listed.rows, self._state.now)
+        step = loading.planned_offline(loading.join(self._state, read, rotations))
+        update = step.finish(self._solver)
+        self._state, step.state.unsaved = step.state, Unsaved()
+        return update
 
     def plan(self) -> WholePlan:
         return whole_plan(self._state)

@@ -13,4 +13,6 @@ CLOSURES = 5000
 REPEATS = 4000
 STAY_DAYS = 90
 WEIGHT = 1000
+REPORTS = 200  # block reports and cancellations of one leg
+SWAPS = 20_000
 SEEN_IDS = 100_000

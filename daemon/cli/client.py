@@ -10,8 +10,8 @@ import httpx
 
 from standkeeper.daemon.settings import Settings
 from standkeeper.model.airport.airport import Airport
+from standkeeper.model.deriving.rows import Row
 from standkeeper.model.errors import InputError
-from standkeeper.model.plan.schedule import Row
 
 PATIENCE_SECONDS = 90
 

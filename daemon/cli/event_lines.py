@@ -5,14 +5,17 @@ from datetime import datetime
 from standkeeper.model.airport.airport import Airport
 from standkeeper.model.messages.events import (
     AircraftChange,
+    AircraftSwap,
     Block,
     Cancellation,
     Event,
     FlightDelay,
     Maintenance,
     NewRotation,
+    Retraction,
     StandClosure,
     StandReopened,
+    Tick,
 )
 
 
@@ -20,8 +23,12 @@ def narrate(event: Event, airport: Airport, labels: dict[str, str]) -> str:
     def clock(time: datetime) -> str:
         return f"{time.astimezone(airport.zone) if time.tzinfo else time:%H:%M}"
 
-    name = getattr(event, "rotation", None) or getattr(event, "flight", None) or getattr(event, "registration", "")
-    who = labels.get(name, name)
+    def called(naming: object) -> str:
+        names = (getattr(naming, field, None) for field in ("rotation", "flight", "registration"))
+        name: str = next(filter(None, names), "")
+        return labels.get(name, name)
+
+    who = called(event)
     match event:
         case FlightDelay():
             times = [
@@ -39,7 +46,13 @@ def narrate(event: Event, airport: Airport, labels: dict[str, str]) -> str:
         case StandReopened():
             what = f"{', '.join(event.stands)} reopened"
         case Cancellation():
-            what = f"{who} is cancelled"
+            what = f"{who} is cancelled" if event.flight or not event.leg else f"the {event.leg} of {who} is cancelled"
+        case AircraftSwap():
+            what = f"{who} is now flown by the aircraft of {called(event.inbound)}"
+        case Retraction():
+            what = f"event {event.event} is taken back"
+        case Tick():
+            what = "time passes"
         case AircraftChange():
             what = f"{who} is now a {event.aircraft}"
         case NewRotation():

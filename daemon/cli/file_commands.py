@@ -225,6 +225,9 @@ def replay(
     schedule_path: options.SchedulePath,
     event_paths: options.EventPaths,
     summary: Annotated[bool, typer.Option("--summary", help="Print only the day's figures.")] = False,
+    out: Annotated[
+        Path | None, typer.Option(help="Also write the whole plan as it stands at the end, as JSON.")
+    ] = None,
     policy: Policy = None,
     as_json: Json = False,
     encoding: Encoding = None,
@@ -234,6 +237,7 @@ def replay(
     column: Columns = None,
 ) -> None:
     """Run the daemon's repair loop on a file of events, one at a time, with no servers."""
+    options.check_writable(out)
     with Solver() as solver, terminal.progress_bar() as bar:
         with options.reading_files(encoding, date_order, timezone, sheet, column) as reading:
             airport = read_airport(airport_path, reading, options.pairs(policy))
@@ -270,6 +274,8 @@ def replay(
                 terminal.warn(f"{item.place}: {cause}", "rejected")
             if events:
                 report(outcome, narrate(events[-1], airport, labels))
+    if out:
+        out.write_text(whole_plan(state).model_dump_json() + "\n", "utf-8")
     if not as_json:
         shown = tally.summary().model_dump()
         terminal.figures(

@@ -11,6 +11,7 @@ from typing import Annotated
 
 import typer
 
+from standkeeper.daemon.cli import entry_commands as entries
 from standkeeper.daemon.cli import file_commands as files
 from standkeeper.daemon.cli import on_call_commands as on_call
 from standkeeper.daemon.cli import server_commands as servers
@@ -23,17 +24,12 @@ _COMMANDS: dict[str, list[Callable[..., None]]] = {
     "Without a daemon": [servers.demo, files.init, files.check, files.plan, files.replay, files.schema],
     "Running the daemon": [servers.serve, servers.load, servers.send, servers.export, servers.import_],
     "On call": [
-        *(
-            on_call.status,
-            on_call.explain,
-            on_call.history,
-            on_call.what_if,
-            on_call.replan,
-            on_call.apply,
-            on_call.pin,
-            on_call.unpin,
-        ),
-        *(on_call.tow, on_call.close, on_call.reopen, on_call.delay, on_call.pause, on_call.resume),
+        *(on_call.status, on_call.explain, on_call.history, on_call.what_if, on_call.replan, on_call.apply),
+        *(on_call.pin, on_call.unpin, on_call.tow, on_call.pause, on_call.resume),
+    ],
+    "Entering events by hand": [
+        *(entries.close, entries.reopen, entries.delay, entries.cancel, entries.swap),
+        *(entries.on_block, entries.off_block, entries.retract),
     ],
 }
 

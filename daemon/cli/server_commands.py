@@ -55,6 +55,12 @@ def load(
     time_limit: Annotated[
         float, typer.Option(min=0.01, metavar="SECONDS", help="For planning rotations without a stand.")
     ] = 10,
+    rename: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--rename-stand", metavar="OLD=NEW", help="A stand of the running plan has a new name. Repeatable."
+        ),
+    ] = None,
     why: options.Why = "",
     policy: Policy = None,
     as_json: Json = False,
@@ -71,7 +77,8 @@ def load(
         schedule = read_schedule(schedule_path, airport, reading)
     with terminal.progress_bar() as bar:
         bar.add_task(f"loading {airport.code}", total=None)
-        answer = client.load(airport, schedule.rows, anew=anew, time_limit=time_limit, why=why)
+        renames = options.pairs(rename, "--rename-stand") or None
+        answer = client.load(airport, schedule.rows, anew=anew, time_limit=time_limit, why=why, renamed_stands=renames)
     if as_json:
         terminal.emit(answer)
         return

@@ -15,12 +15,20 @@ from rich.text import Text
 
 from standkeeper.daemon.storage.history import Entry
 from standkeeper.model.day.proposals import Proposal
-from standkeeper.model.messages.updates import Change, Conflict, OperationName, Update, Waiting
+from standkeeper.model.messages.updates import Change, Conflict, DepartureChange, OperationName, Update, Waiting
 from standkeeper.model.reports.explain import Explanation
+from standkeeper.model.reports.loose_ends import LooseEndKind
 from standkeeper.model.reports.overview import Overview
 
 ALTERNATIVES_SHOWN = 12
 CHANGES_SHOWN = 60
+LOOSE_ENDS_SHOWN = 20
+_LOOSE_ENDS: dict[LooseEndKind, str] = {
+    "no_departure": "No departure",
+    "no_aircraft": "No aircraft",
+    "not_arrived": "Not arrived",
+    "tow_unconfirmed": "Tow not reported",
+}
 
 out = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 160)
 err = Console(stderr=True, markup=False, highlight=False, emoji=False)
@@ -80,6 +88,18 @@ def change_line(change: Change) -> str:
     return f"{name_of(change)}  {change.source or 'no stand'} -> {change.to or 'no stand'}: {change.why}"
 
 
+def departure_text(change: DepartureChange) -> str:
+    new, old = change.to or "no stand", change.source or "no stand"
+    return f"{change.flight or change.rotation} now leaves from {new}, not {old}"
+
+
+def departure_lines(changes: Sequence[DepartureChange], indent: str = "") -> None:
+    """Those that no line about a move has told of."""
+    for change in changes:
+        if change.reason != "move":
+            say(f"{indent}{departure_text(change)}: {change.why}", "yellow")
+
+
 def update_lines(update: Update, known_conflicts: set[str]) -> None:
     """An update under the event that caused it. Each conflict is shown once."""
     if not update.event_ids and len(update.changes) > 8:
@@ -87,6 +107,7 @@ def update_lines(update: Update, known_conflicts: set[str]) -> None:
     else:
         for change in update.changes:
             say(f"    {change_line(change)}", "green" if change.to else "red")
+    departure_lines(update.departure_changes, indent="    ")
     for conflict in update.conflicts:
         if conflict.why not in known_conflicts:
             known_conflicts.add(conflict.why)
@@ -112,6 +133,7 @@ def show_proposal(proposal: Proposal, zone: ZoneInfo, done: str) -> None:
         table(["flight", "start", "from", "to", "why"], rows)
     if len(changes) > CHANGES_SHOWN:
         say(f"... and {len(changes) - CHANGES_SHOWN} more; --json lists them all.")
+    departure_lines(proposal.departure_changes)
     attention(proposal.conflicts, proposal.without_stand, zone)
     count = f"{len(changes) or 'No'} change{'s' * (len(changes) != 1)} of stand"
     costs = f"cost {proposal.cost_before} before, {proposal.cost_after} after"
@@ -131,7 +153,12 @@ def show_overview(overview: Overview) -> None:
     attention(overview.conflicts, overview.without_stand, zone)
     for operation in overview.overdue:
         say(f"Overdue: {name_of(operation)} has not been seen to leave {operation.stand}", "yellow")
-    if not (overview.conflicts or overview.without_stand or overview.overdue or overview.paused):
+    for end in overview.loose_ends[:LOOSE_ENDS_SHOWN]:
+        where = f"{end.stand or 'no stand'} from {clock(end.start, zone)}"
+        say(f"{_LOOSE_ENDS[end.kind]}: {name_of(end)}, {where}: {end.why}", "yellow")
+    if (hidden := sum(counted.loose_ends.values()) - LOOSE_ENDS_SHOWN) > 0:
+        say(f"... and {hidden} later ones; --json lists them.")
+    if not (overview.conflicts or overview.without_stand or overview.overdue or overview.loose_ends or overview.paused):
         say("Nothing needs attention.", "green")
     figures(
         {
@@ -148,10 +175,16 @@ def show_overview(overview: Overview) -> None:
 def show_explanation(explanation: Explanation, everything: bool) -> None:
     zone = ZoneInfo(explanation.timezone)
     say(
-        f"{explanation.label} (rotation {explanation.rotation}, type {explanation.aircraft})"
+        f"{explanation.label} (rotation {explanation.rotation}, type {explanation.aircraft}"
+        + (f", {explanation.registration})" if explanation.registration else ")")
         + " is cancelled" * explanation.cancelled,
         "bold",
     )
+    for leg in explanation.legs:
+        news = ", cancelled" if leg.cancelled else f", expected {clock(leg.estimated, zone)}" if leg.estimated else ""
+        say(f"{leg.leg.capitalize()} {leg.flight or 'without a number'}: scheduled {clock(leg.scheduled, zone)}{news}.")
+    for why in explanation.attention:
+        say(f"Needs attention: {why}.", "yellow")
     for operation in explanation.operations:
         times = f"{clock(operation.start, zone)} to {clock(operation.end, zone)}"
         say(f"{operation.part}, {times}, on {operation.stand or 'no stand'}: {operation.why}.")
@@ -165,16 +198,21 @@ def show_explanation(explanation: Explanation, everything: bool) -> None:
             ["when", "part", "from", "to", "why"],
             ((clock(m.at, zone), m.part, m.source, m.to, m.why) for m in explanation.moves),
         )
+    if explanation.entries:
+        table(
+            ["when", "said", "id, to retract it"], ((clock(e.at, zone), e.what, e.event) for e in explanation.entries)
+        )
 
 
 def show_history(entries: Sequence[Entry], zone: ZoneInfo) -> None:
     def result(entry: Entry) -> str:
         moves = "; ".join(f"{name_of(c)} {c.source or '-'} -> {c.to or '-'}" for c in entry.changes[:3])
         more = f" and {entry.change_count - 3} more" if entry.change_count > 3 else ""
-        return f"refused: {entry.refused}" if entry.refused else moves + more
+        told = [departure_text(change) for change in entry.departure_changes[:3]]
+        return f"refused: {entry.refused}" if entry.refused else "; ".join(filter(None, [moves + more, *told]))
 
     rows = (
-        (clock(e.time, zone), e.version, e.what, e.who, e.why or ", ".join(e.event_ids[-3:]), result(e))
+        (clock(e.time, zone), e.version, e.what, e.who, e.why or None, ", ".join(e.event_ids[-3:]) or None, result(e))
         for e in entries
     )
-    table(["when", "version", "what", "who", "why", "result"], rows)
+    table(["when", "version", "what", "who", "why", "events", "result"], rows)

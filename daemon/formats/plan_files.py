@@ -6,9 +6,9 @@ from datetime import datetime
 from pathlib import Path
 
 from standkeeper.daemon.formats.tables import write_table
+from standkeeper.model.deriving.rows import Row
 from standkeeper.model.errors import InputError
 from standkeeper.model.minutes import HOUR, on_clock
-from standkeeper.model.plan.schedule import Row
 from standkeeper.model.plan.state import State
 
 CHART_FORMATS = (".svg", ".png", ".pdf", ".html")

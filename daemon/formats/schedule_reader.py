@@ -19,12 +19,13 @@ from standkeeper.daemon.formats.tables import Table, is_in_utc, read_table, sque
 from standkeeper.daemon.formats.text_files import Reading
 from standkeeper.model import limits
 from standkeeper.model.airport.airport import Airport
+from standkeeper.model.deriving.repeats import Listed
+from standkeeper.model.deriving.rows import NOTHING, Row
 from standkeeper.model.errors import InputError, problems_of, quoted, suggestion
-from standkeeper.model.messages.lookup import LEGS
+from standkeeper.model.facts.legs import SIDES
+from standkeeper.model.facts.names import flight_key, plain, registration_key
 from standkeeper.model.minutes import in_utc, to_minute
-from standkeeper.model.plan.flights import flight_key, plain
 from standkeeper.model.plan.rotation import Rotation
-from standkeeper.model.plan.schedule import Row
 from standkeeper.model.plan.state import State
 from standkeeper.model.reports.no_stand import suitable_stands
 
@@ -55,7 +56,6 @@ COLUMNS = {
     "origin": "from orig departureairport",
     "destination": "to dest arrivalairport",
 }
-_NOTHING = {"-", "--", "n/a", "na", "#n/a", "null", "none", "tba", "tbd", "\u2013", "\u2014"}
 _DIRECTIONS = dict.fromkeys(("a", "arr", "arrival", "in", "inbound"), "arrival")
 _DIRECTIONS |= dict.fromkeys(("d", "dep", "departure", "out", "outbound"), "departure")
 _USED_UP = ("arrival_date", "departure_date")
@@ -73,7 +73,7 @@ class Schedule:
 
 def read_schedule(path: Path, airport: Airport, reading: Reading, with_stands: bool = True) -> Schedule:
     """Raises one error with all of the file's problems."""
-    for name in reading.columns.keys() - COLUMNS.keys() - _conditions(airport).keys():
+    for name in reading.columns.keys() - COLUMNS.keys() - airport.asked.keys():
         raise InputError(f"--column: there is no column {quoted(name)}.{suggestion(name, COLUMNS)}")
     table = read_table(path, COLUMNS, reading, reading.columns)
     reader = _Reader(path, table, airport, reading)
@@ -83,10 +83,13 @@ def read_schedule(path: Path, airport: Airport, reading: Reading, with_stands: b
             drafts += [(place, draft) for draft in reader.drafts(cells if with_stands else cells | {"stand": ""})]
         except InputError as error:
             table.problems.extend(f"{place}: {problem}" for problem in error.problems)
-    schedule = Schedule([], [], {})
+    schedule, listed = Schedule([], [], {}), Listed(airport)
     for place, draft in _linked(drafts, airport):
         try:
-            _add(schedule, place, draft, airport, named=("rotation" in table.headings))
+            row, doubt = listed.without_repeats(_row(schedule, draft, airport, named=("rotation" in table.headings)))
+            reading.warnings += [f"{place}: {doubt}"] if doubt else []
+            if row:
+                _add(schedule, place, row, airport)
         except InputError as error:
             table.problems.extend(f"{place}: {problem}" for problem in error.problems)
         if len(table.problems) > MOST_PROBLEMS:
@@ -101,15 +104,6 @@ def read_schedule(path: Path, airport: Airport, reading: Reading, with_stands: b
             *problems[:MOST_PROBLEMS], *[f"{path}: there are more problems"] * (len(problems) > MOST_PROBLEMS)
         )
     return schedule
-
-
-def _conditions(airport: Airport) -> dict[str, set[str]]:
-    """The columns that the airport's rules ask about, and the values that they name."""
-    asked: dict[str, set[str]] = {"airline": set(airport.file.affinity)}
-    for _, entry in airport.file.entries():
-        for column, values in entry.conditions().items():
-            asked.setdefault(column, set()).update(values)
-    return asked
 
 
 class _Reader:
@@ -138,8 +132,7 @@ class _Reader:
                 )
             )
 
-        asked = _conditions(airport)
-        self._spellings = {column: {value.casefold(): value for value in values} for column, values in asked.items()}
+        asked = airport.asked
         by_key = {squeezed(heading): name for name, heading in table.headings.items()}
         self._copies = {
             column: by_key[squeezed(column)] for column in asked if column not in has and squeezed(column) in by_key
@@ -157,7 +150,7 @@ class _Reader:
                     f"{path}: the heading {quoted(heading)} is not used. Did you mean {quoted(meant)}?"
                 )
 
-        dated = [name for name in (*LEGS, *_USED_UP, "date", "time") if name in has]
+        dated = [name for name in (*SIDES, *_USED_UP, "date", "time") if name in has]
         self._order = reading.date_order or find_order(cells.get(name, "") for _, cells in table.rows for name in dated)
         try:
             self._zone = ZoneInfo(reading.timezone) if reading.timezone else airport.zone
@@ -167,22 +160,19 @@ class _Reader:
     def drafts(self, cells: dict[str, str]) -> Iterator[Draft]:
         draft: Draft = {name: cell for name, cell in cells.items() if name not in _USED_UP}
         draft |= {column: draft.pop(source, "") for column, source in self._copies.items()}
-        for name in (*LEGS, "arrival_flight", "departure_flight", "registration", "weight", "stand"):
-            if cells.get(name, "").lower() in _NOTHING and cells[name] not in self._airport.stands:
+        for name in (*SIDES, "arrival_flight", "departure_flight", "registration", "weight", "stand"):
+            if cells.get(name, "").lower() in NOTHING and cells[name] not in self._airport.stands:
                 draft[name] = ""
         if re.fullmatch(r"\d(\.\d{1,9})?[eE]\+?0?\d|\d{1,4}\.0+", draft.get("weight", "")):
             draft["weight"] = float(draft["weight"])
         flight = cells.get("flight") or draft.get("arrival_flight") or draft.get("departure_flight") or ""
         if "airline" not in cells and (code := re.match(r"[A-Z]{3}|\d[A-Z]|[A-Z]\w", flight_key(flight))):
             draft["airline"] = code[0]
-        for column, spellings in self._spellings.items():
-            if column in draft and draft[column] not in spellings.values():
-                draft[column] = spellings.get(draft[column].casefold(), draft[column])
         legs = self._legs(cells)
         for leg in legs:
             yield self._timed(draft, cells, [leg])
         if not (self._by_airports or self._by_direction):
-            yield self._timed(draft, cells, [leg for leg in LEGS if draft.get(leg)])
+            yield self._timed(draft, cells, [leg for leg in SIDES if draft.get(leg)])
 
     def _legs(self, cells: dict[str, str]) -> list[str]:
         if self._by_airports:
@@ -195,7 +185,7 @@ class _Reader:
         return [_DIRECTIONS[direction]]
 
     def _timed(self, draft: Draft, cells: dict[str, str], legs: Sequence[str]) -> Draft:
-        timed, problems = {name: value for name, value in draft.items() if name not in LEGS}, []
+        timed, problems = {name: value for name, value in draft.items() if name not in SIDES}, []
         for leg in legs:
             column = leg if cells.get(leg) else "time"
             try:
@@ -228,10 +218,14 @@ class _Reader:
 def _linked(drafts: list[tuple[str, Draft]], airport: Airport) -> list[tuple[str, Draft]]:
     """Joins each lone arrival to the same aircraft's next departure."""
     movements: dict[str, list[tuple[datetime, int]]] = {}
+    seen: set[tuple[object, ...]] = set()
     for k, (_, draft) in enumerate(drafts):
         if ("arrival" in draft) != ("departure" in draft):
-            aircraft = plain(draft.get("registration", "")) or f"#{draft.get('rotation') or k}"
-            movements.setdefault(aircraft, []).append((draft.get("arrival") or draft["departure"], k))
+            aircraft = registration_key(draft.get("registration", "")) or f"#{draft.get('rotation') or k}"
+            leg = tuple(draft.get(column) for column in (*SIDES, "arrival_flight", "departure_flight"))
+            if (aircraft, leg) not in seen:  # a repeated row must not come between a leg and its partner
+                seen.add((aircraft, leg))
+                movements.setdefault(aircraft, []).append((draft.get("arrival") or draft["departure"], k))
     joined = dict(enumerate(drafts))
     for in_order in map(sorted, movements.values()):
         for (_, first), (_, second) in pairwise(in_order):
@@ -253,8 +247,8 @@ def _stands_of_both(draft: Draft, stands: list[str], airport: Airport) -> str:
     return (">>" if parks else ">").join(stands)
 
 
-def _add(schedule: Schedule, place: str, draft: Draft, airport: Airport, named: bool) -> None:
-    if not named and (leg := next((leg for leg in LEGS if leg in draft), None)):
+def _row(schedule: Schedule, draft: Draft, airport: Airport, named: bool) -> Row:
+    if not named and (leg := next((leg for leg in SIDES if leg in draft), None)):
         what = flight_key(draft.get(f"{leg}_flight", ""), draft.get("airline", "")) or plain(
             draft.get("registration", "")
         )
@@ -263,9 +257,12 @@ def _add(schedule: Schedule, place: str, draft: Draft, airport: Airport, named: 
         if draft["rotation"] in schedule.places:
             draft["rotation"] += f"-{local:%H%M}"
     try:
-        row = Row.model_validate(draft)
+        return Row.model_validate(draft)
     except ValidationError as error:
         raise InputError(*problems_of(error)) from None
+
+
+def _add(schedule: Schedule, place: str, row: Row, airport: Airport) -> None:
     if row.rotation in schedule.places:
         raise InputError(f"rotation {row.rotation} is already on {schedule.places[row.rotation].rpartition(', ')[2]}")
     schedule.places[row.rotation] = place
@@ -294,7 +291,7 @@ def _doubts(path: Path, schedule: Schedule, airport: Airport) -> Iterator[str]:
             f"so {count} rotation{'s are' if count > 1 else ' is'} planned "
             f"{fate}.{suggestion(aircraft, airport.named_types)}"
         )
-    for column, named in _conditions(airport).items():
+    for column, named in airport.asked.items():
         found = {rotation.fields.get(column, ""): rotation.id for rotation in schedule.rotations}
         for value in sorted(found.keys() - named)[:100] if column not in ("airline", "aircraft") else ():
             for meant in get_close_matches(unicodedata.normalize("NFKC", value)[:64], named, 1, 0.85):

@@ -17,7 +17,6 @@ from standkeeper.daemon.topics import current_stands
 from standkeeper.daemon.topics.bus import Outgoing
 from standkeeper.daemon.topics.records import Record
 from standkeeper.model.day import interventions
-from standkeeper.model.day.apply import pass_time
 from standkeeper.model.day.proposals import proposal
 from standkeeper.model.day.step import Step, advance
 from standkeeper.model.errors import InputError, UnknownNameError
@@ -97,6 +96,12 @@ class AirportLane(Lane):
                 state.unsaved.rotations.update(state.rotations)
                 outbox = self._commit(state, Commit(self.offset, history=[entry_for(rewind)]), rewind, Outbox())
             self._publish(self.revision, outbox)
+        elif state.unsaved.airport:
+            # One atomic commit, so a crash leaves either the old format or the new, each whole.
+            with self._consistent:
+                outbox = self._commit(state, Commit(self.offset), None, Outbox())
+            self._publish(self.revision, outbox)
+            log.info("rewrote the stored state as format %d", codec.FORMAT, extra={"airport": self.code})
         log.info("took over the airport", extra={"airport": self.code, "version": state.version, "offset": self.offset})
 
     def _handle(self, waiting: Sequence[Record]) -> int:
@@ -104,6 +109,8 @@ class AirportLane(Lane):
         if not waiting and (state is None or now is None or now <= state.now):
             return 0
         acting = bool(waiting) and (isinstance(waiting[0].content, Signed) or state is None)
+        if acting and state and now is not None and now > state.now:
+            acting, waiting = False, ()  # what has fallen due is done and told first, whatever becomes of the action
         batch = waiting[:1] if acting else self._next_batch(waiting)
         with self._consistent:
             try:
@@ -180,8 +187,6 @@ class AirportLane(Lane):
         if before and action.id in before.seen_ids:
             self._store(commit, outbox)
             return outbox
-        if before and now is not None:
-            pass_time(before, now)
         unchanged = before.copy() if before else None
         try:
             if isinstance(action, Load):

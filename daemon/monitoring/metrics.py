@@ -13,7 +13,7 @@ from standkeeper.daemon.formats.decode import EVENT_TYPES
 from standkeeper.daemon.settings import Settings
 from standkeeper.model.day.apply import Effect
 from standkeeper.model.day.step import Step
-from standkeeper.model.messages.updates import Status, Update
+from standkeeper.model.messages.updates import Cause, Status, Update
 from standkeeper.model.minutes import BEFORE_ALL
 from standkeeper.model.plan.rotation import Reason
 from standkeeper.model.reports.overview import Figures
@@ -75,6 +75,10 @@ class Present(Collector):
             yield _family(name, text, ["airport"], (([code], of_plan(figures)) for code, figures in planned))
         terms = (([code, term], cost) for code, figures in planned for term, cost in figures.costs if term != "moves")
         yield _family("plan_cost", "The cost of the plan in force, by term.", ["airport", "term"], terms)
+        loose = (([code, kind], count) for code, figures in planned for kind, count in figures.loose_ends.items())
+        yield _family(
+            "loose_ends", "Rotations that lack a leg, or a block report that is due.", ["airport", "kind"], loose
+        )
         working = (([part], part not in missing) for part in PARTS)
         yield _family("dependency_up", "1 while this part is there and usable.", ["part"], working)
 
@@ -100,6 +104,9 @@ class Metrics:
 
         self.changes = counter("changes", "Published changes of stand, to and from none included.", "airport", "reason")
         self.moves = counter("moves", "Published changes from one stand to another.", "airport", "reason")
+        self.departure_changes = counter(
+            "departure_changes", "Departures that were told of another stand.", "airport", "reason"
+        )
         self.events = counter("events", "Events handled.", "airport", "type", "outcome")
         self.updates = counter("updates", "Plan updates made.", "airport")
         self.repairs = counter("repairs", "Repairs, by the solver's status.", "airport", "status")
@@ -133,6 +140,8 @@ class Metrics:
         for reason in get_args(Reason):
             self.changes.labels(code, reason)
             self.moves.labels(code, reason)
+        for cause in get_args(Cause):
+            self.departure_changes.labels(code, cause)
         for kind in EVENT_TYPES:
             for outcome in (*get_args(Effect), "rejected"):
                 self.events.labels(code, kind, outcome)
@@ -164,6 +173,8 @@ class Metrics:
             self.updates.labels(code).inc()
         for change in step.changes:
             self.changes.labels(code, change.reason).inc()
+        for departure in step.departure_changes:
+            self.departure_changes.labels(code, departure.reason).inc()
         for move in moves:
             self.moves.labels(code, move.reason).inc()
             if now != BEFORE_ALL:

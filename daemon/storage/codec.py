@@ -4,17 +4,20 @@ from collections.abc import Iterable, Mapping
 from dataclasses import fields
 from typing import Any
 
-from pydantic import BaseModel, TypeAdapter
+from pydantic import BaseModel, Field, TypeAdapter
 
+from standkeeper.daemon.storage import format_1
 from standkeeper.model.airport.airport import Airport
 from standkeeper.model.airport.closures import Closure
 from standkeeper.model.airport.file import AirportFile
+from standkeeper.model.facts.links import Relink
 from standkeeper.model.plan.rotation import Rotation
 from standkeeper.model.plan.state import SeenIds, State, Unsaved
 
-FORMAT = 1
+FORMAT = 2
 
-_ROTATION = TypeAdapter(Rotation)
+_ROTATION = TypeAdapter(Rotation)  # with its legs, so that the facts and the plan are always written together
+_RELINKS = TypeAdapter(tuple[Relink, ...])
 
 
 class NewerFormatError(Exception):
@@ -35,6 +38,8 @@ class _Header(BaseModel):
 class _Closures(BaseModel):
     closures: list[dict[str, Any]]
     reopened: dict[str, int]
+    reopened_for_now: dict[str, int] = Field(default_factory=dict)
+    spent: dict[str, int] = Field(default_factory=dict)
 
 
 def check_format(code: str, found: str | int) -> None:
@@ -54,7 +59,11 @@ def encode_changes(state: State) -> tuple[dict[str, str], dict[str, str | None]]
         own["file"] = state.airport.file.model_dump_json(exclude_none=True)
     if state.unsaved.airport or state.unsaved.closures:
         closures = [{f.name: getattr(closure, f.name) for f in fields(closure) if f.init} for closure in state.closures]
-        own["closures"] = _Closures(closures=closures, reopened=state.reopened).model_dump_json()
+        own["closures"] = _Closures(
+            closures=closures, reopened=state.reopened, reopened_for_now=state.reopened_for_now, spent=state.spent
+        ).model_dump_json()
+    if state.unsaved.airport or state.unsaved.relinks:
+        own["relinks"] = _RELINKS.dump_json(state.facts.relinks).decode()
     rotations = {
         name: _ROTATION.dump_json(rotation, exclude_defaults=True).decode()
         if (rotation := state.rotations.get(name))
@@ -65,11 +74,23 @@ def encode_changes(state: State) -> tuple[dict[str, str], dict[str, str | None]]
 
 
 def decode_state(own: Mapping[str, str], rotations: Mapping[str, str], seen_ids: Iterable[str] = ()) -> State:
+    """A state of an earlier format comes back with all of it unsaved, so that its next commit rewrites it whole."""
     header, closed = _Header.model_validate_json(own["header"]), _Closures.model_validate_json(own["closures"])
     airport = Airport(AirportFile.model_validate_json(own["file"]))
-    state = State(airport, header.plan_id, (_ROTATION.validate_json(rotations[name]) for name in sorted(rotations)))
+    texts = [rotations[name] for name in sorted(rotations)]
+    is_current = int(own["format"]) == FORMAT
+    if is_current:
+        state = State(
+            airport, header.plan_id, map(_ROTATION.validate_json, texts), _RELINKS.validate_json(own["relinks"])
+        )
+    else:
+        state = State(
+            airport, header.plan_id, (format_1.read_rotation(text, airport.policy, header.now) for text in texts)
+        )
     for name, value in header:
         setattr(state, name, set(value) if isinstance(value, list) else value)
     state.closures = [Closure(stands=tuple(stored.pop("stands")), **stored) for stored in closed.closures]
-    state.reopened, state.seen_ids, state.unsaved = closed.reopened, SeenIds(seen_ids), Unsaved()
+    state.reopened, state.reopened_for_now, state.spent = closed.reopened, closed.reopened_for_now, closed.spent
+    state.seen_ids = SeenIds(seen_ids)
+    state.unsaved = Unsaved() if is_current else Unsaved(set(state.rotations), airport=True)
     return state

@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 
 from standkeeper.model.day.proposals import Proposal
 from standkeeper.model.messages.actions import Action, Enter, Load, Pin, Replan, Tow, Unpin
-from standkeeper.model.messages.updates import Change, Message, Update
+from standkeeper.model.messages.updates import Change, DepartureChange, Message, Update
 
 CHANGES_KEPT = 50
 
@@ -18,6 +18,8 @@ class Entry(Message):
     changes: list[Change] = []  # noqa: RUF012
     """The first fifty."""
     change_count: int = 0
+    departure_changes: list[DepartureChange] = []  # noqa: RUF012
+    """The first fifty that a swap, a tow or a new cut brought about."""
     who: str | None = None
     why: str | None = None
     refused: str | None = None
@@ -31,11 +33,16 @@ class Reply(Message):
 
 def entry_for(update: Update | None, action: Action | None = None, refused: str | None = None) -> str:
     changes = update.changes if update else []
+    entered = [action.event.id] if isinstance(action, Enter) and not refused else []
+    event_ids = entered or (update.event_ids if update else [])
     return Entry(
         time=datetime.now(UTC),
         what=_describe(action) if action else "rewind" if update and update.rewound_to is not None else "repair",
         version=update.version if update else None,
-        event_ids=update.event_ids[-CHANGES_KEPT:] if update else [],
+        event_ids=event_ids[-CHANGES_KEPT:],
+        departure_changes=[each for each in update.departure_changes if each.reason != "move"][:CHANGES_KEPT]
+        if update
+        else [],
         changes=changes[:CHANGES_KEPT],
         change_count=len(changes),
         who=action.who if action else None,
@@ -56,8 +63,7 @@ def _describe(action: Action) -> str:
         case Unpin():
             return f"unpin {action.rotation}"
         case Enter():
-            subject = getattr(action.event, "stands", None) or [
-                getattr(action.event, "rotation", None) or getattr(action.event, "flight", "")
-            ]
-            return f"{action.event.type} {', '.join(subject[:20])}"
+            names = (getattr(action.event, field, None) for field in ("rotation", "flight", "registration", "event"))
+            subject = getattr(action.event, "stands", None) or list(filter(None, names))[:1]
+            return f"{action.event.type} {', '.join(subject[:20])}".strip()
     return action.type

@@ -17,9 +17,9 @@ from standkeeper.daemon.storage.store import airport_lane
 from standkeeper.daemon.topics.bus import Outgoing
 from standkeeper.daemon.web.requests import LoadRequest, ReplanRequest, Request, WhatIfRequest
 from standkeeper.model.day import interventions, loading, proposals
-from standkeeper.model.day.apply import pass_time
 from standkeeper.model.day.proposals import Proposal, Scope
 from standkeeper.model.day.step import Step
+from standkeeper.model.deriving.refresh import refresh
 from standkeeper.model.errors import InputError, RefusedError, UnknownNameError, quoted, suggestion
 from standkeeper.model.messages.actions import Action, Load, Replan
 from standkeeper.model.messages.events import Event
@@ -85,7 +85,7 @@ class Backend:
         state = state.copy()
         now = self._services.wall_minute()
         if now is not None:
-            pass_time(state, now)
+            refresh(state, now)
         return state
 
     def history(self, code: str, count: int) -> list[Entry]:
@@ -152,7 +152,8 @@ class Backend:
     def load(self, code: str, request: LoadRequest, caller: str | None) -> Proposal:
         if request.file.code != code:
             raise InputError(f"file.code: it is {request.file.code}, but the address is that of {quoted(code)}")
-        action = Load(**self.signature(code, request, caller), file=request.file, rows=request.rows, anew=request.anew)
+        file = request.file.with_renames(request.renamed_stands)
+        action = Load(**self.signature(code, request, caller), file=file, rows=request.rows, anew=request.anew)
         running = self.state(code) if code in self.codes() else None
         step = interventions.load(running, action, self._services.wall_minute())
         with self._searching(wait=True):

@@ -3,7 +3,7 @@
 from standkeeper.model.airport.file import Stand
 from standkeeper.model.messages.updates import Message
 from standkeeper.model.minutes import DAY, HOUR
-from standkeeper.model.plan.rotation import Operation, Part
+from standkeeper.model.plan.rotation import Lack, Operation, Part
 from standkeeper.model.plan.state import State
 from standkeeper.model.reports.overview import Overview, overview
 
@@ -22,6 +22,9 @@ class Bar(Message):
     moved_from: str | None
     towed_from: str | None
     pinned: bool
+    lacks: Lack | None
+    begun: bool
+    """Whether an aircraft is on it or has been, so that only a tow can move it."""
 
 
 class Closed(Message):
@@ -91,4 +94,6 @@ def _bar(state: State, operation: Operation) -> Bar:
         moved_from=moves[-1].source if moves else None,
         towed_from=before if stand and before != stand else None,
         pinned=rotation.berths[position].pinned,
+        lacks=rotation.lacks,
+        begun=state.has_begun(operation),
     )

@@ -8,8 +8,8 @@ from pydantic import ConfigDict, Field
 from standkeeper.model import limits
 from standkeeper.model.airport.file import AirportFile
 from standkeeper.model.day.proposals import Scope
+from standkeeper.model.deriving.rows import Row
 from standkeeper.model.plan.rotation import Part
-from standkeeper.model.plan.schedule import Row
 from standkeeper.model.values import Document, Name, Text
 
 LONGEST_SEARCH_SECONDS = 600
@@ -34,6 +34,8 @@ class LoadRequest(Request):
     anew: bool = False
     """Drops the plan in force, with its delays, closures and pins."""
     time_limit: float = Field(10, gt=0, le=LONGEST_SEARCH_SECONDS)
+    renamed_stands: dict[Name, Name] | None = None
+    """In place of the key of that name in `file`."""
 
 
 class ReplanRequest(Triable, Scope):

@@ -12,6 +12,7 @@ from standkeeper.daemon.web.backend import Backend
 from standkeeper.daemon.web.board_data import Board, board
 from standkeeper.daemon.web.requests import (
     EventRequest,
+    FlightRequest,
     LoadRequest,
     PinRequest,
     ReplanRequest,
@@ -25,6 +26,7 @@ from standkeeper.model.day.proposals import Proposal
 from standkeeper.model.messages.actions import Enter, Pause, Pin, Tow, Unpin
 from standkeeper.model.messages.lookup import rotation_called
 from standkeeper.model.messages.updates import Message, WholePlan, whole_plan
+from standkeeper.model.plan.state import State
 from standkeeper.model.reports.explain import Explanation, explain
 from standkeeper.model.reports.overview import Overview, overview
 
@@ -41,6 +43,10 @@ def _backend(request: HttpRequest) -> Backend:
 def _caller(request: HttpRequest) -> str | None:
     name: str | None = request.state.caller
     return name
+
+
+def _rotation(state: State, request: FlightRequest) -> str:
+    return rotation_called(state, request.flight, request.date)[0].id
 
 
 TheBackend = Annotated[Backend, Depends(_backend)]
@@ -149,7 +155,7 @@ def enter_event(code: str, request: EventRequest, backend: TheBackend, caller: C
 def pin(code: str, request: PinRequest, backend: TheBackend, caller: Caller) -> Proposal:
     """Holds an operation on a stand, and repairs around it."""
     state, signed = backend.state(code), backend.signature(code, request, caller)
-    rotation = rotation_called(state, request.flight, request.date)
+    rotation = _rotation(state, request)
     action = Pin(**signed, rotation=rotation, part=request.part, stand=request.stand, force=request.force)
     return backend.act(state, action, request.dry_run)
 
@@ -158,7 +164,7 @@ def pin(code: str, request: PinRequest, backend: TheBackend, caller: Caller) -> 
 def unpin(code: str, request: UnpinRequest, backend: TheBackend, caller: Caller) -> Proposal:
     """Lets repairs move an operation again."""
     state, signed = backend.state(code), backend.signature(code, request, caller)
-    action = Unpin(**signed, rotation=rotation_called(state, request.flight, request.date), part=request.part)
+    action = Unpin(**signed, rotation=_rotation(state, request), part=request.part)
     return backend.act(state, action, request.dry_run)
 
 
@@ -166,7 +172,7 @@ def unpin(code: str, request: UnpinRequest, backend: TheBackend, caller: Caller)
 def tow(code: str, request: TowRequest, backend: TheBackend, caller: Caller) -> Proposal:
     """Moves an aircraft that is already on its stand."""
     state, signed = backend.state(code), backend.signature(code, request, caller)
-    action = Tow(**signed, rotation=rotation_called(state, request.flight, request.date), stand=request.stand)
+    action = Tow(**signed, rotation=_rotation(state, request), stand=request.stand)
     return backend.act(state, action, request.dry_run)
 
 

@@ -31,6 +31,10 @@ class Airport:
         self.named_types = self._named_types()
         self.accepts = {s.id: self.types(s.accepts) for s in file.stands if s.accepts is not None}
         self._towing = [(self.condition(rule.when), rule) for rule in file.towing]
+        self.asked = self._asked()
+        self._spellings = {
+            column: {value.casefold(): value for value in values} for column, values in self.asked.items()
+        }
         self._affinities: dict[str, dict[str, int]] = {}
         self._derived: dict[object, Any] = {}
 
@@ -60,6 +64,12 @@ class Airport:
         otherwise = name.upper() if name.upper() in OTHER_CODES else name
         return next((spelling for spelling in spellings if spelling in self.named_types), otherwise)
 
+    def spelt(self, column: str, value: str) -> str:
+        """A schedule's value as the airport's rules spell it: `International` meets a rule on `international`."""
+        if column in self.asked and value not in self.asked[column]:
+            value = self._spellings[column].get(value.casefold(), value)
+        return self.aircraft_type(value) if column == "aircraft" else value
+
     def affinity(self, airline: str) -> Mapping[str, int]:
         row = airline if airline in self.file.affinity else "*"
         if row not in self._affinities:
@@ -83,6 +93,14 @@ class Airport:
 
     def _members(self, names: Iterable[str]) -> set[str]:
         return {member for name in names for member in self.file.aircraft_groups.get(name, [name])}
+
+    def _asked(self) -> dict[str, set[str]]:
+        """The schedule's columns that the rules ask about, and the values that they name."""
+        asked: dict[str, set[str]] = {"airline": set(self.file.affinity)}
+        for _, entry in self.file.entries():
+            for column, values in entry.conditions().items():
+                asked.setdefault(column, set()).update(values)
+        return asked
 
     def _named_types(self) -> set[str]:
         """Every type that the file spells out."""

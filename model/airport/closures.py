@@ -31,6 +31,7 @@ class Closure:
     until: int = 0
     announced: int = 0  # seconds, to order it against a reopening
     zone: str = "UTC"
+    event: str = ""  # by which it can be taken back
     windows: tuple[tuple[int, int], ...] = field(init=False, compare=False, repr=False)
 
     def __post_init__(self) -> None:

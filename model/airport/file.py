@@ -1,6 +1,6 @@
 """An airport as it is written down."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -108,6 +108,10 @@ class Towing(Entry):
     def conditions(self) -> When:
         return self.when
 
+    def cuts(self, minutes: int) -> bool:
+        """Whether a stay of this length has more than one part."""
+        return any(least and minutes >= least for least in (self.two_parts_from_minutes, self.three_parts_from_minutes))
+
 
 class AirportFile(Document):
     code: str = Field(pattern=CODE_PATTERN)
@@ -124,6 +128,8 @@ class AirportFile(Document):
     """By airline (or `*`) and stand."""
     towing: list[Towing] = Field(default_factory=list)
     policy: Policy = Field(default_factory=Policy)
+    renamed_stands: dict[Name, Name] | None = None
+    """For a further load: each stand of the running plan that has a new name, and that name."""
 
     def entries(self) -> Iterator[tuple[str, Entry]]:
         """Each entry of each list, with its place in the file."""
@@ -131,3 +137,6 @@ class AirportFile(Document):
             for position, entry in enumerate(value) if isinstance(value, list) else ():
                 if isinstance(entry, Entry):
                     yield f"{key}[{position}]", entry
+
+    def with_renames(self, renames: Mapping[str, str] | None) -> Self:
+        return self.model_copy(update={"renamed_stands": dict(renames)}) if renames else self

@@ -37,7 +37,13 @@ class Policy(Document):
     hold_until_off_block: bool = False
     """For airports that send `off_block`: an aircraft keeps its stand until that event."""
     lone_leg_minutes: Annotated[int, Field(gt=0, le=7 * DAY)] = 180
-    """The stay assumed for a schedule row with only an arrival or only a departure."""
+    """The stay assumed for an aircraft without a departure, and the longest for a departure without an aircraft."""
+    begin_at_on_block: bool = False
+    """For airports that send `on_block`: an arrival has begun only with that event, and may move until then."""
+    confirm_tows: bool = False
+    """For airports that send `on_block` after a tow: until that event, the aircraft holds both stands."""
+    max_early_minutes: Annotated[int, Field(ge=0, le=7 * DAY)] = 720
+    """A time more than this before its leg's scheduled time, and over an hour in the past, has the wrong date."""
 
     def with_overrides(self, overrides: Mapping[str, object]) -> Self:
         known = type(self).model_fields

@@ -4,15 +4,17 @@ from dataclasses import replace
 
 from standkeeper.model.airport.airport import Airport
 from standkeeper.model.day import loading
+from standkeeper.model.day.apply import apply_event
 from standkeeper.model.day.step import Step
+from standkeeper.model.deriving.cutting import towed_now
+from standkeeper.model.deriving.refresh import refresh
 from standkeeper.model.errors import InputError, RefusedError
 from standkeeper.model.messages.actions import Action, Enter, Load, Pause, Pin, Replan, Tow, Unpin
-from standkeeper.model.messages.events import Naming
-from standkeeper.model.messages.lookup import find_rotation
+from standkeeper.model.messages.lookup import rotation_with_id
 from standkeeper.model.minutes import BEFORE_ALL
 from standkeeper.model.plan import costs
 from standkeeper.model.plan.rotation import Operation, Part
-from standkeeper.model.plan.state import State
+from standkeeper.model.plan.state import SeenIds, State
 from standkeeper.model.repair.mobility import Mobility
 from standkeeper.model.repair.trial import Stand, Trial
 from standkeeper.model.reports.attention import best_tow
@@ -22,12 +24,14 @@ from standkeeper.model.rules.kinds import StayRule
 
 def load(running: State | None, action: Load, now: int | None) -> Step:
     airport = Airport(action.file)
-    rotations = loading.rotations_of(airport, action.rows)
-    if running and not action.anew:
+    joins = running is not None and not action.anew
+    start = running.now if running and joins else BEFORE_ALL if now is None else now
+    rotations = loading.rotations_of(airport, action.rows, start)
+    if running and joins:
         step = loading.join(running, airport, rotations)
     else:
         # The action's id names the plan, so a load that is run again gives the same one.
-        step = loading.begin(airport, rotations, action.id, BEFORE_ALL if now is None else now)
+        step = loading.begin(airport, rotations, action.id, start)
         if running:
             step.state.version, step.state.least_next_version = running.version, running.least_next_version
     loading.give_stands(step, action.planned)
@@ -51,15 +55,22 @@ def perform(state: State, action: Action, wall_clock: bool) -> Step:
         case Pause():
             state.paused = action.type == "pause"
         case Enter():
-            if (effect := step.apply(action.event, wall_clock)) in ("stale", "repeated"):
-                raise RefusedError(
-                    "newer or actual times are already held" if effect == "stale" else "its id was used before"
-                )
+            _enter(step, action, wall_clock)
     return step
 
 
+def _enter(step: Step, action: Enter, wall_clock: bool) -> None:
+    """A feed's stale event is noted and ignored. A person's is refused, and must leave no trace."""
+    trial = step.state.copy()
+    trial.seen_ids = SeenIds(step.state.seen_ids)
+    effect = apply_event(trial, action.event, wall_clock)
+    if effect in ("stale", "repeated"):
+        raise RefusedError("newer or actual times are already held" if effect == "stale" else "its id was used before")
+    step.apply(action.event, wall_clock)
+
+
 def _parts(state: State, name: str, part: Part | None) -> list[Operation]:
-    rotation = find_rotation(state, Naming(rotation=name))
+    rotation = rotation_with_id(state, name)
     if rotation.cancelled:
         raise RefusedError(f"{rotation.label} is cancelled")
     if part and part not in rotation.parts:
@@ -80,7 +91,7 @@ def _pin(step: Step, action: Pin, by: str) -> None:
     stand = state.airport.stand(action.stand) if action.stand else None
     parts = _parts(state, action.rotation, action.part)
     label = state.rotations[action.rotation].label
-    ahead = [op for op in parts if op.start > state.now or (op.end > state.now and state.plan[op] is None)]
+    ahead = [op for op in parts if op.end > state.now and (state.plan[op] is None or not state.has_begun(op))]
     if not ahead:
         raise RefusedError(f"{label} is already on its stand, or gone. Use tow to move an aircraft that is parked")
     targets = {operation: stand or state.plan[operation] for operation in ahead}
@@ -110,23 +121,28 @@ def _refuse_breaches(state: State, targets: dict[Operation, Stand]) -> None:
 
 def _tow(step: Step, action: Tow, by: str) -> None:
     state = step.state
-    under_way = [op for op in _parts(state, action.rotation, None) if op.start <= state.now < op.end and state.plan[op]]
+    under_way = [
+        op
+        for op in _parts(state, action.rotation, None)
+        if state.has_begun(op) and op.end > state.now and state.plan[op]
+    ]
     rotation = state.rotations[action.rotation]
     if not under_way:
         raise RefusedError(f"{rotation.label} is not on a stand now. Use pin to move an aircraft that has yet to come")
-    operation = under_way[0]
+    operation = under_way[-1]
     stand = state.airport.stand(action.stand) if action.stand else best_tow(state, operation)
     if stand is None:
         raise RefusedError(f"no stand is free for {rotation.label}. Name one, and those planned on it will be moved")
     if stand == state.plan[operation]:
         raise RefusedError(f"{rotation.label} is already on {stand}")
-    towed = replace(rotation, towed_at=state.now)
+    towed, position = towed_now(rotation, state.now, state.airport.policy.confirm_tows)
     trial = state.copy()
     trial.put(towed)
-    position = rotation.parts.index(operation.part)
     _refuse_breaches(trial, {trial.parts[rotation.id][position]: stand})
     state.put(towed)
     step.move({state.parts[rotation.id][position]: (stand, "manual", f"towed {by}")})
+    state.facts.touch([rotation.visit.first.key])
+    refresh(state)
 
 
 def _replan(step: Step, action: Replan, by: str) -> None:

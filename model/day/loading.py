@@ -1,114 +1,105 @@
 """An airport's first plan, and each later schedule joining it."""
 
 import hashlib
+import logging
 import threading
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from standkeeper.model import limits
 from standkeeper.model.airport.airport import Airport
+from standkeeper.model.airport.policy import Policy
+from standkeeper.model.day.joining import join_schedule, link_night_stops
+from standkeeper.model.day.renaming import Renaming, refuse_dropping_a_stand_in_use, renames_asked
 from standkeeper.model.day.step import Step
-from standkeeper.model.errors import InputError, RefusedError
+from standkeeper.model.deriving.refresh import refresh
+from standkeeper.model.deriving.repeats import Listed
+from standkeeper.model.deriving.rows import Row
+from standkeeper.model.errors import InputError
 from standkeeper.model.messages.updates import SolverReport
-from standkeeper.model.minutes import BEFORE_ALL, HOUR
-from standkeeper.model.plan.rotation import Berth, Operation, Reason, Rotation
-from standkeeper.model.plan.schedule import Row
-from standkeeper.model.plan.state import State
+from standkeeper.model.minutes import BEFORE_ALL
+from standkeeper.model.plan.rotation import Operation, Reason, Rotation
+from standkeeper.model.plan.state import Journal, State, Unsaved
 from standkeeper.model.planning import planner
 from standkeeper.model.planning.method import Method
 from standkeeper.model.repair.trial import Stand
 from standkeeper.model.rules.breaches import find_breaches
 
-# A rotation id that comes back with its arrival this far off is another day's flight.
-SAME_FLIGHT_MINUTES = 12 * HOUR
+log = logging.getLogger(__name__)
+
 OFFLINE_ROUNDS = 60
 
 Placements = Mapping[str, Sequence[Stand]]
 
 
-def rotations_of(airport: Airport, rows: Iterable[Row]) -> list[Rotation]:
+def rotations_of(airport: Airport, rows: Iterable[Row], now: int = BEFORE_ALL) -> list[Rotation]:
     rotations: dict[str, Rotation] = {}
+    listed = Listed(airport)
     for row in rows:
+        kept, doubt = listed.without_repeats(row)
+        if doubt:
+            log.warning("rotation %s: %s", row.rotation, doubt, extra={"airport": airport.code})
+        if kept is None:
+            continue
         if row.rotation in rotations:
             raise InputError(f"rotation {row.rotation} is in the schedule twice")
         try:
-            rotations[row.rotation] = row.as_rotation(airport)
+            rotations[row.rotation] = kept.as_rotation(airport, heard_from=now)
         except InputError as error:
             raise InputError(f"rotation {row.rotation}: {error}") from None
     return list(rotations.values())
 
 
-def without_stands(rotation: Rotation) -> Rotation:
-    return replace(rotation, berths=(Berth(),) * len(rotation.berths))
-
-
 def begin(airport: Airport, rotations: Iterable[Rotation], plan_id: str, now: int = BEFORE_ALL) -> Step:
     """A new plan. The stands that the schedule brings are the airport's own, so they are not news."""
     state = State(airport, plan_id, rotations)
-    state.advance_to(now)
-    state.unsaved.airport = True
+    link_night_stops(state, {leg.registration for leg in state.facts.legs.values()})
+    refresh(state, now)
+    state.unsaved.airport, state.journal = True, Journal()
     return Step(state)
 
 
 def join(running: State, airport: Airport, rotations: Sequence[Rotation]) -> Step:
-    """A copy of a running state with a new airport file and schedule. Published stands and known delays stay."""
+    """A copy of a running state with a new airport file and schedule. Published stands and all news stay."""
     state = running.copy()
-    state.seen_ids, state.airport, state.unsaved.airport = running.seen_ids, airport, True
-    state.unsaved.rotations |= running.unsaved.rotations
-    brought: dict[str, Sequence[Stand]] = {}
-    for rotation in rotations:
-        if (known := state.rotations.get(rotation.id)) and _is_same_flight(known, rotation, state.now):
-            if (updated := _rescheduled(state, known, rotation)) != known:
-                state.put(updated)
-        elif rotation.departure > state.now:
-            state.put(without_stands(rotation))
-            brought[rotation.id] = rotation.stands
-    if len(state.rotations) > limits.ROTATIONS:
-        raise InputError(f"the airport would have more than {limits.ROTATIONS} rotations")
+    state.seen_ids, state.airport = running.seen_ids, airport
+    state.unsaved = Unsaved(set(running.unsaved.rotations), airport=True)
+    renames = renames_asked(running.airport, airport)
+    if renames:
+        Renaming(renames).apply(state)
+    refuse_dropping_a_stand_in_use(state)
+    _excuse_missing_reports(state, running.airport.policy)
+    state.facts.touch(state.facts.legs)  # the towing rules or the policy may have changed
+    new = join_schedule(state, rotations)
 
-    step = Step(state)
-    gone = [operation for operation, stand in state.plan.items() if stand and stand not in airport.stands]
-    step.move({op: (None, "forced", f"{state.plan[op]} is no longer a stand") for op in sorted(gone)})
+    step = Step(state, renamed_stands=renames or None)
+    step.drop_unknown_stands(state.rotations)
     state.watched.update(state.rotations)
     state.hopeless.clear()
-    give_stands(step, brought, "it has this stand in the schedule")
+    give_stands(step, {name: rotation.stands for name, rotation in new.items()}, "it has this stand in the schedule")
     return step
 
 
-def _is_same_flight(known: Rotation, new: Rotation, now: int) -> bool:
-    if abs(known.scheduled_arrival - new.scheduled_arrival) < SAME_FLIGHT_MINUTES:
-        return True
-    if known.cancelled or known.departure <= now:
-        return False
-    if known.arrival <= now:
-        raise RefusedError(
-            f"rotation {known.id} is on the ground now, and the schedule uses its id for another day. "
-            "Give each day's rotations their own ids"
-        )
-    return True
-
-
-def _rescheduled(state: State, known: Rotation, new: Rotation) -> Rotation:
-    """What events have said outranks the schedule."""
-    told = (
-        known.stamps.keys() | ({"arrival"} if known.on_block else set()) | ({"departure"} if known.off_block else set())
-    )
-    updated = replace(
-        known,
-        fields={**new.fields, "aircraft": known.fields["aircraft"]} if "aircraft" in told else new.fields,
-        weight=new.weight,
-        scheduled_arrival=new.scheduled_arrival,
-        scheduled_departure=new.scheduled_departure,
-        arrival=known.arrival if "arrival" in told else new.arrival,
-        announced_departure=known.announced_departure if "departure" in told else new.departure,
-    )
-    return updated.resplit(state.airport, state.now)
+def _excuse_missing_reports(state: State, former: Policy) -> None:
+    """If block reports are waited for from now on, those of the past are not."""
+    policy = state.airport.policy
+    for rotation in state.rotations.values():
+        excused = []
+        if policy.begin_at_on_block and not former.begin_at_on_block and rotation.has_arrived(state.now):
+            excused = [rotation.visit.first]
+        if policy.hold_until_off_block and not former.hold_until_off_block and rotation.departure <= state.now:
+            excused = rotation.visit.legs
+        for leg in excused:
+            state.facts.put(replace(state.facts.legs[leg.key], heard_from=state.now))
 
 
 def offline(airport: Airport, rotations: Sequence[Rotation]) -> Step:
     """A first plan for a replay. Its id and its search depend only on the input, so that runs can be compared."""
     plan_id = hashlib.sha256(f"{airport.file.model_dump_json()}{rotations}".encode()).hexdigest()[:32]
-    step = begin(airport, rotations, plan_id)
+    return planned_offline(begin(airport, rotations, plan_id))
+
+
+def planned_offline(step: Step) -> Step:
+    """With stands for whatever has none."""
     placements, report = plan_new(step, Method(seconds=60, workers=2, rounds=OFFLINE_ROUNDS))
     give_stands(step, placements)
     step.report = report or step.report

@@ -1,29 +1,28 @@
 """One step of the day: events in, the plan repaired, an update out. `replay` and the daemon both run this."""
 
 import time
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from itertools import takewhile
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 
 from standkeeper.model.airport.airport import Airport
-from standkeeper.model.day.apply import Effect, apply_event, pass_time
+from standkeeper.model.day.apply import Effect, apply_event
+from standkeeper.model.deriving.refresh import refresh
 from standkeeper.model.errors import InputError
-from standkeeper.model.messages.events import Block, Event
-from standkeeper.model.messages.lookup import find_rotation
-from standkeeper.model.messages.updates import Change, SolverReport, Update, describe
-from standkeeper.model.minutes import in_utc, to_minute
-from standkeeper.model.plan.rotation import Berth, Move, Operation, Reason
-from standkeeper.model.plan.state import State
+from standkeeper.model.messages.events import Event
+from standkeeper.model.messages.updates import Change, DepartureChange, SolverReport, Update, describe_in
+from standkeeper.model.minutes import in_utc
+from standkeeper.model.plan.rotation import Move, Operation, Reason, Rotation
+from standkeeper.model.plan.state import Journal, State
 from standkeeper.model.repair.rounds import repair
 from standkeeper.model.repair.trial import Stand
 from standkeeper.model.repair.trouble import Trouble
 from standkeeper.model.reports.attention import breach_key, conflict, waiting
+from standkeeper.model.reports.departures import departure_changes
 from standkeeper.model.reports.move_reasons import with_reasons
 from standkeeper.model.rules.breaches import Breach, find_breaches, rotations_in
 from standkeeper.model.solver.pool import Solver
 
 SEARCH_SHARE = 0.88  # of a repair's time; the rest is for explaining and checking the result
-MOVES_KEPT = 30  # for each rotation
 WAITING_LISTED = 100
 NOT_SOLVED = SolverReport(name="none", status="feasible", free_operations=0)
 
@@ -35,6 +34,8 @@ class Step:
     state: State
     event_ids: list[str] = field(default_factory=list)
     changes: list[Change] = field(default_factory=list)
+    departure_changes: list[DepartureChange] = field(default_factory=list)
+    renamed_stands: dict[str, str] | None = None
     report: SolverReport = NOT_SOLVED
     priced_by: Airport | None = None  # if a replan was given a policy of its own
     repair_seconds: float | None = None  # None if nothing needed repair
@@ -42,52 +43,50 @@ class Step:
     started: float = field(default_factory=time.monotonic)
 
     def apply(self, event: Event, wall_clock: bool) -> Effect:
-        sighted = None
-        if isinstance(event, Block) and event.stand and event.id not in self.state.seen_ids:
-            sighted = find_rotation(self.state, event).id, self.state.airport.stand(event.stand)
         effect = apply_event(self.state, event, wall_clock)
         if effect in ("applied", "unchanged"):
             self.event_ids.append(event.id)
-            if sighted and isinstance(event, Block) and sighted[0] in self.state.rotations:
-                self._follow_the_aircraft(event, *sighted)
+        self._announce_what_followed()
         return effect
 
-    def _follow_the_aircraft(self, event: Block, name: str, stand: str) -> None:
-        """The actual stand wins. Later parts that were to follow with no tow go along."""
-        state, parts = self.state, self.state.parts[name]
-        time = to_minute(event.time or event.at, state.airport.zone)
-        seen = parts[-1] if event.type == "off_block" else min(parts, key=lambda part: abs(part.start - time))
-        if (planned := state.plan[seen]) != stand and time >= state.rotations[name].towed_at:
-            along = takewhile(lambda part: state.plan[part] == planned, parts[parts.index(seen) :])
-            why = f"it {'left from' if event.type == 'off_block' else 'came on block at'} {stand}"
-            self.move(dict.fromkeys(along, (stand, "forced" if planned else "placed", why)))
+    def _announce_what_followed(self) -> None:
+        for rotation, move in self.state.journal.followed:
+            self.changes.append(_change(rotation, move))
+        self.state.journal.followed.clear()
 
     def move(self, moves: Mapping[Operation, tuple[Stand, Reason, str]]) -> None:
         state = self.state
+        self._announce_what_followed()
         revised = {operation.rotation: state.rotations[operation.rotation] for operation in moves}
         for operation, (stand, reason, why) in moves.items():
-            rotation = revised[operation.rotation]
-            berth = rotation.berth(operation.part)
-            self.changes.append(
-                Change(**describe(state, operation), source=berth.stand, to=stand, reason=reason, why=why)
-            )
-            history = (*rotation.moves, Move(state.now, operation.part, berth.stand, stand, reason, why))[-MOVES_KEPT:]
-            berth = Berth(stand, first_stand=berth.first_stand or stand)
-            revised[rotation.id] = replace(rotation.with_berth(operation.part, berth), moves=history)
+            rotation = revised[operation.rotation].moved(operation.part, stand, reason, why, state.now)
+            revised[rotation.id] = rotation
+            self.changes.append(_change(rotation, rotation.moves[-1]))
         for rotation in revised.values():
             state.put(rotation)
 
+    def drop_unknown_stands(self, names: Iterable[str]) -> None:
+        """Takes from these rotations any stand that the airport file no longer has."""
+        state, stands = self.state, self.state.airport.stands
+        parts = [
+            part for name in names for part in state.parts[name] if state.plan[part] and state.plan[part] not in stands
+        ]
+        self.move({part: (None, "forced", f"{state.plan[part]} is no longer a stand") for part in sorted(parts)})
+
     def finish(self, solver: Solver, always: bool = False) -> Update | None:
-        """Repairs the plan if it needs it. There is an update if a stand changed or a conflict is new."""
+        """Repairs the plan if it needs it. There is an update if any stand has changed, or a conflict is new."""
         state = self.state
+        self.drop_unknown_stands(state.watched)  # one can come back with a retraction
         breaches = find_breaches(state, state.watched)
-        self.begun_without_stand = {op.rotation for op in state.without_stand(state.watched) if op.start <= state.now}
+        self.begun_without_stand = {op.rotation for op in state.without_stand(state.watched) if state.has_begun(op)}
         if not state.paused and self._repair(breaches, solver):
             breaches = find_breaches(state, state.watched)
         state.watched = rotations_in(breaches) | {op.rotation for op in state.without_stand(state.watched)}
         open_now = {breach_key(breach) for breach in breaches}
         news, state.reported = open_now - state.reported, open_now
-        if not (self.changes or news or always):
+        self.departure_changes = departure_changes(state, state.journal.departures, self.changes)
+        state.journal = Journal()
+        if not (self.changes or self.departure_changes or self.renamed_stands or news or always):
             return None
         state.version = max(state.version + 1, state.least_next_version)
         return self.describe(breaches)
@@ -110,10 +109,12 @@ class Step:
             at=in_utc(state.clock_reading()),
             event_ids=self.event_ids,
             changes=self.changes,
+            departure_changes=self.departure_changes,
             conflicts=[conflict(state, breach) for breach in by_rotation],
             without_stand=[waiting(state, op) for op in sorted(state.without_stand(state.watched))[:WAITING_LISTED]],
             solver=self.report,
             elapsed_ms=elapsed_ms,
+            renamed_stands=self.renamed_stands,
         )
 
     def _repair(self, breaches: list[Breach], solver: Solver) -> bool:
@@ -139,6 +140,13 @@ class Step:
         return bool(result.changes)
 
 
+def _change(rotation: Rotation, move: Move) -> Change:
+    operation = rotation.operations()[rotation.parts.index(move.part)]
+    return Change(
+        **describe_in(rotation, operation), source=move.source, to=move.target, reason=move.reason, why=move.why
+    )
+
+
 @dataclass(frozen=True)
 class Outcome:
     update: Update | None
@@ -150,12 +158,15 @@ def advance(state: State, events: Sequence[Event], solver: Solver, now: int | No
     """Applies the events and repairs the plan. `now` is the wall clock; without it, the events tell the time."""
     step = Step(state)
     if now is not None:
-        pass_time(state, now)
+        refresh(state, now)
     effects: list[Effect | InputError] = []
     for event in events:
         try:
             effects.append(step.apply(event, wall_clock=now is not None))
         except InputError as error:
             effects.append(error)
-    anything_new = step.event_ids or not events or now is not None
+    # Even an event that is stale has told the time.
+    anything_new = (
+        not events or now is not None or any(effect in ("applied", "unchanged", "stale") for effect in effects)
+    )
     return Outcome(step.finish(solver) if anything_new else None, effects, step)

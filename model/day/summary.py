@@ -9,7 +9,7 @@ from standkeeper.model.messages.updates import Message
 from standkeeper.model.minutes import to_minute
 from standkeeper.model.plan.costs import tows
 from standkeeper.model.plan.rotation import Rotation
-from standkeeper.model.plan.state import State, Unsaved
+from standkeeper.model.plan.state import KEPT_MINUTES, State, Unsaved
 
 
 class Summary(Message):
@@ -26,6 +26,8 @@ class Summary(Message):
     moves_back: int
     """To a stand that the aircraft had been moved away from."""
     median_notice_minutes: float | None
+    departure_changes: int = 0
+    """Departures sent to another stand by a swap, a tow or a new cut, beside those that moves account for."""
     tows: int
     stands_lost: int
     began_without_stand: int
@@ -57,6 +59,9 @@ class Tally:
     def add(self, outcome: Outcome) -> None:
         state = self._state
         self._rotations |= {name: state.rotations[name] for name in state.unsaved.rotations & state.rotations.keys()}
+        for name in state.unsaved.rotations - state.rotations.keys():
+            if name in self._rotations and self._rotations[name].departure + KEPT_MINUTES >= state.now:
+                del self._rotations[name]  # not forgotten, but joined to another
         state.unsaved = Unsaved()
         self._counts.update(
             events=len(outcome.effects), rejected=sum(isinstance(e, InputError) for e in outcome.effects)
@@ -66,6 +71,7 @@ class Tally:
             self._repair_ms.append(round(1000 * outcome.step.repair_seconds, 1))
         self._waited.update(outcome.step.begun_without_stand)
         changes = outcome.update.changes if outcome.update else []
+        self._counts["departures"] += sum(each.reason != "move" for each in outcome.step.departure_changes)
         for change in changes:
             self._counts["lost"] += change.to is None
             if change.source and change.to:
@@ -91,6 +97,7 @@ class Tally:
             most_moves_of_one_aircraft=max(self._times_moved.values(), default=0),
             moves_back=self._counts["back"],
             median_notice_minutes=median(self._notices) if self._notices else None,
+            departure_changes=self._counts["departures"],
             tows=sum(tows(from_the_start, rotation.operations(), rotation.stands) for rotation in flown),
             stands_lost=self._counts["lost"],
             began_without_stand=len(self._waited),

@@ -6,10 +6,10 @@ from pydantic import Field
 
 from standkeeper.model import limits
 from standkeeper.model.airport.file import AirportFile
+from standkeeper.model.deriving.rows import Row
 from standkeeper.model.messages.events import TaggedEvent
 from standkeeper.model.messages.updates import SolverReport
 from standkeeper.model.plan.rotation import Part
-from standkeeper.model.plan.schedule import Row
 from standkeeper.model.values import Document, Name, Text, Time
 
 

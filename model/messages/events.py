@@ -6,11 +6,12 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from standkeeper.model.airport.closures import Outage, Parked
+from standkeeper.model.deriving.rows import Row
+from standkeeper.model.errors import quoted
+from standkeeper.model.facts.legs import Side
+from standkeeper.model.facts.names import registration_key
 from standkeeper.model.minutes import DAY
-from standkeeper.model.plan.schedule import Row
 from standkeeper.model.values import Document, Name, Stands, Text, Time
-
-Leg = Literal["arrival", "departure"]
 
 
 class Envelope(Document):
@@ -22,7 +23,7 @@ class Envelope(Document):
 
 
 class Naming(Document):
-    """Names a rotation: by its id, by one of its flights, or by its aircraft's registration."""
+    """Names a leg or a whole stay: by a flight number, a rotation's id, or an aircraft's registration."""
 
     rotation: Name | None = None
     flight: Name | None = None
@@ -30,9 +31,9 @@ class Naming(Document):
     scheduled_date: date | None = Field(None, alias="date")
     """The flight's scheduled date, on the airport's clock."""
     scheduled: Time | None = None
-    """Instead of the date: the flight's scheduled time, to within six hours."""
-    leg: Leg | None = None
-    """Needed when a rotation arrives and departs under one flight number."""
+    """Instead of the date: the flight's scheduled time, exactly or to within six hours."""
+    leg: Side | None = None
+    """Picks one leg of a rotation, of an aircraft, or of a number that both arrives and departs."""
 
     @field_validator("rotation", "flight", "registration", "scheduled_date", "scheduled", "leg", mode="before")
     @classmethod
@@ -41,6 +42,8 @@ class Naming(Document):
 
     @model_validator(mode="after")
     def _names_something(self) -> Self:
+        if self.registration and not (self.rotation or self.flight or registration_key(self.registration)):
+            raise ValueError(f"registration: {quoted(self.registration)} names no aircraft. Give the flight instead")
         if not (self.rotation or self.flight or self.registration):
             raise ValueError("rotation: is required, unless flight or registration is given")
         return self
@@ -75,6 +78,8 @@ class StandClosure(Envelope):
 class StandReopened(Envelope):
     type: Literal["stand_reopened"]
     stands: Stands
+    only: Literal["current"] | None = None
+    """`current` leaves the closures that have not begun."""
 
 
 class Maintenance(Outage, Envelope):
@@ -83,10 +88,22 @@ class Maintenance(Outage, Envelope):
 
 
 class Cancellation(Naming, Envelope):
+    """Of the one leg that `flight` or `leg` picks. Otherwise of both, but not of an aircraft that has arrived."""
+
     type: Literal["cancellation"]
 
 
+class AircraftSwap(Naming, Envelope):
+    """The departure that is named is now flown by another aircraft."""
+
+    type: Literal["aircraft_swap"]
+    inbound: Naming
+    """That aircraft, or its arrival."""
+
+
 class AircraftChange(Naming, Envelope):
+    """Named by the departure of an aircraft that has arrived, another type parts that departure from it."""
+
     type: Literal["aircraft_change"]
     aircraft: Name
 
@@ -96,7 +113,7 @@ class NewRotation(Envelope, Row):
 
 
 class Block(Naming, Envelope):
-    """The aircraft really came onto, or left, a stand."""
+    """The aircraft really came onto, or left, a stand. A further `on_block` is a tow, or a return to stand."""
 
     type: Literal["on_block", "off_block"]
     time: Time | None = None
@@ -105,5 +122,32 @@ class Block(Naming, Envelope):
     """By default the planned one."""
 
 
-Event = FlightDelay | StandClosure | StandReopened | Maintenance | Cancellation | AircraftChange | NewRotation | Block
+class Retraction(Envelope):
+    """The facts are as if an event had not come. Moves that it caused stay."""
+
+    type: Literal["retraction"]
+    event: Name
+    """The id of a closure, maintenance, cancellation, swap or block event."""
+
+
+class Tick(Envelope):
+    """Time has passed. On the events clock, whatever falls due is done."""
+
+    type: Literal["tick"]
+
+
+Event = (
+    FlightDelay
+    | StandClosure
+    | StandReopened
+    | Maintenance
+    | Cancellation
+    | AircraftChange
+    | AircraftSwap
+    | NewRotation
+    | Block
+    | Retraction
+    | Tick
+)
+RETRACTABLE = frozenset({"stand_closure", "maintenance", "cancellation", "aircraft_swap", "on_block", "off_block"})
 TaggedEvent = Annotated[Event, Field(discriminator="type")]

@@ -7,12 +7,13 @@ from pydantic import ConfigDict, Field, SerializerFunctionWrapHandler, WithJsonS
 
 from standkeeper.model.minutes import in_utc
 from standkeeper.model.plan.costs import Costs, plan_costs
-from standkeeper.model.plan.rotation import Operation, Part, Reason
+from standkeeper.model.plan.rotation import Operation, Part, Reason, Rotation
 from standkeeper.model.plan.state import State
 from standkeeper.model.rules.rulebook import RULES
 from standkeeper.model.values import Document
 
 Status = Literal["optimal", "feasible", "fallback"]
+Cause = Literal["swap", "tow", "cut", "move"]
 RuleName = Annotated[str, WithJsonSchema({"enum": [rule.name for rule in RULES], "type": "string"})]
 
 
@@ -32,6 +33,22 @@ class Change(OperationName):
     source: str | None = Field(alias="from")
     to: str | None
     reason: Reason
+    why: str
+
+
+class DepartureChange(Message):
+    """A departure that now leaves from another stand, of which its passengers must be told."""
+
+    flight: str | None
+    rotation: str
+    """The one that it is now part of."""
+    scheduled: datetime
+    departure: datetime
+    source: str | None = Field(alias="from")
+    to: str | None
+    reason: Cause
+    """`swap`: it has another aircraft, or none. `tow`: its aircraft was towed. `cut`: a tow was dropped or planned
+    again. `move`: its operation was moved."""
     why: str
 
 
@@ -76,6 +93,7 @@ class Update(Message):
     at: datetime
     event_ids: list[str]
     changes: list[Change]
+    departure_changes: list[DepartureChange] = Field(default_factory=list)
     conflicts: list[Conflict]
     """All that are open."""
     without_stand: list[Waiting] = Field(default_factory=list)
@@ -84,10 +102,13 @@ class Update(Message):
     elapsed_ms: float
     rewound_to: int | None = None
     """Present if stored state was lost: the plan is back at this version, and later events run again."""
+    renamed_stands: dict[str, str] | None = None
+    """Present if a load has given stands new names. Whatever was on the old name is on the new, with no move."""
 
     @model_serializer(mode="wrap")
     def _omit_what_is_rare(self, serialize: SerializerFunctionWrapHandler) -> Any:
-        return {key: value for key, value in serialize(self).items() if key != "rewound_to" or value is not None}
+        rare = ("rewound_to", "renamed_stands")
+        return {key: value for key, value in serialize(self).items() if key not in rare or value is not None}
 
 
 class WholePlan(Message):
@@ -102,10 +123,14 @@ class WholePlan(Message):
 
 def describe(state: State, operation: Operation) -> dict[str, Any]:
     """The fields of an `OperationName`."""
+    return describe_in(state.rotations[operation.rotation], operation)
+
+
+def describe_in(rotation: Rotation, operation: Operation) -> dict[str, Any]:
     return {
         "rotation": operation.rotation,
         "part": operation.part,
-        "flights": state.rotations[operation.rotation].flights,
+        "flights": rotation.flights,
         "start": in_utc(operation.start),
         "end": in_utc(operation.end),
     }

@@ -73,10 +73,11 @@ def gap_price(state: State, a: Operation, b: Operation) -> int:
 def _uncertainty(state: State, operation: Operation) -> float:
     """How likely an operation is to overstay, against one whose aircraft has yet to land."""
     rotation = state.rotations[operation.rotation]
-    if rotation.arrival > state.now:
+    if not rotation.has_arrived(state.now):
         return 1.0
     ends_in_a_tow = operation.part in ("arrival", "parking")
-    announced = rotation.announced_departure != rotation.scheduled_departure
+    departure = rotation.visit.departure
+    announced = departure and (departure.time != departure.scheduled or rotation.gone)
     return _RISK_ONCE_ANNOUNCED if announced or ends_in_a_tow else _RISK_ON_THE_GROUND
 
 

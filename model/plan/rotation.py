@@ -1,21 +1,22 @@
-"""A rotation is one aircraft's stay. Tows cut it into operations."""
+"""A rotation is one aircraft's stay, as derived from the facts. Tows cut it into operations."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, Self
 
-from standkeeper.model import limits
-from standkeeper.model.airport.airport import Airport
-from standkeeper.model.errors import InputError
-from standkeeper.model.minutes import BEFORE_ALL, DAY, FOREVER
+from standkeeper.model.facts.ground import Ground
+from standkeeper.model.facts.legs import Visit
+from standkeeper.model.minutes import BEFORE_ALL
 
 Part = Literal["whole", "arrival", "parking", "departure"]
 Reason = Literal["forced", "knock_on", "placed", "manual"]
+Lack = Literal["aircraft", "departure"]
 PARTS: dict[int, tuple[Part, ...]] = {
     1: ("whole",),
     2: ("arrival", "departure"),
     3: ("arrival", "parking", "departure"),
 }
+MOVES_KEPT = 30  # for each rotation
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -55,37 +56,47 @@ class Berth:
 
 
 @dataclass(frozen=True, slots=True)
+class BookedTow:
+    """A tow at a time, to a part's stand."""
+
+    time: int
+    berth: Berth
+
+
+@dataclass(frozen=True, slots=True)
+class Lingering:
+    """A part that goes on beside the next, since the tow between them has not been confirmed."""
+
+    position: int
+    until: int
+
+
+@dataclass(frozen=True, slots=True)
 class Rotation:
     id: str
+    visit: Visit  # its legs, cancelled ones too
     fields: Mapping[str, str]  # airline, aircraft, flights and any further schedule columns
     weight: int
-    scheduled_arrival: int
-    scheduled_departure: int
     arrival: int
-    announced_departure: int
     departure: int  # in force
+    departure_fields: Mapping[str, str] | None = None  # if a swap has brought it a departure with other columns
+    cancelled: bool = False
+    lacks: Lack | None = None
+    ground: Ground = field(default_factory=Ground)
+    awaited: bool = False  # no aircraft is on its stand, even if its time has come
+    gone: bool = False  # known to have left, and not only presumed to
+    overdue: bool = False  # it should have left, and `departure` is presumed
+
+    # How it is cut, and where
+    parts: tuple[Part, ...] = PARTS[1]
     cuts: tuple[int, ...] = ()
     berths: tuple[Berth, ...] = (Berth(),)
     must_tow: bool = False
-    stamps: Mapping[str, int] = field(default_factory=dict)  # field: the `at` of the event that set it, in seconds
-    cancelled: bool = False
-    on_block: bool = False
-    off_block: bool = False
-    held_until: int = BEFORE_ALL  # overdue, and presumed to stay this long
-    towed_at: int = BEFORE_ALL  # an unplanned tow restarted the operation then under way
+    towed_at: int = BEFORE_ALL  # it came onto its stand in the middle of a part, which then starts anew
+    lingering: Lingering | None = None
+    dropped_tows: tuple[BookedTow, ...] = ()  # for want of time or of a departure, either of which may come back
+    spare_berths: Mapping[Part, Berth] = field(default_factory=dict)  # of parts that went with a lost leg
     moves: tuple[Move, ...] = ()
-
-    @classmethod
-    def scheduled(
-        cls, airport: Airport, name: str, fields: Mapping[str, str], weight: int, arrival: int, departure: int
-    ) -> Self:
-        fields = {**fields, "aircraft": airport.aircraft_type(fields["aircraft"])}
-        rotation = cls(name, fields, weight, arrival, departure, arrival, departure, departure)
-        return rotation.resplit(airport, BEFORE_ALL)
-
-    @property
-    def parts(self) -> tuple[Part, ...]:
-        return PARTS[len(self.berths)]
 
     @property
     def stands(self) -> tuple[str | None, ...]:
@@ -103,54 +114,41 @@ class Rotation:
     def times_moved(self) -> int:
         return len({move.at for move in self.moves if move.source and move.target})
 
+    @property
+    def departs(self) -> bool:
+        """Whether it has a departure that is not cancelled."""
+        return not self.cancelled and self.lacks != "departure"
+
+    def has_arrived(self, now: int) -> bool:
+        return self.arrival <= now and not self.awaited and not self.cancelled
+
+    def position_at(self, time: int) -> int:
+        """Of the part that is under way at a time; or of the first or the last."""
+        return sum(cut <= time for cut in self.cuts)
+
     def operations(self) -> tuple[Operation, ...]:
         if self.cancelled:
             return ()
-        times = [self.arrival, *self.cuts, self.departure]
+        starts, ends = [self.arrival, *self.cuts], [*self.cuts, self.departure]
+        restarted = self.position_at(self.towed_at)
+        if starts[restarted] < self.towed_at < ends[restarted]:
+            starts[restarted] = self.towed_at
+        if self.lingering:
+            ends[self.lingering.position] = self.lingering.until
         return tuple(
-            Operation(
-                self.id,
-                part,
-                self.towed_at if start < self.towed_at < end else start,
-                end,
-                self.fields["aircraft"],
-                self.weight,
-            )
-            for part, start, end in zip(self.parts, times, times[1:], strict=False)
+            Operation(self.id, part, start, end, self.fields["aircraft"], self.weight)
+            for part, start, end in zip(self.parts, starts, ends, strict=True)
         )
+
+    def berth(self, part: Part) -> Berth:
+        return self.berths[self.parts.index(part)]
 
     def with_berth(self, part: Part, berth: Berth) -> Self:
         berths = tuple(berth if name == part else held for name, held in zip(self.parts, self.berths, strict=True))
         return replace(self, berths=berths)
 
-    def berth(self, part: Part) -> Berth:
-        return self.berths[self.parts.index(part)]
-
-    def resplit(self, airport: Airport, now: int) -> Self:
-        """The rotation with its departure, tows and stands brought in line with its times and type."""
-        start, end = self.arrival, self._departure_in_force(airport)
-        if end - start > limits.STAY_DAYS * DAY:
-            raise InputError(f"rotation {self.id} would stay for more than {limits.STAY_DAYS} days")
-        rule = airport.towing(self.fields)
-        last_cut = end - rule.departure_minutes if rule else end
-        cuts: list[int] = []
-        if start <= now:
-            cuts = list(self.cuts)
-            if cuts and cuts[-1] > now:
-                cuts[-1] = max(cuts[-1], last_cut)
-            cuts = [cut for cut in cuts if start < cut < end]
-            berths = self.berths[: len(cuts) + 1]
-        else:
-            if rule and end - start >= (rule.three_parts_from_minutes or FOREVER):
-                cuts = [start + rule.arrival_minutes, last_cut]
-            elif rule and end - start >= (rule.two_parts_from_minutes or FOREVER):
-                cuts = [last_cut]
-            former = dict(zip(self.parts, self.berths, strict=True))
-            berths = tuple(former.get(part, self.berths[0]) for part in PARTS[len(cuts) + 1])
-        return replace(self, departure=end, cuts=tuple(cuts), berths=berths, must_tow=bool(rule and rule.must_tow))
-
-    def _departure_in_force(self, airport: Airport) -> int:
-        if self.off_block:
-            return max(self.announced_departure, self.arrival + 1)
-        turn = min(airport.policy.min_turn_minutes, self.scheduled_departure - self.scheduled_arrival)
-        return max(self.announced_departure, self.arrival + max(1, turn), self.held_until)
+    def moved(self, part: Part, stand: str | None, reason: Reason, why: str, now: int) -> Self:
+        """With a part on another stand, no longer pinned, and the move last in its history."""
+        berth = self.berth(part)
+        history = (*self.moves, Move(now, part, berth.stand, stand, reason, why))[-MOVES_KEPT:]
+        return replace(self.with_berth(part, Berth(stand, first_stand=berth.first_stand or stand)), moves=history)

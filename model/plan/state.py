@@ -1,4 +1,4 @@
-"""All that is known of one airport: its rotations, its plan and its closures."""
+"""All that is known of one airport: its facts, the rotations derived from them, its plan and its closures."""
 
 from collections import deque
 from collections.abc import Iterable, Iterator
@@ -8,9 +8,11 @@ from dataclasses import dataclass, field
 from standkeeper.model import limits
 from standkeeper.model.airport.airport import Airport
 from standkeeper.model.airport.closures import Closure
+from standkeeper.model.facts.facts import Facts
+from standkeeper.model.facts.legs import Leg
+from standkeeper.model.facts.links import Relink
 from standkeeper.model.minutes import BEFORE_ALL, DAY, HOUR
-from standkeeper.model.plan.flights import FlightIndex
-from standkeeper.model.plan.rotation import Operation, Rotation
+from standkeeper.model.plan.rotation import Move, Operation, Rotation
 
 Plan = dict[Operation, str | None]
 
@@ -25,7 +27,16 @@ class Unsaved:
     rotations: set[str] = field(default_factory=set)
     seen_ids: list[str] = field(default_factory=list)
     closures: bool = False
+    relinks: bool = False
     airport: bool = False
+
+
+@dataclass
+class Journal:
+    """What has happened to the plan since the last update, other than by a repair or an action."""
+
+    followed: list[tuple[Rotation, Move]] = field(default_factory=list)  # moves to where an aircraft really is
+    departures: dict[str, Rotation] = field(default_factory=dict)  # by a departure's key: its rotation as it was
 
 
 class SeenIds:
@@ -49,7 +60,9 @@ class SeenIds:
 
 
 class State:
-    def __init__(self, airport: Airport, plan_id: str, rotations: Iterable[Rotation] = ()) -> None:
+    def __init__(
+        self, airport: Airport, plan_id: str, rotations: Iterable[Rotation] = (), relinks: Iterable[Relink] = ()
+    ) -> None:
         self.airport = airport
         self.plan_id = plan_id
         self.version = 0
@@ -60,13 +73,16 @@ class State:
         self.seen_ids = SeenIds()
         self.closures: list[Closure] = []
         self.reopened: dict[str, int] = {}  # stand: the `at` of its last reopening, in seconds
+        self.reopened_for_now: dict[str, int] = {}  # the same, of one that left later closures
+        self.spent: dict[str, int] = {}  # events that may still be taken back, to no effect: the minute of each
         self.reported: set[str] = set()  # the conflicts that have been published
         self.unsaved = Unsaved()
+        self.journal = Journal()
 
         self.rotations: dict[str, Rotation] = {}
         self.parts: dict[str, tuple[Operation, ...]] = {}
         self.plan: Plan = {}
-        self.flights = FlightIndex()
+        self._holders: dict[str, str] = {}  # by a leg's key: its rotation
         self._by_hour: dict[int, dict[Operation, None]] = {}
         # Every broken rule and every missing stand involves a rotation in here, so a step looks no further.
         self.watched: set[str] = set()
@@ -74,21 +90,23 @@ class State:
         self.hopeless: set[str] = set()
         for rotation in rotations:
             self.put(rotation)
+        self.facts = Facts((leg for rotation in self.rotations.values() for leg in rotation.visit.legs), relinks)
 
     def copy(self) -> "State":
         """A state on which to try things out. It remembers no event ids."""
         twin = copy(self)
-        for name in ("closures", "reopened", "reported", "rotations", "parts", "plan", "watched", "hopeless"):
-            setattr(twin, name, copy(getattr(self, name)))
+        for name, value in vars(self).items():
+            if isinstance(value, list | dict | set):
+                setattr(twin, name, copy(value))
         twin._by_hour = {hour: dict(present) for hour, present in self._by_hour.items()}
-        twin.flights, twin.seen_ids, twin.unsaved = self.flights.copy(), SeenIds(), Unsaved()
+        twin.facts, twin.seen_ids, twin.unsaved, twin.journal = self.facts.copy(), SeenIds(), Unsaved(), Journal()
         return twin
 
     def put(self, rotation: Rotation) -> None:
         self.remove(rotation.id)
         self.rotations[rotation.id] = rotation
         self.parts[rotation.id] = rotation.operations()
-        self.flights.add(rotation)
+        self._holders.update((leg.key, rotation.id) for leg in rotation.visit.legs)
         for operation, stand in zip(self.parts[rotation.id], rotation.stands, strict=False):
             self.plan[operation] = stand
             for hour in _hours(operation.start, operation.end):
@@ -99,7 +117,11 @@ class State:
         self.unsaved.rotations.add(name)
         if (former := self.rotations.pop(name, None)) is None:
             return
-        self.flights.remove(former)
+        for leg in former.visit.legs:
+            if self._holders.get(leg.key) == name:
+                del self._holders[leg.key]
+        if former.visit.departure and former.departs:
+            self.journal.departures.setdefault(former.visit.departure.key, former)
         self.watched.discard(name)
         self.hopeless.discard(name)
         for operation in self.parts.pop(name):
@@ -109,6 +131,10 @@ class State:
                 del self._by_hour[hour][operation]
                 if not self._by_hour[hour]:
                     del self._by_hour[hour]
+
+    def holder(self, leg: Leg) -> Rotation | None:
+        """The rotation that has this leg, cancelled or not."""
+        return self.rotations.get(self._holders.get(leg.key, ""))
 
     def renew_hope(self, start: int, end: int) -> None:
         """Room may have come free between these times."""
@@ -123,6 +149,15 @@ class State:
         self.closures = closures
         self.unsaved.closures = True
 
+    def set_relinks(self, relinks: Iterable[Relink]) -> None:
+        self.facts.set_relinks(relinks)
+        self.unsaved.relinks = True
+
+    def spend(self, event_id: str, at: int) -> None:
+        """Notes an event that has no effect any more, so that taking it back within a day is no error."""
+        self.spent[event_id] = at
+        self.unsaved.closures = True
+
     def remember(self, event_id: str, is_event: bool = True) -> None:
         self.seen_ids.add(event_id)
         self.unsaved.seen_ids.append(event_id)
@@ -135,20 +170,32 @@ class State:
             return self.now
         return min((rotation.arrival for rotation in self.rotations.values()), default=1000 * DAY) - DAY
 
-    def advance_to(self, now: int) -> None:
-        if now <= self.now:
-            return
-        new_hour = now // HOUR != self.now // HOUR
-        self.now = now
-        if new_hour:
-            for name in [r.id for r in self.rotations.values() if r.departure + KEPT_MINUTES < now]:
-                self.remove(name)
-            if len(current := [c for c in self.closures if c.windows[-1][1] > now]) < len(self.closures):
-                self.set_closures(current)
+    def forget_the_past(self) -> None:
+        """Rotations a day gone, with their facts; closures that have ended; events too old to be taken back."""
+        old = {r.id: r for r in self.rotations.values() if r.departure + KEPT_MINUTES < self.now}
+        relinks = self.facts.relinks
+        for keys in list(self.facts.entangled(leg.key for rotation in old.values() for leg in rotation.visit.legs)):
+            names = {self._holders[key] for key in keys}
+            if names <= old.keys():
+                self.facts.forget(keys)
+                for name in names:
+                    self.remove(name)
+        self.unsaved.relinks |= self.facts.relinks != relinks
+
+        ended = [closure for closure in self.closures if closure.windows[-1][1] <= self.now]
+        if ended:
+            self.set_closures([closure for closure in self.closures if closure not in ended])
+            self.spent |= {closure.event: closure.announced // 60 for closure in ended if closure.event}
+        recent = {event: at for event, at in self.spent.items() if at + DAY >= self.now}
+        self.unsaved.closures |= recent != self.spent
+        self.spent = recent
 
     def label(self, operation: Operation) -> str:
         """What people call its rotation."""
         return self.rotations[operation.rotation].label
+
+    def has_begun(self, operation: Operation) -> bool:
+        return operation.start <= self.now and not self.rotations[operation.rotation].awaited
 
     def is_live(self, operation: Operation) -> bool:
         return operation.end + self.airport.buffer > self.now

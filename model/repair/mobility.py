@@ -51,7 +51,7 @@ class Mobility:
         if state.plan[operation] is None:
             return True
         frozen = operation.start <= state.now + self.policy.freeze_minutes and operation.rotation not in self._in_breach
-        return operation.start > state.now and not frozen and not self.is_pinned(operation)
+        return not frozen and not state.has_begun(operation) and not self.is_pinned(operation)
 
     def _is_anchored(self, operation: Operation) -> bool:
         """Whether it shares its stand with a fixed part that may be there only if the aircraft stays put.

@@ -19,7 +19,7 @@ def breach_key(breach: Breach) -> str:
 def conflict(state: State, breach: Breach) -> Conflict:
     last = breach.operations[-1]
     tow = None
-    if len(breach.operations) == 1 and last.start <= state.now and (stand := best_tow(state, last)):
+    if len(breach.operations) == 1 and state.has_begun(last) and (stand := best_tow(state, last)):
         tow = ProposedTow(rotation=last.rotation, to=stand)
     return Conflict(
         rule=breach.rule.name,

@@ -4,14 +4,16 @@ from datetime import date, datetime
 
 from pydantic import Field
 
-from standkeeper.model.messages.events import Leg, Naming
-from standkeeper.model.messages.lookup import legs_meant, rotation_called
+from standkeeper.model.facts.legs import Side
+from standkeeper.model.messages.lookup import rotation_called
 from standkeeper.model.messages.updates import Message, PlacedOperation, RuleName, describe
 from standkeeper.model.minutes import BEFORE_ALL, in_utc
 from standkeeper.model.plan.rotation import Operation, Part, Reason
 from standkeeper.model.plan.state import State
 from standkeeper.model.repair.choices import Choices
 from standkeeper.model.repair.trial import Trial
+from standkeeper.model.reports.entries import ExplainedLeg, PastEntry, entries_about, explained_leg
+from standkeeper.model.reports.loose_ends import loose_ends_of
 from standkeeper.model.reports.no_stand import why_waiting
 from standkeeper.model.rules.breaches import find_breaches
 from standkeeper.model.rules.kinds import StayRule
@@ -44,19 +46,25 @@ class PastMove(Message):
 class Explanation(Message):
     rotation: str
     label: str
-    leg: Leg | None
+    leg: Side | None
     """The one that has the flight number asked about, if only one has."""
     aircraft: str
     timezone: str
     cancelled: bool
     operations: list[ExplainedOperation]
     moves: list[PastMove]
+    registration: str | None = None
+    legs: list[ExplainedLeg] = Field(default_factory=list)
+    """Cancelled ones too."""
+    attention: list[str] = Field(default_factory=list)
+    entries: list[PastEntry] = Field(default_factory=list)
+    """The events about it that can be taken back."""
 
 
 def explain(state: State, flight: str, day: date | None = None, stand: str | None = None) -> Explanation:
-    name = rotation_called(state, flight, day)
-    legs = legs_meant(state.rotations[name], Naming(flight=flight))
-    rotation, choices = state.rotations[name], Choices(state, in_breach=[name], price_gaps=False)
+    rotation, side = rotation_called(state, flight, day)
+    name = rotation.id
+    choices = Choices(state, in_breach=[name], price_gaps=False)
     stands = [state.airport.stand(stand)] if stand else list(state.airport.stands)
     operations = []
     for operation in state.parts[name]:
@@ -88,12 +96,16 @@ def explain(state: State, flight: str, day: date | None = None, stand: str | Non
     return Explanation(
         rotation=name,
         label=rotation.label,
-        leg=legs[0] if len(legs) == 1 else None,
+        leg=side,
         aircraft=rotation.fields["aircraft"],
         timezone=state.airport.zone.key,
         cancelled=rotation.cancelled,
         operations=operations,
         moves=moves,
+        registration=rotation.fields.get("registration"),
+        legs=[explained_leg(leg) for leg in rotation.visit.legs],
+        attention=[end.why for end in loose_ends_of(state, rotation)],
+        entries=entries_about(state, rotation),
     )
 
 
@@ -108,7 +120,7 @@ def _why_here(choices: Choices, operation: Operation) -> str:
         why = (
             f"moved from {own[-1].source}: {own[-1].why}" if own[-1].source else f"given this stand when {own[-1].why}"
         )
-    if operation.start <= state.now:
+    if state.has_begun(operation):
         return f"{why}. It has {'ended' if operation.end <= state.now else 'begun, so only a tow can move it'}"
     return f"{why}. It is pinned" if choices.is_pinned(operation) else why
 

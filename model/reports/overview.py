@@ -1,12 +1,16 @@
 """The state of an airport at a glance, for people and for gauges."""
 
 from datetime import datetime
+from typing import get_args
+
+from pydantic import Field
 
 from standkeeper.model.messages.updates import Conflict, Message, PlacedOperation, Waiting, placed
 from standkeeper.model.minutes import BEFORE_ALL, HOUR, in_utc
 from standkeeper.model.plan.costs import Costs, plan_costs, tows
 from standkeeper.model.plan.state import State
 from standkeeper.model.reports.attention import conflict, waiting
+from standkeeper.model.reports.loose_ends import LooseEnd, LooseEndKind, loose_ends
 from standkeeper.model.rules.breaches import find_breaches
 
 STEADY_HORIZON = 3 * HOUR
@@ -29,6 +33,7 @@ class Figures(Message):
     moved_more_than_once: int
     closed_stands: int
     overdue: int
+    loose_ends: dict[LooseEndKind, int] = Field(default_factory=dict)
     costs: Costs
 
 
@@ -43,6 +48,8 @@ class Overview(Message):
     conflicts: list[Conflict]
     without_stand: list[Waiting]
     overdue: list[PlacedOperation]
+    loose_ends: list[LooseEnd] = Field(default_factory=list)
+    """Aircraft without a departure, departures without an aircraft, and arrivals and tows not reported in time."""
     closed_stands: list[str]
     figures: Figures
 
@@ -55,7 +62,7 @@ def closed_now(state: State) -> list[str]:
 
 def overdue(state: State) -> list[str]:
     """Rotations that should have left, and have not been seen to."""
-    return [r.id for r in state.rotations.values() if r.held_until > state.now and not (r.off_block or r.cancelled)]
+    return [r.id for r in state.rotations.values() if r.overdue]
 
 
 def figures(state: State) -> Figures:
@@ -65,6 +72,7 @@ def figures(state: State) -> Figures:
     soon = [state.rotations[op.rotation].berth(op.part) for op in ahead if now < op.start <= now + STEADY_HORIZON]
     waiting_starts = [operation.start for operation in ahead if state.plan[operation] is None]
     rotations = [state.rotations[name] for name in {operation.rotation for operation in ahead}]
+    kinds = [end.kind for end in loose_ends(state)]
     return Figures(
         operations=len(ahead),
         contact_share=_share([stand is not None and stand not in state.airport.remote for stand in served]),
@@ -76,6 +84,7 @@ def figures(state: State) -> Figures:
         moved_more_than_once=sum(rotation.times_moved > 1 for rotation in rotations),
         closed_stands=len(closed_now(state)),
         overdue=len(overdue(state)),
+        loose_ends={kind: kinds.count(kind) for kind in get_args(LooseEndKind)},
         costs=plan_costs(state),
     )
 
@@ -97,6 +106,7 @@ def overview(state: State) -> Overview:
         conflicts=[conflict(state, breach) for breach in find_breaches(state, state.watched)[:LISTED]],
         without_stand=[waiting(state, operation) for operation in without_stand[:LISTED]],
         overdue=[placed(state, state.parts[name][-1]) for name in overdue(state)],
+        loose_ends=loose_ends(state)[:LISTED],
         closed_stands=closed_now(state),
         figures=figures(state),
     )

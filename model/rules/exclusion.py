@@ -1,6 +1,6 @@
 """Exclusion: a rotation that matches a condition stays off the stands listed with it."""
 
-from collections.abc import Set
+from collections.abc import Mapping, Set
 
 from standkeeper.model.airport.airport import Airport, matches
 from standkeeper.model.plan.rotation import Operation
@@ -16,7 +16,11 @@ class Exclusion(StandRule):
         self._entries = [(airport.condition(entry.when), entry.stands) for entry in airport.file.exclusions]
 
     def barred(self, state: State, operation: Operation) -> Set[str]:
-        fields = state.rotations[operation.rotation].fields
+        rotation = state.rotations[operation.rotation]
+        barred = self._barred_by(rotation.fields)
+        return barred | self._barred_by(rotation.departure_fields) if rotation.departure_fields else barred
+
+    def _barred_by(self, fields: Mapping[str, str]) -> set[str]:
         return {stand for when, stands in self._entries if matches(when, fields) for stand in stands}
 
     def why(self, state: State, operation: Operation, stand: str) -> str:

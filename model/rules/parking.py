@@ -14,7 +14,7 @@ class Parking(StayRule):
 
     def confinement(self, state: State, name: str) -> Confinement | None:
         parts = state.parts[name]
-        if len(parts) != 3 or parts[PARKING].start <= state.now:
+        if len(parts) <= PARKING or parts[PARKING].part != "parking" or parts[PARKING].start <= state.now:
             return None
         return Confinement(self, PARKING, self.airport.remote, may_stay_put=not state.rotations[name].must_tow)
 

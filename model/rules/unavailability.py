@@ -44,4 +44,4 @@ def _staying_on(state: State, operation: Operation) -> str | None:
     """The stand that the aircraft is on now, if it is to remain there up to and through this operation."""
     ahead = [part for part in state.parts[operation.rotation] if part.end > state.now and part.start <= operation.start]
     stands = {state.plan[part] for part in ahead}
-    return stands.pop() if len(stands) == 1 and ahead[0].start <= state.now else None
+    return stands.pop() if len(stands) == 1 and state.has_begun(ahead[0]) else None

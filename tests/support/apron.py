@@ -8,7 +8,7 @@ from standkeeper.model.airport.airport import Airport
 from standkeeper.model.airport.file import AirportFile
 from standkeeper.model.day import interventions, loading
 from standkeeper.model.day.step import advance
-from standkeeper.model.plan.schedule import Row
+from standkeeper.model.deriving.rows import Row
 from standkeeper.model.rules.breaches import find_breaches
 
 TIMES = ("at", "arrival", "departure", "start", "end", "until", "time")

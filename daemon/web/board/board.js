@@ -5,6 +5,7 @@ import { Actions, askForToken } from "./dialogs.js";
 import { button, byId, clock, day, el, nameOf, setZone } from "./dom.js";
 
 const POLL_MS = 1500;
+const LOOSE_ENDS = { no_departure: "No departure", no_aircraft: "No aircraft", not_arrived: "Not arrived", tow_unconfirmed: "Tow not reported" };
 const drawn = new Map();
 let board, selected, timer, lastContact;
 
@@ -60,26 +61,27 @@ async function draw(answer) {
   banner(overview.paused ? "Paused: events are applied, but repairs move nothing." : "");
   if (!changed) return;
   setZone(overview.timezone);
-  const { conflicts, without_stand: waiting, overdue, figures } = overview;
-  const count = conflicts.length + waiting.length + overdue.length;
+  const { conflicts, without_stand: waiting, overdue, loose_ends: loose, figures } = overview;
+  const count = conflicts.length + waiting.length + overdue.length + loose.length;
   document.title = `${count ? `(${count}) ` : ""}${overview.airport} · Standkeeper`;
   byId("clock").replaceChildren(el("b", {}, clock(board.now)), ` ${day(board.now)} · ${overview.timezone}`);
   byId("toggle-pause").textContent = overview.paused ? "Resume" : "Pause";
   byId("toggle-pause").disabled = byId("open-replan").disabled = !board.may_operate;
   const percent = (share) => `${Math.round(100 * share)} %`;
   byId("figures").textContent = `Version ${overview.version} · ${percent(figures.contact_share)} on contact stands · ${percent(figures.steady_share)} of the next 3 h unmoved`;
-  show("attention", [conflicts, waiting, overdue], () => (count ? attention(overview) : [el("p.calm", {}, "✓ No conflicts, and every aircraft has a stand.")]));
+  show("attention", [conflicts, waiting, overdue, loose], () => (count ? attention(overview) : [el("p.calm", {}, "✓ No conflicts, and every aircraft has a stand.")]));
   chart.draw(board);
   if (selected) await explain(selected).catch(() => select(null));
 }
 
-function attention({ conflicts, without_stand: waiting, overdue }) {
+function attention({ conflicts, without_stand: waiting, overdue, loose_ends: loose }) {
   const item = (kind, text, { rotation }, remedy) => el("div.item", {}, el("b", {}, `! ${kind}`), el("span", {}, text), remedy, button("Show", () => select(rotation)));
   const tow = ({ rotation, to }) => button(`Tow to ${to}…`, () => actions.attempt(`Tow to ${to}`, "tow", { flight: rotation, stand: to }));
   return [
     ...conflicts.map((c) => item("Conflict", c.why, c.operations.at(-1), c.proposed_tow && tow(c.proposed_tow))),
     ...waiting.map((o) => item("No stand", `${nameOf(o)} at ${clock(o.start)}: ${o.why}`, o)),
     ...overdue.map((o) => item("Overdue", `${nameOf(o)} has not been seen to leave ${o.stand ?? "the apron"}`, o)),
+    ...loose.map((o) => item(LOOSE_ENDS[o.kind], `${nameOf(o)} on ${o.stand ?? "no stand"} from ${clock(o.start)}: ${o.why}`, o)),
   ];
 }
 

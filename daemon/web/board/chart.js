@@ -146,14 +146,15 @@ export class Chart {
         trouble && (bar.stand ? "in conflict" : "has no stand"),
         bar.moved_from && `moved from ${bar.moved_from}`,
         bar.towed_from && `towed from ${bar.towed_from}`,
+        bar.lacks && `has no ${bar.lacks}`,
         bar.pinned && "pinned",
       ];
       const where = `${nameOf(bar)}, type ${bar.aircraft}, ${bar.stand ?? "no stand"}, ${clock(bar.start)} to ${clock(bar.end)}`;
       const title = [where, ...notes.filter(Boolean)].join(", ");
-      const marks = (trouble ? "! " : "") + (bar.pinned ? "◆ " : "") + (bar.towed_from ? "» " : "");
+      const marks = (trouble ? "! " : "") + (bar.pinned ? "◆ " : "") + (bar.towed_from ? "» " : "") + (bar.lacks && !over ? "? " : "");
       const text = marks + shortName(bar) + (bar.moved_from && !over ? ` ${bar.moved_from}→${bar.stand ?? "none"}` : "");
       node = el("button.bar", { bar, title, ariaLabel: title, tabIndex: -1, onclick: () => this.onSelect(bar.rotation) }, text);
-      const kinds = { parking: bar.part === "parking", moved: bar.moved_from, pinned: bar.pinned, over, trouble };
+      const kinds = { parking: bar.part === "parking", moved: bar.moved_from, lone: bar.lacks && !over, pinned: bar.pinned, over, trouble };
       node.classList.add(...Object.keys(kinds).filter((kind) => kinds[kind]));
     }
     const { start, end } = bar ?? ghost ?? closure;

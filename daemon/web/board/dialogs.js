@@ -25,11 +25,14 @@ function open(title, content, action, submit) {
   dialog.open ? form.querySelector("input, select, button").focus() : dialog.showModal();
 }
 
-function consequences({ changes, conflicts, without_stand: waiting, cost_before: before, cost_after: after }) {
+const departureText = (d) => `${d.flight ?? d.rotation} now leaves from ${d.to ?? "no stand"}, not ${d.from ?? "no stand"}`;
+
+function consequences({ changes, departure_changes: departures, conflicts, without_stand: waiting, cost_before: before, cost_after: after }) {
   const rows = changes.slice(0, ROWS_SHOWN).map((c) => [nameOf(c), clock(c.start), c.from, c.to, c.why]);
   return [
     el("p", {}, el("b", {}, `${changes.length || "No"} ${changes.length === 1 ? "change" : "changes"} of stand. `), `Cost ${before} before, ${after} after.`),
     rows.length > 0 && el("div.scroll", {}, table(["Flight", "Start", "From", "To", "Why"], rows)),
+    ...departures.filter((d) => d.reason !== "move").map((d) => el("p", {}, `${departureText(d)}: ${d.why}`)),
     ...conflicts.map((conflict) => el("p.problem", {}, `! Conflict: ${conflict.why}`)),
     ...waiting.map((operation) => el("p.problem", {}, `! No stand: ${nameOf(operation)}: ${operation.why}`)),
   ];
@@ -73,7 +76,7 @@ export class Actions {
 
   // An aircraft that is already on its stand can only be towed.
   move(bar, stand) {
-    if (bar.stand && bar.start <= this.current().now) return this.attempt(`Tow ${nameOf(bar)} to ${stand}`, "tow", { flight: bar.rotation, stand });
+    if (bar.stand && bar.begun) return this.attempt(`Tow ${nameOf(bar)} to ${stand}`, "tow", { flight: bar.rotation, stand });
     return this.attempt(`Pin ${nameOf(bar)} on ${stand}`, "pin", { flight: bar.rotation, part: bar.part, stand });
   }
 
@@ -83,6 +86,10 @@ export class Actions {
       field("Minutes behind schedule", "minutes", { type: "number", required: true }));
     open(`Delay ${label}`, fields, "Try it", ({ leg, minutes }) =>
       this.#try(`Delay ${label}`, "events", { event: { type: "flight_delay", rotation, leg, delay_minutes: Number(minutes) } }));
+  }
+
+  retract({ event, what }) {
+    return this.attempt(`Take back: ${what}`, "events", { event: { type: "retraction", event } });
   }
 
   close(stand = "") {
@@ -127,7 +134,7 @@ export class Actions {
   async history() {
     try {
       const result = (entry) => (entry.refused ? `Refused: ${entry.refused}` : entry.changes.slice(0, 4).map((c) => `${nameOf(c)} ${c.from ?? "–"} → ${c.to ?? "–"}`).join("; ") + (entry.change_count > 4 ? ` and ${entry.change_count - 4} more` : ""));
-      const rows = (await ask("history?limit=100")).map((e) => [`${day(e.time)} ${clock(e.time)}`, e.what, e.who, e.why || e.changes[0]?.why, result(e)]);
+      const rows = (await ask("history?limit=100")).map((e) => [`${day(e.time)} ${clock(e.time)}`, e.what, e.who, e.why || (e.changes[0] ?? e.departure_changes[0])?.why, [result(e), ...e.departure_changes.slice(0, 4).map(departureText)].filter(Boolean).join("; ")]);
       open("History", el("div.scroll", { tabIndex: 0 }, table(["When", "What", "Who", "Why", "Result"], rows)));
     } catch (error) {
       open("History", el("p.problem", {}, error.message));

@@ -11,8 +11,8 @@ import pytest
 from standkeeper.model.airport.airport import Airport
 from standkeeper.model.airport.file import AirportFile
 from standkeeper.model.day import loading
+from standkeeper.model.deriving.rows import Row
 from standkeeper.model.plan.costs import plan_costs
-from standkeeper.model.plan.schedule import Row
 from standkeeper.model.planning import planner
 from standkeeper.model.planning.method import Method
 from standkeeper.model.repair.trial import Trial

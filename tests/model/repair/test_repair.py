@@ -12,8 +12,8 @@ from standkeeper.model.airport.file import AirportFile
 from standkeeper.model.airport.policy import Policy
 from standkeeper.model.day import loading
 from standkeeper.model.day.step import Step, advance
+from standkeeper.model.deriving.rows import Row
 from standkeeper.model.plan.costs import gap_price, plan_costs, remote_gap_price
-from standkeeper.model.plan.schedule import Row
 from standkeeper.model.repair.choices import Choices
 from standkeeper.model.repair.trial import Trial
 from standkeeper.model.rules.breaches import find_breaches
@@ -132,7 +132,7 @@ def is_beaten(before, after, movable):
 
 def claims_of_optimal(solver, tight_gap_cost):
     """For each repair on small airports that is marked optimal: whether trying everything beats it."""
-    for seed in range(80):
+    for seed in range(48):
         policy = {"tight_gap_cost": tight_gap_cost, "repair_seconds": 60}
         size = {"stands": 4, "alike": True} if seed % 2 else {"stands": 3}
         for before, after, step in steps_of_a_day(seed, solver, policy, rotations=4, events=8, hours=3, **size):

@@ -11,7 +11,7 @@ import pytest
 
 from standkeeper.model.airport.airport import Airport
 from standkeeper.model.airport.file import AirportFile
-from standkeeper.model.plan.schedule import Row
+from standkeeper.model.deriving.rows import Row
 from standkeeper.model.plan.state import State
 from standkeeper.model.planning.paper import PaperInstance
 from standkeeper.model.repair.choices import Choices

@@ -1,0 +1,91 @@
+"""What the commands that ask the daemon share: their options, and one airport with its clock."""
+
+import re
+from datetime import UTC, datetime, timedelta
+from typing import Annotated, Any
+from zoneinfo import ZoneInfo
+
+import typer
+
+from standkeeper.daemon.cli import terminal
+from standkeeper.daemon.cli.client import Client
+from standkeeper.daemon.settings import read_settings
+from standkeeper.model.day.proposals import Proposal
+from standkeeper.model.errors import InputError, quoted
+from standkeeper.model.facts.legs import Side
+from standkeeper.model.messages.events import RETRACTABLE
+from standkeeper.model.plan.rotation import Part
+from standkeeper.model.reports.explain import Explanation
+from standkeeper.model.reports.overview import Overview
+
+Flight = Annotated[str, typer.Argument(metavar="FLIGHT", help="A flight number, a rotation's id or a registration.")]
+Stands = Annotated[list[str], typer.Argument(metavar="STANDS...")]
+DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what would happen, and change nothing.")]
+Date = Annotated[
+    str | None, typer.Option(metavar="YYYY-MM-DD", help="The flight's scheduled date, if it flies on several.")
+]
+OnePart = Annotated[Part | None, typer.Option(help="Only this part of the rotation.")]
+Start = Annotated[str | None, typer.Option("--from", metavar="TIME", help="14:30 on the airport's clock, or ISO 8601.")]
+Until = Annotated[str | None, typer.Option(metavar="TIME", help="14:30 on the airport's clock, or ISO 8601.")]
+Lasting = Annotated[str | None, typer.Option("--for", metavar="DURATION", help="Instead of --until: 2h, 45m or 1h30m.")]
+
+
+class Session:
+    """One airport at the daemon, and its clock."""
+
+    def __init__(self, code: str, as_json: bool) -> None:
+        self.client, self.code, self.as_json = Client(read_settings()), code, as_json
+        self.overview = Overview.model_validate(self.client.get(code, "status"))
+        self.zone = ZoneInfo(self.overview.timezone)
+        self.now = (self.overview.now or datetime.now(UTC)).astimezone(self.zone)
+
+    def act(self, what: str, done: str, **fields: Any) -> None:
+        self._show(self.client.post(self.code, what, **fields), done)
+
+    def enter(self, event: dict[str, Any], done: str, dry_run: bool, why: str) -> None:
+        """An event by hand. If it can be taken back, the answer says how."""
+        answer = self.client.post(self.code, "events", event=event, dry_run=dry_run, why=why)
+        self._show(answer, done)
+        if event["type"] in RETRACTABLE and not (dry_run or self.as_json):
+            terminal.say(f"To take it back: standkeeper retract {self.code} {answer['event_ids'][0]}")
+
+    def _show(self, answer: Any, done: str) -> None:
+        if self.as_json:
+            terminal.emit(answer)
+        else:
+            terminal.show_proposal(Proposal.model_validate(answer), self.zone, done)
+
+    def past_time(self, text: str | None) -> str | None:
+        """A time of day is the last such one, allowing for a watch that is an hour fast."""
+        return self.time(text, after=(self.now - timedelta(hours=23)).isoformat())
+
+    def time(self, text: str | None, after: str | None = None) -> str | None:
+        """A time of day is the one within the 6 hours before now or the 18 after; or the first past `after`."""
+        if text is None or not (match := re.fullmatch(r"([01]?\d|2[0-3]):?([0-5]\d)", text)):
+            return text
+        earliest = self._parsed(after) if after else self.now - timedelta(hours=6)
+        time = earliest.replace(hour=int(match[1]), minute=int(match[2]), second=0, microsecond=0)
+        return f"{time if time > earliest else time + timedelta(days=1):%Y-%m-%dT%H:%M}"
+
+    def _parsed(self, text: str) -> datetime:
+        try:
+            time = datetime.fromisoformat(text)
+        except ValueError:
+            raise InputError(f"{quoted(text)} is not a time. Write 14:30, or 2025-06-01T14:30") from None
+        return time.astimezone(self.zone) if time.tzinfo else time.replace(tzinfo=self.zone)
+
+    def window(self, start: str | None, until: str | None, lasting: str | None) -> dict[str, str | None]:
+        start = self.time(start)
+        if lasting is None:
+            return {"start": start, "end": self.time(until, after=start or self.now.isoformat())}
+        if until or not (match := re.fullmatch(r"(?=\d)(?:(\d{1,4})h)?(?:(\d{1,5})(?:m|min)?)?", lasting)):
+            raise InputError(f"--for {quoted(lasting)}: write it as 2h, 45m or 1h30m, and leave out --until")
+        began = (self._parsed(start) if start else self.now).astimezone(UTC)
+        return {
+            "start": start,
+            "end": (began + timedelta(hours=int(match[1] or 0), minutes=int(match[2] or 0))).isoformat(),
+        }
+
+    def naming(self, flight: str, date: str | None, leg: Side | None = None) -> dict[str, str | None]:
+        found = Explanation.model_validate(self.client.get(self.code, "explain", flight=flight, date=date))
+        return {"rotation": found.rotation, "leg": leg or found.leg}

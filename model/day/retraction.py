@@ -1,0 +1,55 @@
+"""Takes an event back: its facts are withdrawn, and the plan is derived from those that remain."""
+
+from dataclasses import replace
+
+from standkeeper.model.errors import InputError, UnknownNameError, quoted
+from standkeeper.model.facts.legs import BlockReport, Cancelled
+from standkeeper.model.messages.events import Retraction
+from standkeeper.model.plan.state import State
+
+
+def retract(state: State, retraction: Retraction) -> bool:
+    name = retraction.event
+    withdrawn = [_from_legs(state, name), _from_swaps(state, name), _from_closures(state, name)]
+    stamps = [stamp for found in withdrawn for stamp in found]
+    if stamps:
+        state.spend(name, max(stamps) // 60)  # so that saying it twice is no error
+    elif name in state.seen_ids and name not in state.spent:
+        raise InputError(
+            f"event: {quoted(name)} cannot be taken back. Only a closure, maintenance, cancellation, swap or block "
+            "event can, for a day or while it has effect. Send a newer time or type instead"
+        )
+    elif name not in state.spent:
+        raise UnknownNameError(
+            f"event: there is no event {quoted(name)} that can be taken back at {state.airport.code}"
+        )
+    return True
+
+
+def _from_legs(state: State, name: str) -> list[int]:
+    """Like the other two, it returns the stamps of what it has withdrawn."""
+    stamps = []
+    for leg in [leg for leg in state.facts.legs.values() if leg.blocks or leg.cancellations]:
+        said: list[BlockReport | Cancelled] = [*leg.blocks, *leg.cancellations]
+        own = [fact.stamp for fact in said if fact.event == name]
+        if own:
+            blocks = tuple(report for report in leg.blocks if report.event != name)
+            cancellations = tuple(cancelled for cancelled in leg.cancellations if cancelled.event != name)
+            state.facts.put(replace(leg, blocks=blocks, cancellations=cancellations))
+            stamps += own
+    return stamps
+
+
+def _from_swaps(state: State, name: str) -> list[int]:
+    stamps = [relink.stamp for relink in state.facts.relinks if relink.event == name]
+    if stamps:
+        state.set_relinks([relink for relink in state.facts.relinks if relink.event != name])
+    return stamps
+
+
+def _from_closures(state: State, name: str) -> list[int]:
+    stamps = [closure.announced for closure in state.closures if closure.event == name]
+    if stamps:
+        state.set_closures([closure for closure in state.closures if closure.event != name])
+        state.hopeless.clear()
+    return stamps

@@ -1,0 +1,63 @@
+"""Closures, maintenance and reopenings."""
+
+from dataclasses import replace
+
+from standkeeper.model import limits
+from standkeeper.model.airport.closures import Closure
+from standkeeper.model.errors import InputError
+from standkeeper.model.messages.events import Maintenance, StandClosure, StandReopened
+from standkeeper.model.minutes import FOREVER, to_minute
+from standkeeper.model.plan.state import State
+
+
+def close(state: State, event: StandClosure | Maintenance, stamp: int) -> bool:
+    """False if all of its stands have been reopened since."""
+    zone = state.airport.zone
+    stands = [state.airport.stand(name) for name in event.stands]
+    if isinstance(event, Maintenance):
+        closure = replace(event.as_closure(zone), stands=tuple(stands), announced=stamp, event=event.id)
+    else:
+        start = to_minute(event.start or event.at, zone)
+        closure = Closure(
+            stands=tuple(stand for stand in stands if not _was_reopened(state, stand, stamp, start)),
+            start=start,
+            end=to_minute(event.end, zone) if event.end else FOREVER,
+            maintenance=False,
+            reason=event.reason or "",
+            parked=event.parked,
+            announced=stamp,
+            event=event.id,
+        )
+    if not closure.stands:
+        state.spend(event.id, stamp // 60)
+        return False
+    if len(state.closures) >= limits.CLOSURES:
+        raise InputError(f"the airport already has {limits.CLOSURES} closures, the most that it can hold")
+    state.set_closures([*state.closures, closure])
+    closed = set(closure.stands)
+    during = state.between(max(closure.start, state.now), closure.windows[-1][1])
+    state.watched.update(operation.rotation for operation in during if state.plan[operation] in closed)
+    return True
+
+
+def _was_reopened(state: State, stand: str, stamp: int, start: int) -> bool:
+    """By a reopening that is later than this closure, though it was delivered first."""
+    for_now = state.reopened_for_now.get(stand, 0)
+    return stamp < state.reopened.get(stand, 0) or (stamp < for_now and start <= for_now // 60)
+
+
+def reopen(state: State, event: StandReopened, stamp: int) -> bool:
+    reopened = {state.airport.stand(name) for name in event.stands}
+    closures = []
+    for closure in state.closures:
+        is_left = closure.maintenance or closure.announced > stamp or (event.only and closure.start > stamp // 60)
+        stands = tuple(stand for stand in closure.stands if is_left or stand not in reopened)
+        if stands:
+            closures.append(closure if stands == closure.stands else replace(closure, stands=stands))
+        elif closure.event:
+            state.spend(closure.event, closure.announced // 60)
+    state.set_closures(closures)
+    latest = state.reopened_for_now if event.only else state.reopened
+    latest |= {stand: max(stamp, latest.get(stand, 0)) for stand in reopened}
+    state.hopeless.clear()
+    return True

@@ -1,0 +1,41 @@
+"""A rotation's columns, from those of its legs."""
+
+from standkeeper.model.facts.legs import Leg, Visit
+
+Fields = dict[str, str]
+
+
+def columns_of(visit: Visit, arrives: bool, departs: bool) -> tuple[Fields, Fields | None]:
+    """The rotation's columns; and those by which its departure is judged, if they are not the same.
+
+    A column such as `zone` was true of both legs of a row. After a swap the two legs may disagree, and both count.
+    """
+    arrival, departure = visit.arrival if arrives else None, visit.departure if departs else None
+    if not (arrival and departure):
+        return _alone(arrival or departure or visit.legs[-1], visit), None
+    of_the_aircraft = {"aircraft": arrival.aircraft, "rotation": arrival.rotation}
+    fields = {**departure.fields, **arrival.fields, **of_the_aircraft}
+    if visit.is_as_scheduled and "registration" not in arrival.fields:
+        registration = departure.fields.get("registration")
+    else:
+        registration = arrival.fields.get("registration")
+    fields = _with(fields, "registration", registration)
+    for_departure = _with({**arrival.fields, **departure.fields, **of_the_aircraft}, "registration", registration)
+    return fields, for_departure if for_departure != fields else None
+
+
+def _alone(leg: Leg, visit: Visit) -> Fields:
+    fields = {**leg.fields, "aircraft": leg.aircraft}
+    if leg.side == "departure" and (leg.partner or visit.arrival):
+        fields.pop("registration", None)  # that of the aircraft that it has lost
+    if leg.side == "departure" and visit.arrival and not leg.new_type:
+        fields["aircraft"] = visit.arrival.aircraft  # the type that its stand was chosen for
+    return fields
+
+
+def _with(fields: Fields, column: str, value: str | None) -> Fields:
+    if value:
+        fields[column] = value
+    else:
+        fields.pop(column, None)
+    return fields

@@ -1,0 +1,88 @@
+"""One rotation from the facts. It is pure: the rotation as it was only lends its stands, booked tows and history."""
+
+from dataclasses import replace
+
+from standkeeper.model.airport.airport import Airport
+from standkeeper.model.airport.file import Towing
+from standkeeper.model.deriving import cutting
+from standkeeper.model.deriving.columns import columns_of
+from standkeeper.model.deriving.following import Follower, unconfirmed_tow
+from standkeeper.model.deriving.stay import SHOWN_AHEAD, Known, Stay, stay_of
+from standkeeper.model.plan.rotation import Move, Rotation
+
+
+def derive(airport: Airport, name: str, known: Known, now: int, before: Rotation | None) -> tuple[Rotation, list[Move]]:
+    """The rotation, and the moves by which its plan has followed the aircraft."""
+    visit, cancelled = known.visit, not (known.has_aircraft or known.has_departure)
+    if cancelled and before and before.id == name:
+        # Its stands are kept, in case the cancellation is taken back.
+        return replace(before, visit=visit, cancelled=True, ground=known.ground, overdue=False, lingering=None), []
+
+    fields, departure_fields = columns_of(visit, known.has_arrival, known.has_departure)
+    towing = airport.towing(fields)
+    stay = stay_of(known, airport.policy, towing, now, before)
+    flown = [leg for leg in visit.legs if not leg.cancellations] or visit.legs
+    rotation = Rotation(
+        id=name,
+        visit=visit,
+        fields=fields,
+        weight=max(leg.weight for leg in flown),
+        arrival=stay.start,
+        departure=stay.shown_end,
+        departure_fields=departure_fields,
+        cancelled=cancelled,
+        lacks=stay.lacks,
+        ground=known.ground,
+        awaited=stay.awaited,
+        gone=stay.gone,
+        overdue=stay.overdue,
+        must_tow=bool(towing and towing.must_tow),
+        moves=before.moves if before and before.id == name else (),
+    )
+    follower = _cut_and_follow(rotation, stay, towing, now, before)
+    rotation = follower.rotation
+    if airport.policy.confirm_tows and rotation.has_arrived(now) and not rotation.gone:
+        rotation = replace(rotation, lingering=unconfirmed_tow(rotation, now, before.lingering if before else None))
+    return rotation, follower.moves
+
+
+def _cut_and_follow(
+    rotation: Rotation, stay: Stay, towing: Towing | None, now: int, before: Rotation | None
+) -> Follower:
+    ground = rotation.ground
+    if before and _tows_are_booked(rotation, before, now):
+        follower = Follower(cutting.keep_booked(rotation, stay, towing, before, now), now)
+        follower.comes_on_again(ground.sightings[len(before.ground.sightings) :])
+    else:
+        follower = Follower(cutting.cut_afresh(rotation, stay, towing, before), now)
+        if ground.sightings:
+            follower.arrives(ground.sightings[0])
+            follower.comes_on_again(ground.sightings[1:])
+    if ground.leaving and not (before and before.ground.leaving == ground.leaving):
+        follower.leaves(ground.leaving)
+    if ground.sightings and not rotation.gone:
+        follower.stays_for_want_of_a_stand()
+    return follower
+
+
+def _tows_are_booked(rotation: Rotation, before: Rotation, now: int) -> bool:
+    """They are booked from the arrival. If what was known of that has changed, the stay is gone through again."""
+    was_there = not (before.awaited or before.cancelled or before.lacks == "aircraft")
+    seen, seen_before = rotation.ground.sightings, before.ground.sightings
+    only_later_sightings = seen[: len(seen_before)] == seen_before if seen_before else not seen
+    return was_there and rotation.has_arrived(now) and rotation.lacks != "aircraft" and only_later_sightings
+
+
+def falls_due(rotation: Rotation, airport: Airport, now: int) -> bool:
+    """Whether time alone may have changed what the facts say of a rotation."""
+    policy = airport.policy
+    if rotation.gone or rotation.lacks == "aircraft" or rotation.arrival > now:
+        return False
+    if rotation.awaited:
+        return True
+    if rotation.lacks and rotation.departure < now + SHOWN_AHEAD:
+        return True
+    if policy.hold_until_off_block and rotation.departure <= now:
+        return True
+    tow_is_due = bool(rotation.cuts) and rotation.cuts[0] <= now
+    return tow_is_due and (policy.confirm_tows or (bool(rotation.ground.sightings) and None in rotation.stands))

@@ -1,0 +1,95 @@
+"""Keeps a state's rotations in line with its facts and its clock."""
+
+from dataclasses import replace
+
+from standkeeper.model.deriving.derive import derive, falls_due
+from standkeeper.model.deriving.stay import Known
+from standkeeper.model.facts.facts import Facts
+from standkeeper.model.facts.ground import Ground, ground_of
+from standkeeper.model.facts.legs import BlockReport, Leg, Visit
+from standkeeper.model.minutes import HOUR
+from standkeeper.model.plan.rotation import Rotation
+from standkeeper.model.plan.state import State
+
+
+def refresh(state: State, now: int | None = None) -> bool:
+    """Brings the clock up to `now`, and derives each rotation whose facts have changed or that has fallen due.
+
+    Returns whether the facts have changed anything in the plan.
+    """
+    since, state.now = state.now, max(state.now, state.now if now is None else now)
+    changed = _derive_touched(state)
+    if state.now > since:
+        # An operation that was under way or ahead at the former time, and has begun by now.
+        running = {operation.rotation for operation in state.between(since, state.now + 1)}
+        for rotation in map(state.rotations.__getitem__, running):
+            if falls_due(rotation, state.airport, state.now):
+                state.facts.touch([rotation.visit.first.key])
+        _derive_touched(state)
+        if state.now // HOUR != since // HOUR:
+            state.forget_the_past()
+    return changed
+
+
+def _derive_touched(state: State) -> bool:
+    facts = state.facts
+    visits = {visit.first.key: visit for visit in map(facts.visit, facts.take_touched())}
+    derived = []
+    for visit in visits.values():
+        known = _known(facts, visit)
+        derived.append(derive(state.airport, facts.rotation_id(visit), known, state.now, _before(state, known)))
+
+    # All are derived before any is put, since a swap has each look back at the other's former self.
+    former_ids = {rotation.id for visit in visits.values() for leg in visit.legs if (rotation := state.holder(leg))}
+    vanished = former_ids - {rotation.id for rotation, _ in derived}
+    for name in sorted(vanished):
+        state.remove(name)
+    changed = bool(vanished)
+    for rotation, moves in derived:
+        held = state.rotations.get(rotation.id)
+        if rotation != held:
+            changed |= held is None or replace(rotation, visit=held.visit) != held
+            state.put(rotation)
+        state.journal.followed += [(rotation, move) for move in moves]
+    return changed
+
+
+def _known(facts: Facts, visit: Visit) -> Known:
+    former = facts.former_partner(visit.first) if len(visit.legs) == 1 else None
+    reports = [
+        report for leg in visit.legs for report in leg.blocks if not _was_another_aircraft(facts, visit, leg, report)
+    ]
+    ground = ground_of(reports)
+    return Known(visit, ground, former, None if ground.leaving else _back_at(facts, visit, ground))
+
+
+def _was_another_aircraft(facts: Facts, visit: Visit, leg: Leg, report: BlockReport) -> bool:
+    """A departure's off-block goes with it in a swap, unless the aircraft that had it then came back to its stand."""
+    if leg.side == "arrival" or report.kind == "on":
+        return False
+    then = facts.visit(leg, as_of=report.stamp).arrival
+    if then is None or then == visit.arrival:
+        return False
+    return any(other.kind == "on" and other.time > report.time for other in then.blocks)
+
+
+def _back_at(facts: Facts, visit: Visit, ground: Ground) -> int | None:
+    """When the aircraft came on block from a later trip, which shows that the off-block of this stay was lost.
+
+    If its departure was still to come then, it is rather the schedule's registration that is out of date.
+    """
+    arrival, departure = visit.arrival, visit.departure
+    if arrival is None:
+        return None
+    last_known = [ground.sightings[-1].time if ground.sightings else arrival.time]
+    last_known += [departure.time] if departure and not departure.cancellations else []
+    later = [leg for leg in facts.other_visits(arrival) if leg.blocks and leg.scheduled > arrival.scheduled]
+    returns = [seen.time for leg in later for seen in ground_of(leg.blocks).sightings[:1]]
+    return min((time for time in returns if time > max(last_known)), default=None)
+
+
+def _before(state: State, known: Known) -> Rotation | None:
+    """The rotation whose stands this one inherits: the aircraft's, or else the departure's."""
+    legs = known.visit.legs
+    in_order = reversed(legs) if known.has_departure and not known.has_aircraft else legs
+    return next(filter(None, map(state.holder, in_order)), None)

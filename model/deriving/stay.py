@@ -1,0 +1,137 @@
+"""When a rotation starts and ends, by what is known and, where nothing is, by what must be presumed."""
+
+from dataclasses import dataclass, replace
+
+from standkeeper.model import limits
+from standkeeper.model.airport.file import Towing
+from standkeeper.model.airport.policy import Policy
+from standkeeper.model.facts.ground import Ground
+from standkeeper.model.facts.legs import Leg, Visit
+from standkeeper.model.minutes import DAY, HOUR
+from standkeeper.model.plan.rotation import Lack, Rotation
+
+OVERDUE_STEP = 10  # an aircraft that should have gone is presumed to stay this much longer, again and again
+SHOWN_AHEAD = HOUR  # for one that has no departure
+AWAITED_AT_MOST = DAY  # an arrival that is this overdue, with no word of it, is not coming
+
+
+@dataclass(frozen=True, slots=True)
+class Known:
+    """All the facts that bear on one rotation."""
+
+    visit: Visit
+    ground: Ground
+    former_partner: Leg | None = None  # of a leg that a relink has left alone
+    back_at: int | None = None  # when the same aircraft came on block from a later trip
+
+    @property
+    def has_arrival(self) -> bool:
+        """One that was seen on a stand has come, whatever is said of its flight."""
+        arrival = self.visit.arrival
+        return bool(arrival and (arrival.was_seen or not arrival.cancellations))
+
+    @property
+    def has_aircraft(self) -> bool:
+        return self.has_arrival or bool(self.ground.sightings)
+
+    @property
+    def has_departure(self) -> bool:
+        departure = self.visit.departure
+        return bool(departure and not departure.cancellations)
+
+
+@dataclass(frozen=True, slots=True)
+class Stay:
+    start: int
+    end: int  # as announced
+    shown_end: int  # later, where the aircraft is presumed to stay on
+    lacks: Lack | None = None
+    awaited: bool = False
+    gone: bool = False
+    overdue: bool = False
+
+
+def stay_of(known: Known, policy: Policy, towing: Towing | None, now: int, before: Rotation | None) -> Stay:
+    if known.visit.departure and not known.has_aircraft:
+        return _without_an_aircraft(known, known.visit.departure, policy, towing)
+    lacks: Lack | None = None if known.has_departure else "departure"
+    start, awaited, given_up = _start(known, policy, now)
+    if known.ground.leaving:
+        end = known.ground.leaving.time
+        start = start if known.ground.sightings else min(start, end - 1)
+        return Stay(start, max(end, start + 1), max(end, start + 1), lacks, gone=True)
+    end = _announced_end(known, policy, start)
+    if known.back_at is not None:
+        end = max(start + 1, min(end, known.back_at - policy.buffer_minutes))
+    stay = Stay(start, end, end, lacks, awaited, gone=given_up or known.back_at is not None)
+    return stay if awaited or stay.gone or start > now else _held(stay, known, policy, now, before)
+
+
+def _start(known: Known, policy: Policy, now: int) -> tuple[int, bool, bool]:
+    """The start; whether the aircraft is still awaited; and whether it has been given up."""
+    if known.ground.sightings:
+        return known.ground.sightings[0].time, False, False
+    arrival = known.visit.first
+    needs_report = policy.begin_at_on_block and arrival.time > arrival.heard_from
+    if not needs_report or known.ground.leaving or known.back_at is not None:
+        return arrival.time, False, False
+    if now >= arrival.time + AWAITED_AT_MOST:
+        return arrival.time, False, True
+    return max(arrival.time, now), True, False
+
+
+def _announced_end(known: Known, policy: Policy, start: int) -> int:
+    arrival, departure = known.visit.arrival, known.visit.departure
+    turn = policy.min_turn_minutes
+    if departure and known.has_departure:
+        end = departure.time
+        if arrival and known.visit.is_as_scheduled:
+            turn = min(turn, departure.scheduled - arrival.scheduled)
+    elif arrival and arrival.other_end:
+        end, turn = arrival.other_end.time, min(turn, policy.lone_leg_minutes)
+    else:
+        former = departure or known.former_partner
+        end, turn = max(start + policy.lone_leg_minutes, former.time if former else start), 1
+    if len(known.ground.sightings) > 1:
+        start, turn = known.ground.sightings[-1].time, policy.min_turn_minutes  # after a tow, or a return to stand
+    return max(end, start + max(1, turn))
+
+
+def _held(stay: Stay, known: Known, policy: Policy, now: int, before: Rotation | None) -> Stay:
+    """For an aircraft that has arrived and has not been seen to leave: how long it is shown to stay."""
+    sightings, arrival = known.ground.sightings, known.visit.arrival
+    heard_from = max(leg.heard_from for leg in known.visit.legs)
+    left_unheard = stay.end <= heard_from and not (sightings and sightings[-1].time >= heard_from)
+    too_long_unseen = not sightings and now >= stay.start + limits.STAY_DAYS * DAY
+    if left_unheard or too_long_unseen:
+        return stay
+    if stay.lacks == "departure" and not (arrival and arrival.other_end):
+        if not (sightings or policy.hold_until_off_block):
+            return stay
+        next_step = -(-(now + SHOWN_AHEAD) // OVERDUE_STEP) * OVERDUE_STEP
+        return replace(stay, shown_end=max(stay.end, next_step))
+    if not policy.hold_until_off_block or stay.end > now:
+        return stay
+    return replace(stay, shown_end=_presumed_end(known, now, before), overdue=True)
+
+
+def _presumed_end(known: Known, now: int, before: Rotation | None) -> int:
+    """An estimate that has already passed is no departure, and does not shorten the stay either."""
+    if before is None or before.gone or before.departure <= now or any(cut > now for cut in before.cuts):
+        return now + OVERDUE_STEP
+    same_legs = [leg.key for leg in before.visit.legs] == [leg.key for leg in known.visit.legs]
+    return before.departure if same_legs else now + OVERDUE_STEP
+
+
+def _without_an_aircraft(known: Known, departure: Leg, policy: Policy, towing: Towing | None) -> Stay:
+    """It keeps the end of its former stay, and of a stay with tows only the part in which it would have boarded."""
+    leaving = known.ground.leaving
+    end = leaving.time if leaving else departure.time
+    former = known.visit.arrival or known.former_partner
+    length = policy.lone_leg_minutes
+    if departure.other_end:
+        length = max(end - departure.other_end.time, min(length, policy.min_turn_minutes))
+    elif former:
+        stayed = max(end - former.time, policy.min_turn_minutes)
+        length = min(length, towing.departure_minutes if towing and towing.cuts(stayed) else stayed)
+    return Stay(end - max(1, length), end, end, "aircraft", awaited=not leaving, gone=bool(leaving))

@@ -1,0 +1,1 @@
+"""What has been said of legs and aircraft, each fact with its event. Rotations are derived from these."""

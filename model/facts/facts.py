@@ -1,0 +1,153 @@
+"""All the legs of an airport, and the links between them."""
+
+from collections.abc import Iterable, Iterator
+from copy import copy
+from typing import Literal
+
+from standkeeper.model.facts.legs import Leg, Visit
+from standkeeper.model.facts.links import Links, Relink
+
+NameKind = Literal["flight", "registration", "rotation"]
+
+
+class Facts:
+    """It notes which legs it has changed, so that only their rotations are derived again."""
+
+    def __init__(self, legs: Iterable[Leg] = (), relinks: Iterable[Relink] = ()) -> None:
+        self.legs: dict[str, Leg] = {}
+        self._by_name: dict[tuple[NameKind, str], frozenset[str]] = {}
+        for leg in legs:
+            self.legs[leg.key] = leg
+            self._index(leg)
+        self.relinks = tuple(relinks)
+        self._links = Links(self.legs, self.relinks)
+        self._links_are_stale = False
+        self._touched: set[str] = set()
+
+    def copy(self) -> "Facts":
+        twin = copy(self)
+        twin.legs, twin._by_name, twin._touched = dict(self.legs), dict(self._by_name), set(self._touched)
+        return twin
+
+    # Reading
+
+    def called(self, kind: NameKind, name: str) -> list[Leg]:
+        """In order of schedule. A flight or a registration must be given in its one spelling."""
+        legs = (self.legs[key] for key in self._by_name.get((kind, name), ()))
+        return sorted(legs, key=lambda leg: (leg.scheduled, leg.key))
+
+    def visit(self, leg: Leg, as_of: int | None = None) -> Visit:
+        """The leg with its partner: as believed now, or as it was at an earlier stamp."""
+        links = self._current_links()
+        if as_of is not None and leg.key in links.partners and any(each.stamp > as_of for each in self.relinks):
+            links = Links(self.legs, (each for each in self.relinks if each.stamp <= as_of))
+        partner = self.legs.get(links.partner(leg) or "")
+        return Visit(leg, partner) if leg.side == "arrival" else Visit(partner, leg)
+
+    def former_partner(self, leg: Leg) -> Leg | None:
+        """For a leg that a relink has left alone."""
+        return self.legs.get(self._current_links().formers.get(leg.key, ""))
+
+    def other_visits(self, arrival: Leg) -> list[Leg]:
+        """The other arrivals of the same aircraft."""
+        legs = self.called("registration", arrival.registration)
+        return [leg for leg in legs if leg.side == "arrival" and leg.key != arrival.key]
+
+    def rotation_id(self, visit: Visit) -> str:
+        """The arrival's. A departure on its own has its row's, unless that has stayed with the aircraft."""
+        name = visit.first.rotation
+        while not visit.arrival and any(
+            self._holds_id(leg, name, visit.first) for leg in self.called("rotation", name)
+        ):
+            name += "-departure"
+        return name
+
+    @staticmethod
+    def _holds_id(leg: Leg, name: str, asking: Leg) -> bool:
+        return leg.rotation == name and leg.key != asking.key
+
+    def entangled(self, keys: Iterable[str]) -> Iterator[set[str]]:
+        """For these legs, the sets within which links and relinks stay. A set can only be forgotten whole."""
+        swapped: dict[str, set[str]] = {}
+        for relink in self.relinks:
+            if relink.arrival:
+                swapped.setdefault(relink.arrival, set()).add(relink.departure)
+                swapped.setdefault(relink.departure, set()).add(relink.arrival)
+        seen: set[str] = set()
+        for first in keys:
+            group, reached = set[str](), [first]
+            while reached:
+                key = reached.pop()
+                if key not in seen:
+                    seen.add(key)
+                    group.add(key)
+                    reached += filter(None, [self.legs[key].partner, *swapped.get(key, ())])
+            if group:
+                yield group
+
+    # Changing
+
+    def put(self, leg: Leg) -> None:
+        former = self.legs.get(leg.key)
+        self.legs[leg.key] = leg
+        self._touched.add(leg.key)
+        if former is None or former.fields is not leg.fields or _ids(former) != _ids(leg):
+            if former:
+                self._unindex(former)
+            self._index(leg)
+        if former is None or _for_links(former) != _for_links(leg):
+            self._links_are_stale = bool(self.relinks) or self._links_are_stale
+        if former and former.blocks != leg.blocks and leg.side == "arrival":
+            self.touch([*(other.key for other in self.other_visits(leg)), leg.partner or leg.key])
+
+    def touch(self, keys: Iterable[str]) -> None:
+        self._touched.update(keys)
+
+    def set_relinks(self, relinks: Iterable[Relink]) -> None:
+        self.relinks, self._links_are_stale = tuple(relinks), True
+
+    def forget(self, keys: set[str]) -> None:
+        """They must be whole sets of `entangled`."""
+        for key in keys:
+            self._unindex(self.legs.pop(key))
+        if any(relink.departure in keys for relink in self.relinks):
+            self.set_relinks(relink for relink in self.relinks if relink.departure not in keys)
+
+    def take_touched(self) -> list[Leg]:
+        """The legs whose rotations may have changed since this was last asked."""
+        formers = self._current_links().formers
+        touched, self._touched = self._touched, set()
+        touched |= {key for key, former in formers.items() if former in touched}
+        return [self.legs[key] for key in sorted(touched) if key in self.legs]
+
+    def _current_links(self) -> Links:
+        if self._links_are_stale:
+            former, self._links = self._links, Links(self.legs, self.relinks)
+            self._links_are_stale = False
+            self._touched |= self._links.differing_from(former)
+        return self._links
+
+    def _index(self, leg: Leg) -> None:
+        for name in _names(leg):
+            self._by_name[name] = self._by_name.get(name, frozenset()) | {leg.key}
+
+    def _unindex(self, leg: Leg) -> None:
+        for name in _names(leg):
+            others = self._by_name.pop(name) - {leg.key}
+            if others:
+                self._by_name[name] = others
+
+
+def _ids(leg: Leg) -> tuple[str, str | None]:
+    return leg.rotation, leg.listed_as
+
+
+def _for_links(leg: Leg) -> tuple[object, ...]:
+    """All of a leg that `Links` looks at."""
+    return leg.partner, leg.scheduled, leg.cancellations, leg.cancellations and leg.blocks
+
+
+def _names(leg: Leg) -> set[tuple[NameKind, str]]:
+    names: list[tuple[NameKind, str | None]] = [("flight", leg.number), ("registration", leg.registration)]
+    names += [("rotation", name) for name in _ids(leg)]
+    return {(kind, name) for kind, name in names if name}

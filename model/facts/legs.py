@@ -1,0 +1,117 @@
+"""A leg is one arrival or one departure, with all that has been said of it.
+
+A *stamp* is an event's `at`, in seconds. It orders news, whatever the order in which it was delivered.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from standkeeper.model.facts.names import flight_key, registration_key
+from standkeeper.model.minutes import BEFORE_ALL
+
+Side = Literal["arrival", "departure"]
+SIDES: tuple[Side, ...] = ("arrival", "departure")
+
+
+@dataclass(frozen=True, slots=True)
+class Estimate:
+    time: int
+    stamp: int
+
+
+@dataclass(frozen=True, slots=True)
+class NewType:
+    aircraft: str
+    stamp: int
+
+
+@dataclass(frozen=True, slots=True)
+class Cancelled:
+    event: str
+    stamp: int
+
+
+@dataclass(frozen=True, slots=True)
+class BlockReport:
+    event: str
+    stamp: int
+    kind: Literal["on", "off", "tow"]  # "tow" is off block for a planned tow, which is not leaving
+    time: int
+    stand: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class Leg:
+    # From the schedule
+    key: str  # never changes, and is never shown
+    side: Side
+    rotation: str  # the id of its row, which an arrival gives to its rotation
+    fields: Mapping[str, str]  # its row's columns, but for those that are only the other leg's
+    weight: int
+    scheduled: int
+    partner: str | None = None  # the key of the leg that the schedule links it to
+    listed_as: str | None = None  # its row's id, if that was taken, so that `rotation` had to differ
+    added: int = 0  # the stamp of its new_rotation
+    heard_from: int = BEFORE_ALL  # a time up to this one had passed before its block reports could be heard
+    # From events
+    estimate: Estimate | None = None
+    other_end: Estimate | None = None  # for want of a partner: when its aircraft will leave, or come
+    new_type: NewType | None = None
+    cancellations: tuple[Cancelled, ...] = ()
+    blocks: tuple[BlockReport, ...] = ()
+
+    @property
+    def time(self) -> int:
+        """As last announced."""
+        return self.estimate.time if self.estimate else self.scheduled
+
+    @property
+    def was_seen(self) -> bool:
+        """On a stand."""
+        return any(report.kind == "on" for report in self.blocks)
+
+    @property
+    def aircraft(self) -> str:
+        return self.new_type.aircraft if self.new_type else self.fields["aircraft"]
+
+    @property
+    def flight(self) -> str:
+        """As the schedule writes it; empty if it gives none."""
+        return self.fields.get(f"{self.side}_flight", "")
+
+    @property
+    def number(self) -> str:
+        """The flight in one spelling."""
+        return flight_key(self.flight, self.fields["airline"])
+
+    @property
+    def registration(self) -> str:
+        return registration_key(self.fields.get("registration", ""))
+
+    @property
+    def label(self) -> str:
+        return self.flight or f"the {self.side} of {self.rotation}"
+
+
+@dataclass(frozen=True, slots=True)
+class Visit:
+    """An arrival and the departure that its aircraft is believed to fly. Either may be missing, or cancelled."""
+
+    arrival: Leg | None
+    departure: Leg | None
+
+    @property
+    def legs(self) -> list[Leg]:
+        return [leg for leg in (self.arrival, self.departure) if leg]
+
+    @property
+    def first(self) -> Leg:
+        return self.legs[0]
+
+    @property
+    def is_as_scheduled(self) -> bool:
+        return bool(self.arrival and self.departure and self.arrival.partner == self.departure.key)
+
+    def leg(self, side: Side) -> Leg | None:
+        return self.arrival if side == "arrival" else self.departure

@@ -1,0 +1,25 @@
+"""Flight numbers and registrations, in one spelling."""
+
+import re
+
+# A three-letter ICAO or two-character IATA airline code, a number, and perhaps a suffix.
+_FLIGHT = re.compile(r"([A-Z]{3}|[A-Z]\d|\d[A-Z]|[A-Z]{2})0*(\d{1,5}[A-Z]?)")
+# What systems write while no aircraft is assigned.
+_NO_REGISTRATION = re.compile(r"X+|Z+|0+|UNK(NOWN?)?|TB[ACDN]|NA|NIL|NONE|NULL|NOREG|UNASSIGNED|PENDING|DUMMY")
+
+
+def plain(name: str) -> str:
+    return re.sub(r"[\W_]", "", name).upper()
+
+
+def flight_key(number: str, airline: str = "") -> str:
+    """`AF 012`, `af12` and `AF0012` are all `AF12`. A bare number belongs to `airline`."""
+    number = plain(number)
+    match = _FLIGHT.fullmatch(plain(airline) + number if number.isdigit() else number)
+    return match[1] + match[2] if match else number
+
+
+def registration_key(registration: str) -> str:
+    """`F-HBNA` and `fhbna` are both `FHBNA`. A placeholder such as `XXXXX` is none."""
+    key = plain(registration)
+    return "" if _NO_REGISTRATION.fullmatch(key) else key

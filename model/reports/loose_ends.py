@@ -1,0 +1,55 @@
+"""Rotations of which something is missing: a leg, or the report of an arrival or a tow."""
+
+from typing import Literal
+
+from standkeeper.model.messages.updates import PlacedOperation, describe
+from standkeeper.model.minutes import spoken
+from standkeeper.model.plan.rotation import Rotation
+from standkeeper.model.plan.state import State
+
+LooseEndKind = Literal["no_departure", "no_aircraft", "not_arrived", "tow_unconfirmed"]
+
+
+class LooseEnd(PlacedOperation):
+    kind: LooseEndKind
+    why: str
+
+
+def loose_ends(state: State) -> list[LooseEnd]:
+    """In order of time."""
+    found = [end for rotation in state.rotations.values() for end in loose_ends_of(state, rotation)]
+    return sorted(found, key=lambda end: (end.start, end.rotation))
+
+
+def loose_ends_of(state: State, rotation: Rotation) -> list[LooseEnd]:
+    is_tidy = not (rotation.lacks or rotation.awaited or rotation.lingering)
+    if is_tidy or rotation.cancelled or rotation.gone or rotation.departure <= state.now:
+        return []
+
+    def at(time: int) -> str:
+        return spoken(time, state.airport.zone, near=state.clock_reading())
+
+    first, position = rotation.visit.first, rotation.position_at(state.now)
+    found: list[tuple[LooseEndKind, int, str]] = []
+    if rotation.lacks == "aircraft":
+        found.append(("no_aircraft", 0, f"it has no aircraft for its departure at {at(rotation.departure)}"))
+    elif rotation.awaited and first.time < state.now:
+        found.append(("not_arrived", 0, f"it was due at {at(first.time)}, and has not been seen on block"))
+    if rotation.lacks == "departure":
+        is_held = rotation.ground.sightings or state.airport.policy.hold_until_off_block
+        fate = (
+            "keeps its stand until it leaves or gets one"
+            if is_held
+            else f"is taken to leave at {at(rotation.departure)}"
+        )
+        found.append(("no_departure", position, f"it has no departure, and {fate}"))
+    if rotation.lingering:
+        held = rotation.lingering.position
+        source, target = rotation.stands[held : held + 2]
+        why = f"its tow from {source} to {target} was due at {at(rotation.cuts[held])}, and has not been reported"
+        found.append(("tow_unconfirmed", held, why))
+    parts = state.parts[rotation.id]
+    return [
+        LooseEnd(**describe(state, parts[own]), stand=state.plan[parts[own]], kind=kind, why=why)
+        for kind, own, why in found
+    ]
