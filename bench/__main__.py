@@ -1,4 +1,4 @@
-"""Prints the tables of docs/benchmarks.md: python -m bench [repairs] [daemon] [plans] [paper]"""
+"""Prints the tables of docs/benchmarks.md: python -m bench [repairs] [legs] [release] [daemon] [plans] [paper]"""
 
 import os
 import platform
@@ -6,10 +6,10 @@ import sys
 import tempfile
 from pathlib import Path
 
-from bench import daemon, paper, plans, repairs
+from bench import daemon, legs, paper, plans, release, repairs
 from tests.support.site import SHARED
 
-PARTS = {"repairs": repairs, "daemon": daemon, "plans": plans, "paper": paper}
+PARTS = {"repairs": repairs, "legs": legs, "release": release, "daemon": daemon, "plans": plans, "paper": paper}
 
 if not (SHARED / "referee").exists():
     sys.exit(f"The benchmarks need the scenarios and the referee, and {SHARED} lacks them. Set SHARED to their folder.")

@@ -156,13 +156,19 @@ ROWS: dict[str, list[stat.Panel | timeseries.Panel]] = {
             "percentunit",
             {"{{airport}}": gauge("steady_ratio")},
             [(None, "red"), (0.5, "green")],
-        ).span(12),
+        ),
         graph(
             "Aircraft moved more than once",
             "Among those that have yet to leave.",
             "short",
             {"{{airport}}": gauge("aircraft_moved_repeatedly")},
-        ).span(12),
+        ),
+        graph(
+            "Departures sent to another stand, in 15 minutes",
+            "Passengers must be told of each. Swap: another aircraft. Cut: a tow was dropped or planned again.",
+            "short",
+            {"{{airport}} {{reason}}": count("departure_changes_total", "airport, reason", "15m")},
+        ),
     ],
     "Quality": [
         graph(
@@ -188,10 +194,14 @@ ROWS: dict[str, list[stat.Panel | timeseries.Panel]] = {
                 "{{airport}} overdue": gauge("overdue_aircraft"),
             },
             ANY_IS_BAD,
-        ).span(12),
+        ),
         graph(
-            "Closed stands", "Closed or under maintenance now.", "short", {"{{airport}}": gauge("closed_stands")}
-        ).span(12),
+            "Loose ends",
+            "Aircraft without a departure, departures without an aircraft, and arrivals or tows not reported in time.",
+            "short",
+            {"{{airport}} {{kind}}": gauge("loose_ends", "airport, kind")},
+        ),
+        graph("Closed stands", "Closed or under maintenance now.", "short", {"{{airport}}": gauge("closed_stands")}),
     ],
     "Health": [
         graph(

@@ -232,7 +232,8 @@ class LegNews:
     def _stand_presumed(self, time: int) -> str | None:
         sightings = self.rotation.ground.sightings
         left = self.rotation.ground.leaving
-        if not sightings and not (left and left.time <= time):
+        ends_a_tow = self.rotation.lingering and self.meant.side != "arrival"
+        if not (sightings or ends_a_tow or (left and left.time <= time)):
             return self.rotation.stands[0]
         for seen in sightings:
             if time - seen.time < SAME_ON_BLOCK_MINUTES and not (left and seen.time <= left.time <= time):

@@ -57,7 +57,7 @@ def keep_booked(rotation: Rotation, stay: Stay, towing: Towing | None, before: R
             dropped = [BookedTow(BEFORE_ALL, before.spare_berths.get("departure", Berth()))]
         for_departure = stay.end - towing.departure_minutes if towing else stay.end
         tows, dropped = _planned_again(tows, dropped, stay.end, for_departure, now)
-        if tows and tows[-1].time > now:
+        if tows and tows[-1].time > now and not dropped:
             tows[-1] = replace(tows[-1], time=max(tows[-1].time, for_departure))
 
     def is_overtaken(tow: BookedTow) -> bool:

@@ -43,7 +43,7 @@ def derive(airport: Airport, name: str, known: Known, now: int, before: Rotation
     rotation = follower.rotation
     if airport.policy.confirm_tows and rotation.has_arrived(now) and not rotation.gone:
         rotation = replace(rotation, lingering=unconfirmed_tow(rotation, now, before.lingering if before else None))
-    return rotation, follower.moves
+    return rotation, [] if cancelled else follower.moves
 
 
 def _cut_and_follow(

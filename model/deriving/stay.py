@@ -106,10 +106,10 @@ def _held(stay: Stay, known: Known, policy: Policy, now: int, before: Rotation |
     if left_unheard or too_long_unseen:
         return stay
     if stay.lacks == "departure" and not (arrival and arrival.other_end):
-        if not (sightings or policy.hold_until_off_block):
+        if stay.end >= now + SHOWN_AHEAD or not (sightings or policy.hold_until_off_block):
             return stay
         next_step = -(-(now + SHOWN_AHEAD) // OVERDUE_STEP) * OVERDUE_STEP
-        return replace(stay, shown_end=max(stay.end, next_step))
+        return replace(stay, shown_end=next_step)
     if not policy.hold_until_off_block or stay.end > now:
         return stay
     return replace(stay, shown_end=_presumed_end(known, now, before), overdue=True)

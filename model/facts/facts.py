@@ -67,12 +67,8 @@ class Facts:
         return leg.rotation == name and leg.key != asking.key
 
     def entangled(self, keys: Iterable[str]) -> Iterator[set[str]]:
-        """For these legs, the sets within which links and relinks stay. A set can only be forgotten whole."""
-        swapped: dict[str, set[str]] = {}
-        for relink in self.relinks:
-            if relink.arrival:
-                swapped.setdefault(relink.arrival, set()).add(relink.departure)
-                swapped.setdefault(relink.departure, set()).add(relink.arrival)
+        """For these legs, the sets within which links and relinks stay. Each is derived, and forgotten, whole."""
+        swapped = self._current_links().swapped
         seen: set[str] = set()
         for first in keys:
             group, reached = set[str](), [first]
@@ -98,13 +94,15 @@ class Facts:
         if former is None or _for_links(former) != _for_links(leg):
             self._links_are_stale = bool(self.relinks) or self._links_are_stale
         if former and former.blocks != leg.blocks and leg.side == "arrival":
-            self.touch([*(other.key for other in self.other_visits(leg)), leg.partner or leg.key])
+            self.touch(other.key for other in self.other_visits(leg))
 
     def touch(self, keys: Iterable[str]) -> None:
         self._touched.update(keys)
 
     def set_relinks(self, relinks: Iterable[Relink]) -> None:
-        self.relinks, self._links_are_stale = tuple(relinks), True
+        former, self.relinks, self._links_are_stale = self.relinks, tuple(relinks), True
+        for relink in set(former) ^ set(self.relinks):
+            self.touch(filter(None, (relink.departure, relink.arrival)))
 
     def forget(self, keys: set[str]) -> None:
         """They must be whole sets of `entangled`."""
@@ -115,16 +113,12 @@ class Facts:
 
     def take_touched(self) -> list[Leg]:
         """The legs whose rotations may have changed since this was last asked."""
-        formers = self._current_links().formers
-        touched, self._touched = self._touched, set()
-        touched |= {key for key, former in formers.items() if former in touched}
-        return [self.legs[key] for key in sorted(touched) if key in self.legs]
+        touched, self._touched = [key for key in self._touched if key in self.legs], set()
+        return [self.legs[key] for key in sorted(set[str]().union(*self.entangled(touched)))]
 
     def _current_links(self) -> Links:
         if self._links_are_stale:
-            former, self._links = self._links, Links(self.legs, self.relinks)
-            self._links_are_stale = False
-            self._touched |= self._links.differing_from(former)
+            self._links, self._links_are_stale = Links(self.legs, self.relinks), False
         return self._links
 
     def _index(self, leg: Leg) -> None:

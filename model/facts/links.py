@@ -28,15 +28,15 @@ class Links:
     def __init__(self, legs: Mapping[str, Leg], relinks: Iterable[Relink]) -> None:
         self.partners: dict[str, str | None] = {}
         self.formers: dict[str, str] = {}  # for a leg that was left alone, the partner that it lost
+        self.swapped: dict[str, list[str]] = {}  # for a leg, all that a swap has named together with it
         for relink in sorted(relinks, key=lambda relink: relink.stamp):
+            if relink.arrival:
+                self.swapped.setdefault(relink.arrival, []).append(relink.departure)
+                self.swapped.setdefault(relink.departure, []).append(relink.arrival)
             self._play(legs, relink)
 
     def partner(self, leg: Leg) -> str | None:
         return self.partners.get(leg.key, leg.partner)
-
-    def differing_from(self, other: "Links") -> set[str]:
-        partners, formers = self.partners.items() ^ other.partners.items(), self.formers.items() ^ other.formers.items()
-        return {key for key, _ in partners | formers}
 
     def _play(self, legs: Mapping[str, Leg], relink: Relink) -> None:
         spare_arrival = self.partner(legs[relink.departure])

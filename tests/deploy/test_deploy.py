@@ -193,7 +193,7 @@ def start_confined(site, command, environment, user, token):
 
 
 def assert_repaired_unprivileged(site, daemon):
-    daemon.await_event("DEMO", "e17")
+    daemon.await_event("DEMO", "e25")
     assert {update["solver"]["status"] for update in site.read("updates") if update["changes"]} == {"optimal"}
     assert {child.uids().real for child in daemon.children()} == {10001}
 

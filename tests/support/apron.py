@@ -9,6 +9,7 @@ from standkeeper.model.airport.file import AirportFile
 from standkeeper.model.day import interventions, loading
 from standkeeper.model.day.step import advance
 from standkeeper.model.deriving.rows import Row
+from standkeeper.model.minutes import on_clock
 from standkeeper.model.rules.breaches import find_breaches
 
 TIMES = ("at", "arrival", "departure", "start", "end", "until", "time")
@@ -21,13 +22,29 @@ TOWING = {
 
 
 def dated(fields):
-    return {key: f"2026-06-01T{value}" if key in TIMES and len(value) == 5 else value for key, value in fields.items()}
+    return {
+        key: f"2026-06-01T{value}" if key in TIMES and len(str(value)) == 5 else value for key, value in fields.items()
+    }
 
 
 def moves(update):
     """By rotation, with the part if it has several."""
     changes = update.changes if update else []
     return {c.rotation + ("" if c.part == "whole" else f".{c.part}"): (c.source, c.to) for c in changes}
+
+
+def departures(update):
+    """By flight: `A1>A2 swap`."""
+    return {c.flight: f"{c.source}>{c.to} {c.reason}" for c in (update.departure_changes if update else [])}
+
+
+def turn(name, stand, arrival, departure, **columns):
+    """A schedule row. Each leg is `AF1 08:00`, or None."""
+    row = {"rotation": name, "airline": "AF", "aircraft": "320", "stand": stand}
+    for side, leg in (("arrival", arrival), ("departure", departure)):
+        if leg:
+            row[f"{side}_flight"], row[side] = leg.split()
+    return dated(row | columns)
 
 
 class Apron:
@@ -55,6 +72,10 @@ class Apron:
         self.rows.append(dated(usual | {"arrival": arrival, "departure": departure} | columns))
         return self
 
+    def turn(self, *row, **columns):
+        self.rows.append(turn(*row, **columns))
+        return self
+
     @property
     def state(self):
         if self._state is None:
@@ -67,6 +88,29 @@ class Apron:
 
     def stands_of(self, name):
         return list(self.state.rotations[name].stands)
+
+    def times(self, name):
+        parts = self.state.parts[name]
+        return [self._clock(minute) for minute in (parts[0].start, *(part.end for part in parts))]
+
+    def shown(self, ended=False):
+        """The plan as its readers see it, by rotation in order of time: `AF1/AF2 A1>R1 08:00-12:00`."""
+        found = {}
+        for operation in sorted(self.state.plan) if ended else self.state.live():
+            found.setdefault(operation.rotation, []).append(operation)
+        return {
+            name: " ".join(
+                [
+                    "/".join(self.state.rotations[name].flights),
+                    ">".join(str(stand) for stand, _ in itertools.groupby(map(self.state.plan.get, parts))),
+                    f"{self._clock(parts[0].start)}-{self._clock(parts[-1].end)}",
+                ]
+            )
+            for name, parts in found.items()
+        }
+
+    def _clock(self, minute):
+        return f"{on_clock(minute, self.state.airport.zone):%H:%M}"
 
     def event(self, kind, at, **fields):
         return event_from(dated({"id": f"e{next(self._ids)}", "airport": "TST", "type": kind, "at": at, **fields}))
@@ -85,8 +129,10 @@ class Apron:
         return self.happen("stand_closure", stands=list(stands), **fields)
 
     def wait(self, until):
-        """Lets the events clock run, with an event that changes nothing."""
-        return self.happen("stand_reopened", until, stands=[self.file["stands"][-1]["id"]])
+        return self.happen("tick", until)
+
+    def load(self, *rows):
+        return self.act("load", file=self.file, rows=rows)
 
     def act(self, kind, **fields):
         signed = {"id": f"a{next(self._ids)}", "airport": "TST", "at": "2026-06-01T06:00", "who": "Kim", "type": kind}

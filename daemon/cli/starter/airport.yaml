@@ -48,3 +48,8 @@ towing:
 
 policy:
   buffer_minutes: 10 # between two aircraft on a stand
+  max_early_minutes: 720 # a time this long before its schedule, and already past, has the wrong date
+  # Turn on each of these if your systems report that event for every aircraft. The plan then presumes nothing.
+  begin_at_on_block: false # on_block on arrival
+  hold_until_off_block: false # off_block on departure
+  confirm_tows: false # on_block after a tow

@@ -15,6 +15,7 @@ import pytest
 from standkeeper.daemon.cli import embedded
 from standkeeper.daemon.formats.decode import EVENT_TYPES
 from standkeeper.daemon.web import schemas
+from standkeeper.model.messages.updates import WholePlan
 from tests.support.site import SAMPLE, files_of, json_lines, standkeeper
 
 AIRPORT, SCHEDULE, EVENTS = files_of(SAMPLE)
@@ -86,6 +87,14 @@ def test_a_schedule_without_stands_gets_a_first_plan_and_the_output_fits_its_sch
         updates[0],
         topics["channels"]["updates"]["messages"]["update"]["payload"] | {"components": topics["components"]},
     )
+
+
+def test_replay_writes_the_plan_as_it_stands_at_the_end(tmp_path):
+    shown = standkeeper("replay", AIRPORT, SCHEDULE, EVENTS, "--out", tmp_path / "plan.json").stdout
+    assert "ZA124 is now flown by the aircraft of ZA133" in shown
+    plan = WholePlan.model_validate_json((tmp_path / "plan.json").read_text())
+    flights = {operation.rotation: operation.flights for operation in plan.operations}
+    assert (plan.last_event_id, flights["T33"], flights["T36"]) == ("e25", ["ZA133", "ZA124"], ["ZA126"])
 
 
 def test_check_names_the_line_and_the_rule_of_each_fault_in_the_plan(tmp_path):

@@ -83,16 +83,15 @@ def test_a_new_type_moves_it(hear):
 
 
 @pytest.mark.parametrize("fields", [{"status": "DX"}, {"status": "DV"}, {"landing": "ARN"}])
-def test_a_flight_that_is_cancelled_or_diverted_away_frees_its_stand(hear, apron, fields):
+def test_an_arrival_that_is_cancelled_or_diverted_away_leaves_its_departure_without_an_aircraft(hear, apron, fields):
     hear(times={"ONB SCT": "06:00"}, **fields)
-    assert apron.state.rotations["T1"].cancelled
+    assert apron.state.rotations["T1"].lacks == "aircraft"
 
 
 def test_a_cancelled_departure_does_not_free_the_stand_of_an_aircraft_that_is_on_it(hear, apron):
     hear(times={"ONB ACT": "06:00"}, at="06:01")
     hear(origin="TST", destination="OSL", times={"OFB SCT": "07:00"}, status="DX", at="06:30")
-    assert "keeps its stand" in apron.effects[0]
-    assert apron.stands_of("T1") == ["A1"]
+    assert (apron.stands_of("T1"), apron.state.rotations["T1"].lacks) == (["A1"], "departure")
 
 
 def test_a_flight_diverted_here_becomes_one_rotation(hear, apron):
@@ -155,4 +154,4 @@ def test_the_real_notifications_replay(shared, tmp_path):
         "replay", tmp_path / "airport.json", tmp_path / "schedule.csv", shared / "data/aidx", "--json", "--summary"
     )
     assert done.stderr == ""
-    assert {"rejected": 0, "skipped": 2, "moves": 2}.items() <= json.loads(done.stdout).items()
+    assert {"rejected": 0, "skipped": 1, "moves": 2}.items() <= json.loads(done.stdout).items()

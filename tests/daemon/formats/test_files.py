@@ -158,6 +158,25 @@ def test_a_broken_schedule_is_refused_with_the_place_and_the_cause(read, old, ne
         read(CLEAN.replace(old, new))
 
 
+@pytest.mark.parametrize(
+    ("row", "flights", "warning"),
+    [
+        ("T2,AF,320,AF 01,2026-06-13 08:00,AF2,2026-06-13 09:00", [], "line 3: it only repeats rotation T1"),
+        ("T1,AF,320,AF1,2026-06-13 08:00,AF2,2026-06-13 09:00", [], "line 3: it only repeats rotation T1"),
+        ("T2,AF,320,AF1,2026-06-13 08:00,AF4,2026-06-13 10:00", [["AF4"]], "line 3: its arrival AF1 is already in"),
+    ],
+)
+def test_a_leg_that_a_file_gives_twice_is_read_once(read, row, flights, warning):
+    headings = "rotation,airline,aircraft,arrival_flight,arrival,departure_flight,departure"
+    read(f"{headings}\nT1,AF,320,AF1,2026-06-13 08:00,AF2,2026-06-13 09:00\n{row}\n")
+    assert [rotation.flights for rotation in read.schedule.rotations] == [["AF1", "AF2"], *flights]
+    assert warning in read.reading.warnings[0]
+
+
+def test_a_placeholder_links_no_legs(read):
+    assert len(read(re.sub("F-?HBNA", "XXXXX", LEGS[0]))) == 3
+
+
 def test_a_stray_byte_in_utf8_is_named_and_a_code_page_is_said(read):
     with pytest.raises(InputError, match="line 2: it is not UTF-8 text"):
         read(CLEAN.encode().replace(b"T1", b"T\xe91"))

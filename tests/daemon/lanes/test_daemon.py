@@ -22,10 +22,14 @@ def test_a_day_through_the_daemon_gives_the_updates_of_its_replay(shared_site):
     airport, schedule, events = files_of(SAMPLE)
     site.run("load", airport, schedule)
     site.run("send", events)
-    daemon.await_event("DEMO", "e17")
+    daemon.await_event("DEMO", "e25")
 
     def essence(updates):
-        return [(u["version"], u["event_ids"], u["changes"], u["conflicts"]) for u in updates if u["airport"] == "DEMO"]
+        return [
+            (u["version"], u["event_ids"], u["changes"], u["departure_changes"], u["conflicts"])
+            for u in updates
+            if u["airport"] == "DEMO"
+        ]
 
     replayed = json_lines(standkeeper("replay", airport, schedule, events, "--json").stdout)
     assert essence(site.read("updates")) == essence(replayed) != []
@@ -33,6 +37,16 @@ def test_a_day_through_the_daemon_gives_the_updates_of_its_replay(shared_site):
     assert daemon.metric("changes_total", airport="DEMO") == sum(len(update["changes"]) for update in replayed)
     current = {record.key: record.value for record in site.records("stands")}
     assert current[b"DEMO/T15"] is None, "a cancelled rotation gets a tombstone"
+    assert {name: json.loads(current[f"DEMO/{name}".encode()])["lacks"] for name in ("T33", "T34", "T36")} == {
+        "T33": None,
+        "T34": "departure",
+        "T36": "aircraft",
+    }
+    told = [
+        change["flight"] for update in replayed for change in update["departure_changes"] if change["reason"] == "swap"
+    ]
+    assert (told, daemon.metric("departure_changes_total", airport="DEMO", reason="swap")) == (["ZA124", "ZA134"], 2)
+    assert daemon.metric("loose_ends", airport="DEMO") == 2
     for operation in daemon.get("DEMO/plan")["operations"]:
         assert operation in json.loads(current[f"DEMO/{operation['rotation']}".encode()])["operations"]
 

@@ -1,13 +1,16 @@
 """tests/states holds, for each released format, a backup and the plan that it must open as. Never edit those files."""
 
 import json
+import signal
+import sys
 
 import pytest
 from redis import Redis
 
 from standkeeper.daemon.storage import codec
 from standkeeper.daemon.storage.backup import read_backup
-from tests.support.site import ROOT, eventually
+from standkeeper.model.deriving.refresh import refresh
+from tests.support.site import ROOT, SAMPLE, eventually, json_lines
 
 STATES = ROOT / "tests" / "states"
 
@@ -35,12 +38,65 @@ def test_a_state_of_each_released_format_opens_whole(shared_site, number):
     assert pinned["operations"][0]["pinned"] and pinned["moves"]
     assert len(daemon.get("DEMO/history")) == expected["history"]
 
+    def ignored():
+        return [daemon.metric("events_total", outcome=outcome) for outcome in ("repeated", "stale")]
+
+    before = ignored()
     delay = {"airport": "DEMO", "type": "flight_delay", "rotation": "T19", "arrival": "2026-06-01T11:00"}
     shared_site.send(
         [delay | {"id": "e11", "at": "2026-06-01T10:30"}, delay | {"id": "older", "at": "2026-06-01T10:00"}]
     )
     daemon.await_event("DEMO", "older")
-    assert [daemon.metric("events_total", outcome=outcome) for outcome in ("repeated", "stale")] == [1, 1]
+    assert ignored() == [count + 1 for count in before]
+
+
+def test_a_migration_that_is_killed_loses_nothing_and_the_day_goes_on(real_kafka, site, redis):
+    """The state was written in mid-day, with a pin, a tow, closures, lone legs, history and an update not yet sent."""
+    backup = json.loads((STATES / "format-1-unsent.json").read_text())
+    expected = json.loads((STATES / "format-1-unsent-expected.json").read_text())
+    outbox = backup["stored"]["outbox"]
+    outbox |= {
+        revision: text.replace('"topic":"standkeeper.', f'"topic":"{site.name}.') for revision, text in outbox.items()
+    }
+    (site.folder / "backup.json").write_text(json.dumps(backup))
+    site.run("import", site.folder / "backup.json", "--from-now")
+
+    for when, stored_format in (("before", b"1"), ("after", b"2")):
+        doomed = site.start([sys.executable, "-P", str(ROOT / "tests/support/crashing_daemon.py"), "commit", when, "1"])
+        assert doomed.server.process.wait(90) == -signal.SIGKILL
+        assert Redis(port=redis.port).hget(f"{site.name}:airport:DEMO", "format") == stored_format
+    daemon = site.start()
+    eventually(lambda: daemon.airports() and len({record.key for record in site.records("stands")}) == 38)
+    assert site.read("updates") == [expected["unsent"]]
+    assert daemon.get("DEMO/plan")["operations"] == expected["operations"]
+    status = daemon.get("DEMO/status")
+    assert {key: status[key] for key in expected["status"]} == expected["status"]
+    assert {end["rotation"]: end["kind"] for end in status["loose_ends"]} == {
+        "T37": "no_departure",
+        "T38": "no_aircraft",
+    }
+    assert len(daemon.get("DEMO/history")) == expected["history"]
+
+    site.send(json_lines((SAMPLE / "events.jsonl").read_text()))
+    daemon.await_event("DEMO", "e25")
+    assert (site.read("rejected"), daemon.metric("events_total", outcome="repeated")) == ([], 11)
+    assert daemon.get("DEMO/explain", flight="ZA124")["rotation"] == "T33"
+    assert daemon.get("DEMO/explain", flight="ZC901")["operations"][-1]["end"] >= "2026-06-01T14:20"
+
+
+@pytest.mark.parametrize("name", ["format-1", "format-1-unsent"])
+def test_the_facts_read_from_format_1_give_the_rotations_that_it_held(name):
+    stored = read_backup((STATES / f"{name}.json").read_text()).stored
+    state = codec.decode_state(stored.own, stored.rotations)
+
+    def held():
+        whole = [rotation for rotation in state.rotations.values() if not rotation.lacks]
+        return {r.id: (r.fields, r.arrival, r.cuts, r.departure, r.berths, r.cancelled, r.towed_at) for r in whole}
+
+    before = held()
+    state.facts.touch(state.facts.legs)
+    refresh(state)
+    assert held() == before != {}
 
 
 def test_a_state_of_a_newer_format_is_refused_and_left_untouched(site, redis):

@@ -100,6 +100,19 @@ def test_dragging_previews_the_consequences_and_only_apply_makes_them(page, shar
     assert daemon.get(f"{page.code}/history")[0]["who"] == "Kim"
 
 
+def test_a_missing_leg_is_shown_and_its_cancellation_can_be_taken_back(page, shared_site):
+    shared_site.send(
+        [{"id": "x", "airport": page.code, "at": "2026-06-01T07:05", "type": "cancellation", "flight": "ZA113"}]
+    )
+    expect(page.locator('button.bar.lone[aria-label^="ZA114,"]')).to_contain_text("? ZA114")
+    page.locator("#attention .item", has_text="No aircraft").get_by_role("button", name="Show").click()
+    expect(page.locator("#details")).to_contain_text("Arrival ZA113: scheduled 08:05, cancelled")
+    page.get_by_role("button", name="Take back").click()
+    page.get_by_role("button", name="Apply").click()
+    expect(bar(page, "ZA113")).to_be_visible()
+    expect(page.locator("#attention")).not_to_contain_text("No aircraft")
+
+
 def test_by_keyboard_alone(page):
     page.keyboard.press("/")
     page.keyboard.type("za 0103\n")

@@ -3,6 +3,7 @@
 import csv
 import itertools
 import json
+import re
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -120,6 +121,25 @@ def test_a_night_at_the_desk(guarded, code):
     assert "Nothing needs attention" in run("status")
     history = run("history")
     assert "[bold]checking[/bold] ?[2J" in history and "refused: that breaks" in history
+
+
+def test_legs_are_entered_and_taken_back_by_hand(guarded, code):
+    def run(*arguments, **options):
+        done = guarded.run(arguments[0], code, *arguments[1:], **options)
+        return done.stdout + done.stderr
+
+    assert re.search(
+        r"ZA124 now leaves from \w+, not \w+: it is now flown by the aircraft of ZA131", run("swap", "ZA124", "ZA131")
+    )
+    entry = re.search(r"standkeeper retract \w+ (\S+)", run("cancel", "ZC320"))[1]
+    assert "No departure: ZC319" in run("status")
+    assert re.search(rf"ZC320 is cancelled +{entry}", run("explain", "ZC319"))
+    run("retract", entry)
+    run("off-block", "ZA116", "--time", "10:15")
+    run("on-block", "ZA116")
+    daemon = guarded.daemons[0]
+    assert daemon.get(f"{code}/status")["loose_ends"] == []
+    assert daemon.get(f"{code}/explain", flight="ZA116")["operations"][0]["end"] == "2026-06-01T08:55:00Z"
 
 
 def test_each_mistake_gets_one_line_with_the_remedy(guarded, code):

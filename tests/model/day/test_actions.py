@@ -2,7 +2,7 @@ import pytest
 
 from standkeeper.model.day import proposals
 from standkeeper.model.day.proposals import Scope
-from standkeeper.model.errors import InputError, RefusedError
+from standkeeper.model.errors import RefusedError
 from standkeeper.model.planning.method import Method
 from standkeeper.model.reports.explain import explain
 from tests.support.apron import TOWING, dated, moves
@@ -111,12 +111,3 @@ def test_a_stand_that_leaves_the_airport_file_gives_up_its_aircraft(apron):
     apron.park("T1", "A1", "08:00", "09:00").wait("06:00")
     apron.act("load", file=apron.stands("A2").file, rows=[])
     assert apron.stands_of("T1") == ["A2"]
-
-
-def test_the_id_of_an_aircraft_on_the_ground_cannot_be_reused_for_another_day(apron):
-    apron.park("T1", "A1", "08:00", "09:00").wait("08:30")
-    tomorrow = [apron.rows[0] | {"arrival": "2026-06-02T08:00", "departure": "2026-06-02T09:00"}]
-    with pytest.raises(InputError, match="own ids"):
-        apron.act("load", file=apron.file, rows=tomorrow)
-    apron.wait("12:00")
-    assert moves(apron.act("load", file=apron.file, rows=tomorrow)) == {"T1": (None, "A1")}

@@ -7,17 +7,8 @@ from standkeeper.daemon.formats.decode import decode_event
 from standkeeper.model import limits
 from standkeeper.model.day.step import advance
 from standkeeper.model.errors import InputError
-from standkeeper.model.minutes import spoken
 from standkeeper.model.reports.overview import overview
-from tests.support.apron import TOWING, moves
-
-
-def times(apron, name):
-    parts = apron.state.parts[name]
-    return [
-        spoken(minute, apron.state.airport.zone, parts[0].start)
-        for minute in (parts[0].start, *(part.end for part in parts))
-    ]
+from tests.support.apron import TOWING, departures, moves
 
 
 def test_a_late_departure_moves_the_next_arrival_and_nobody_else(apron):
@@ -37,13 +28,13 @@ def test_a_withdrawn_delay_sends_nobody_back(apron):
 @pytest.mark.parametrize(("departure", "leaves"), [("09:00", "10:00"), ("08:20", "09:50")])
 def test_a_late_arrival_still_needs_its_turn(apron, departure, leaves):
     apron.park("T1", "A1", "08:00", departure).delay("T1", arrival="09:30")
-    assert times(apron, "T1") == ["09:30", leaves]
+    assert apron.times("T1") == ["09:30", leaves]
 
 
 def test_before_the_arrival_new_times_split_it_afresh_and_that_is_no_move(apron):
     apron.rules(towing=[TOWING]).park("T1", "A1>A2", "08:00", "11:00")
-    assert apron.delay("T1", departure="09:00") is None
-    assert apron.stands_of("T1") == ["A1"]
+    update = apron.delay("T1", departure="09:00")
+    assert (apron.stands_of("T1"), update.changes, departures(update)) == (["A1"], [], {None: "A2>A1 cut"})
     assert apron.delay("T1", departure="13:00") is None
     assert apron.stands_of("T1") == ["A1", "A1", "A1"]
 
@@ -51,9 +42,9 @@ def test_before_the_arrival_new_times_split_it_afresh_and_that_is_no_move(apron)
 def test_after_the_arrival_only_the_last_tow_slips_and_one_that_is_overtaken_is_dropped(apron):
     apron.rules(towing=[TOWING]).park("T1", "A1>R1>A2", "08:00", "13:00")
     apron.delay("T1", departure="14:00", at="08:10")
-    assert times(apron, "T1") == ["08:00", "08:45", "13:00", "14:00"]
+    assert apron.times("T1") == ["08:00", "08:45", "13:00", "14:00"]
     apron.delay("T1", departure="12:30", at="09:00")
-    assert (times(apron, "T1"), apron.stands_of("T1")) == (["08:00", "08:45", "12:30"], ["A1", "R1"])
+    assert (apron.times("T1"), apron.stands_of("T1")) == (["08:00", "08:45", "12:30"], ["A1", "R1"])
 
 
 def test_a_closure_moves_those_to_come_and_reports_the_one_that_is_there_once(apron):
@@ -117,7 +108,7 @@ def test_a_repeated_id_and_an_older_time_for_the_same_field_are_ignored(apron):
     apron.delay("T1", departure="12:00", at="06:50")
     assert apron.effect == "stale"
     apron.delay("T1", arrival="08:10", departure="12:00", at="06:50")
-    assert times(apron, "T1") == ["08:10", "09:30"]
+    assert apron.times("T1") == ["08:10", "09:30"]
 
 
 @pytest.mark.parametrize("order", [1, -1])
@@ -142,7 +133,7 @@ def test_a_wrong_clock_neither_ends_the_day_nor_outranks_later_news(apron):
     with pytest.raises(InputError, match="too far in the future"):
         apron.delay("T1", departure="09:10", at="2027-06-01T06:00")
     apron.delay("T1", departure="09:20", at="06:05")
-    assert times(apron, "T1") == ["08:00", "09:20"]
+    assert apron.times("T1") == ["08:00", "09:20"]
 
 
 @pytest.mark.parametrize(
@@ -160,10 +151,9 @@ def test_a_flight_can_be_named_by_number_or_registration(apron, naming):
             departure_flight="AF13",
             registration="F-HBNA",
         )
-    with pytest.raises(InputError, match=r"matches 2 rotations: T1 .* T2"):
-        apron.happen("flight_delay", delay_minutes=25, **naming)
+    apron.happen("flight_delay", delay_minutes=10, **naming)
     apron.happen("flight_delay", delay_minutes=25, date="2026-06-02", **naming)
-    assert (times(apron, "T1"), times(apron, "T2")) == (["08:00", "10:00"], ["08:25", "10:00"])
+    assert (apron.times("T1"), apron.times("T2")) == (["08:10", "10:00"], ["08:25", "10:00"])
 
 
 def test_the_actual_stand_wins_even_if_it_is_wrong_and_the_plan_is_repaired_around_it(apron):
@@ -174,7 +164,7 @@ def test_the_actual_stand_wins_even_if_it_is_wrong_and_the_plan_is_repaired_arou
     assert moves(update) == {"T1": ("A1", "A2"), "T2": ("A2", "A1")}
     assert [conflict.rule for conflict in update.conflicts] == ["capacity"]
     apron.delay("T1", arrival="08:20", at="07:58")
-    assert times(apron, "T1")[0] == "07:55"
+    assert apron.times("T1")[0] == "07:55"
 
 
 @pytest.mark.parametrize("hold", [True, False])
@@ -184,7 +174,7 @@ def test_silence_is_departure_only_where_off_blocks_are_not_sent(apron, hold):
     assert moves(apron.wait("09:15")) == ({"T2": ("A1", "A2")} if hold else {})
     assert [operation.rotation for operation in overview(apron.state).overdue] == ["T1"] * hold
     apron.happen("off_block", "09:20", rotation="T1", time="09:18")
-    assert (times(apron, "T1"), overview(apron.state).overdue) == (["08:00", "09:18"], [])
+    assert (apron.times("T1"), overview(apron.state).overdue) == (["08:00", "09:18"], [])
 
 
 def test_fuzzed_events_are_applied_or_refused_and_a_refusal_changes_nothing(apron):
@@ -225,9 +215,14 @@ def test_fuzzed_events_are_applied_or_refused_and_a_refusal_changes_nothing(apro
             "new_rotation",
             "on_block",
             "off_block",
+            "aircraft_swap",
+            "retraction",
+            "tick",
         ],
         "rotation": ["T1", "T2", "T3"],
         "flight": ["AF1"],
+        "inbound": [{"rotation": "T2"}, {"flight": "AF1"}, {"registration": "F-A"}],
+        "event": [str(k) for k in range(50)],
         "stands": [["A1"], ["R1", "A2"]],
         "stand": ["A1", "A1>R1"],
         "aircraft": ["320"],
@@ -259,6 +254,7 @@ def test_fuzzed_events_are_applied_or_refused_and_a_refusal_changes_nothing(apro
         outcome = advance(trial, [event], apron.solver)
         if isinstance(outcome.effects[0], InputError):
             assert (trial.rotations, trial.closures, trial.now) == (state.rotations, state.closures, state.now)
+            assert (trial.facts.legs, trial.facts.relinks) == (state.facts.legs, state.facts.relinks)
         assert all(part.start < part.end for part in trial.plan)
         outcomes.add("refused" if isinstance(outcome.effects[0], InputError) else "applied")
         state = trial if random.random() < 0.02 else state
