@@ -1,5 +1,6 @@
 import os
 import shutil
+import signal
 
 import pytest
 
@@ -7,6 +8,11 @@ from standkeeper.model.solver.pool import Solver
 from tests.support import apache_kafka
 from tests.support.apron import Apron
 from tests.support.site import SHARED, Site, kafka_server, redis_server
+
+
+def pytest_configure():
+    # A shell starts a background job with Ctrl-C ignored, and the commands under test would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def require(present, what):

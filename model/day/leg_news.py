@@ -31,7 +31,9 @@ def hints(state: State, event: Naming, stamp: int) -> Hints:
             side: Side | None = (
                 None if event.arrival and event.departure else "arrival" if event.arrival else "departure"
             )
-            return Hints(stamp, side, to_minute(time, state.airport.zone))
+            return Hints(stamp, side, to_minute(time, state.airport.zone), of_the_aircraft=side == "departure")
+        case FlightDelay() | Cancellation():
+            return Hints(stamp, of_the_aircraft=False)
     return Hints(stamp)
 
 
@@ -189,7 +191,7 @@ class LegNews:
         if earlier and not is_narrowed and (not self._holder(earlier[-1]).gone or self._holder(departure).gone):
             return earlier[-1]
         try:
-            inbound = find(self.state, naming, Hints(self.stamp, "arrival"))
+            inbound = find(self.state, naming, Hints(self.stamp, "arrival", before=departure.time))
         except InputError as error:
             raise type(error)(f"inbound: {error}") from None
         if inbound.visit.arrival is None:

@@ -110,17 +110,25 @@ def _held(stay: Stay, known: Known, policy: Policy, now: int, before: Rotation |
             return stay
         next_step = -(-(now + SHOWN_AHEAD) // OVERDUE_STEP) * OVERDUE_STEP
         return replace(stay, shown_end=next_step)
-    if not policy.hold_until_off_block or stay.end > now:
+    if stay.end > now:
         return stay
-    return replace(stay, shown_end=_presumed_end(known, now, before), overdue=True)
+    former_end = _former_end(known, now, before)
+    if policy.hold_until_off_block:
+        return replace(stay, shown_end=former_end or now + OVERDUE_STEP, overdue=True)
+    return replace(stay, shown_end=former_end) if former_end and sightings and _was_told_late(known) else stay
 
 
-def _presumed_end(known: Known, now: int, before: Rotation | None) -> int:
-    """An estimate that has already passed is no departure, and does not shorten the stay either."""
+def _was_told_late(known: Known) -> bool:
+    estimate = known.visit.departure.estimate if known.visit.departure else None
+    return bool(estimate and estimate.time <= estimate.stamp // 60)
+
+
+def _former_end(known: Known, now: int, before: Rotation | None) -> int | None:
+    """An estimate that has already passed is no departure, so the aircraft stays for as long as it was shown to."""
     if before is None or before.gone or before.departure <= now or any(cut > now for cut in before.cuts):
-        return now + OVERDUE_STEP
+        return None
     same_legs = [leg.key for leg in before.visit.legs] == [leg.key for leg in known.visit.legs]
-    return before.departure if same_legs else now + OVERDUE_STEP
+    return before.departure if same_legs else None
 
 
 def _without_an_aircraft(known: Known, departure: Leg, policy: Policy, towing: Towing | None) -> Stay:

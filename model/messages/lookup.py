@@ -33,6 +33,8 @@ class Hints:
     stamp: int
     side: Side | None = None  # that it is most likely about, if one number both arrives and departs
     time: int | None = None  # that it gives
+    of_the_aircraft: bool = True  # if so, an arrival's number still counts for as long as its aircraft stays
+    before: int | None = None  # the aircraft that is meant is here by about this time
 
 
 def find(state: State, naming: Naming, hints: Hints) -> Meant:
@@ -49,12 +51,15 @@ def find(state: State, naming: Naming, hints: Hints) -> Meant:
     distance = _distance(state, naming, hints)
     at = hints.stamp // 60
     if not (naming.scheduled or naming.scheduled_date):
-        legs = [leg for leg in legs if _over_at(state, leg) + NEAR > at] or legs
+        of_the_aircraft = hints.of_the_aircraft or not naming.flight
+        legs = [leg for leg in legs if _over_at(state, leg, of_the_aircraft) + NEAR > at] or legs
+        legs = [leg for leg in legs if hints.before is None or leg.scheduled <= hints.before + NEAR] or legs
     if naming.flight:
         nearest = min(map(distance, legs))
         legs = [leg for leg in legs if leg.side == hints.side and distance(leg) <= nearest + NEAR] or legs
-    elif hints.side == "departure":
-        legs = [leg for leg in legs if _is_seen_there(state, leg)] or legs
+    names_no_departure = not naming.flight or all(leg.side == "arrival" for leg in legs)
+    if hints.side == "departure" and names_no_departure:
+        legs = [leg for leg in legs if _is_seen_there(state, leg)] or legs  # only one that is here can leave
     named = _nearest(state, what, _by_visit(state, legs, hints), distance)
 
     visit = state.facts.visit(named[0], as_of=hints.stamp)
@@ -134,11 +139,11 @@ def _from_its_stay(state: State, leg: Leg, time: int) -> int:
     return max(0, min(times) - time, time - max(times))
 
 
-def _over_at(state: State, leg: Leg) -> int:
+def _over_at(state: State, leg: Leg, of_the_aircraft: bool) -> int:
     rotation = state.holder(leg)
-    return (
-        max(leg.time, rotation.departure) if rotation and not rotation.cancelled and not leg.cancellations else leg.time
-    )
+    if rotation is None or rotation.cancelled or leg.cancellations:
+        return leg.time
+    return rotation.departure if of_the_aircraft or leg.side == "departure" else rotation.arrival
 
 
 def _is_seen_there(state: State, leg: Leg) -> bool:

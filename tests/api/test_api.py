@@ -44,7 +44,7 @@ def test_a_further_load_keeps_the_reading_options_and_one_that_is_refused_change
         update = day.load(tmp_path / "next.csv", airport=tmp_path / "smaller.json", renamed_stands={"S1": "S0"})
         assert [(change.rotation, change.reason) for change in update.changes] == [("Łódź-20300404", "placed")]
         assert [operation.stand for operation in day.plan().operations] == ["S0", "S0"]
-        assert day.load(schedule) is None
+        assert day.load(tmp_path / "next.csv") is None
 
 
 @pytest.mark.parametrize("judge", [["cases.py", "cases/legs.yaml"], ["apron.py", "scenarios/midway-legs"]], ids=str)

@@ -67,7 +67,10 @@ def test_a_migration_that_is_killed_loses_nothing_and_the_day_goes_on(real_kafka
         assert Redis(port=redis.port).hget(f"{site.name}:airport:DEMO", "format") == stored_format
     daemon = site.start()
     eventually(lambda: daemon.airports() and len({record.key for record in site.records("stands")}) == 38)
-    assert site.read("updates") == [expected["unsent"]]
+    [unsent] = [
+        message for text in outbox.values() for message in json.loads(text)["messages"] if message["key"] == "DEMO"
+    ]
+    assert [record.value.decode() for record in site.records("updates")] == [unsent["value"]]
     assert daemon.get("DEMO/plan")["operations"] == expected["operations"]
     status = daemon.get("DEMO/status")
     assert {key: status[key] for key in expected["status"]} == expected["status"]

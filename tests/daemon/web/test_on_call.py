@@ -138,7 +138,7 @@ def test_legs_are_entered_and_taken_back_by_hand(guarded, code):
     run("off-block", "ZA116", "--time", "10:15")
     run("on-block", "ZA116")
     daemon = guarded.daemons[0]
-    assert daemon.get(f"{code}/status")["loose_ends"] == []
+    assert [end["flights"] for end in daemon.get(f"{code}/status")["loose_ends"]] == [["ZA132"], ["ZA123"]]
     assert daemon.get(f"{code}/explain", flight="ZA116")["operations"][0]["end"] == "2026-06-01T08:55:00Z"
 
 
@@ -189,6 +189,7 @@ def test_every_route_answers_as_the_openapi_description_says(guarded, code):
     bodies = {
         "load": {
             "file": plain_airport(code),
+            "anew": True,
             "rows": [{"rotation": "T1", "airline": "ZA", "aircraft": "320", "arrival": at(10**6)}],
         },
         "replan": {"dry_run": True, "time_limit": 0.2},

@@ -296,10 +296,13 @@ def test_an_arrival_that_is_overdue_is_expected_from_now_on(apron):
     assert moves(apron.close("A2", at="08:56")) == {}
 
 
-def test_an_estimate_that_has_passed_leaves_a_held_aircraft_overdue(apron):
-    apron.policy(hold_until_off_block=True).turn("T1", "A1", "AF1 08:00", "AF2 10:30")
+@pytest.mark.parametrize("hold", [True, False])
+def test_an_estimate_that_has_passed_does_not_remove_a_parked_aircraft(apron, hold):
+    apron.policy(hold_until_off_block=hold).turn("T1", "A1", "AF1 08:00", "AF2 10:30").happen(
+        "on_block", "08:00", flight="AF1"
+    )
     apron.delay("T1", departure="09:45", at="10:00")
-    assert (apron.shown(), len(overview(apron.state).overdue)) == ({"T1": "AF1/AF2 A1 08:00-10:30"}, 1)
+    assert (apron.shown(), len(overview(apron.state).overdue)) == ({"T1": "AF1/AF2 A1 08:00-10:30"}, hold)
 
 
 @pytest.mark.parametrize(("registration", "left"), [("F-AAAA", ["T2"]), ("UNKNOWN", ["T1", "T2"])])
@@ -328,6 +331,16 @@ def daily(apron):
 def test_undated_news_goes_to_the_nearest_flight_that_is_not_long_over(daily, at, late):
     daily.happen("flight_delay", at, flight="AF2", delay_minutes=20)
     assert [name for name in ("T1", "T2") if daily.times(name)[-1] == "09:20"] == [late]
+
+
+def test_the_morning_after_an_arrivals_number_means_tonights_flight_but_last_nights_aircraft(apron):
+    apron.turn("T1", "A1", "AF1 2026-05-31T21:00", "AF2 13:00").turn("T2", "A1", "AF1 21:00", "AF2 2026-06-02T13:00")
+    apron.turn("T3", "A2", "AF3 09:00", "AF4 11:00").happen("on_block", "2026-05-31T21:00", flight="AF1")
+    apron.happen("flight_delay", "09:00", flight="AF1", delay_minutes=20)
+    apron.happen("aircraft_swap", "09:05", flight="AF4", inbound={"flight": "AF1"})
+    apron.happen("off_block", "10:55", flight="AF1")
+    assert (apron.state.rotations["T1"].flights, apron.times("T1")) == (["AF1", "AF4"], ["21:00", "10:55"])
+    assert apron.times("T2") == ["21:20", "13:00"]
 
 
 def test_a_cancelled_flight_still_draws_its_news(daily):
