@@ -1,5 +1,6 @@
 """The repair's speed beside that of the last release, which is taken from git. Their runs take turns."""
 
+import compileall
 import os
 import subprocess
 import time
@@ -8,6 +9,7 @@ from pathlib import Path
 from statistics import median
 
 from bench.judging import SCENARIOS, Day, table
+from standkeeper import api as standkeeper_api
 from tests.support.site import ROOT, files_of, json_lines, standkeeper
 
 RELEASE = "8ff055a"
@@ -20,6 +22,9 @@ def run(scratch: Path) -> None:
         ["git", "archive", RELEASE, "api", "daemon", "model"], cwd=ROOT, capture_output=True, check=True
     )
     subprocess.run(["tar", "x"], cwd=package, input=archive.stdout, check=True)
+    # Both as they would be installed, with their bytecode ready.
+    for folder in (package, Path(standkeeper_api.__file__).parent.parent):
+        compileall.compile_dir(folder, quiet=2)
     table(f"day | median repair, against `{RELEASE}`'s | whole process | the same moves | ", compared(scratch))
 
 

@@ -21,8 +21,8 @@ def refresh(state: State, now: int | None = None) -> bool:
     changed = _derive_touched(state)
     if state.now > since:
         # An operation that was under way or ahead at the former time, and has begun by now.
-        running = {operation.rotation for operation in state.between(since, state.now + 1)}
-        for rotation in map(state.rotations.__getitem__, running):
+        for operation in state.between(since, state.now + 1):
+            rotation = state.rotations[operation.rotation]
             if falls_due(rotation, state.airport, state.now):
                 state.facts.touch([rotation.visit.first.key])
         _derive_touched(state)
@@ -34,6 +34,8 @@ def refresh(state: State, now: int | None = None) -> bool:
 def _derive_touched(state: State) -> bool:
     facts = state.facts
     visits = {visit.first.key: visit for visit in map(facts.visit, facts.take_touched())}
+    if not visits:
+        return False
     derived = []
     for visit in visits.values():
         known = _known(facts, visit)

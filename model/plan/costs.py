@@ -61,13 +61,23 @@ def tows(state: State, parts: Sequence[Operation], stands: Sequence[str | None])
     )
 
 
-def gap_price(state: State, a: Operation, b: Operation) -> int:
-    """The price of two operations following each other closely on a stand: the risk of a later move."""
-    first, second = (a, b) if a.start < b.start else (b, a)
-    slack = second.start - first.end - state.airport.buffer
-    if not 0 <= slack <= SLACK_HORIZON or second.start <= state.now:
-        return 0
-    return round(state.airport.policy.tight_gap_cost * _RISK_BY_SLACK[slack] * _uncertainty(state, first))
+class Slack:
+    """Prices little slack in one state, which must not change meanwhile."""
+
+    def __init__(self, state: State) -> None:
+        self._state, self._buffer, self._cost = state, state.airport.buffer, state.airport.policy.tight_gap_cost
+        self._uncertainties: dict[Operation, float] = {}
+
+    def price(self, a: Operation, b: Operation) -> int:
+        """Of two operations following each other closely on a stand: the risk of a later move."""
+        first, second = (a, b) if a.start < b.start else (b, a)
+        slack = second.start - first.end - self._buffer
+        if not 0 <= slack <= SLACK_HORIZON or second.start <= self._state.now:
+            return 0
+        uncertainty = self._uncertainties.get(first)
+        if uncertainty is None:
+            uncertainty = self._uncertainties[first] = _uncertainty(self._state, first)
+        return round(self._cost * _RISK_BY_SLACK[slack] * uncertainty)
 
 
 def _uncertainty(state: State, operation: Operation) -> float:
@@ -129,13 +139,12 @@ def _gap_costs(state: State, operations: Iterable[Operation], plan: Stands) -> i
     if not state.airport.policy.tight_gap_cost:
         return 0
     reach, total = state.airport.buffer + SLACK_HORIZON, 0
+    slack = Slack(state)
     recent: dict[str, list[Operation]] = {}
     for operation in sorted(operations, key=lambda op: op.start):
         if stand := plan[operation]:
             earlier = [other for other in recent.get(stand, ()) if other.end + reach >= operation.start]
-            total += sum(
-                gap_price(state, other, operation) for other in earlier if other.rotation != operation.rotation
-            )
+            total += sum(slack.price(other, operation) for other in earlier if other.rotation != operation.rotation)
             total += remote_gap_price(state, operation) if stand in state.airport.remote else 0
             recent[stand] = [*earlier, operation]
     return total

@@ -207,19 +207,19 @@ class State:
         """The operations of these rotations that have not ended, and have no stand."""
         return [op for name in names for op in self.parts[name] if self.plan[op] is None and op.end > self.now]
 
-    def between(self, start: int, end: int) -> list[Operation]:
-        """The operations that have some time in this span."""
+    def between(self, start: int, end: int, but: str | None = None) -> list[Operation]:
+        """The operations that have some time in this span, `but` for those of one rotation."""
         found: dict[Operation, None] = {}
         hours = _hours(start, end)
         for hour in hours if len(hours) < len(self._by_hour) else self._by_hour:
             found.update(self._by_hour.get(hour, ()))
-        return [operation for operation in found if operation.start < end and start < operation.end]
+        return [op for op in found if op.start < end and start < op.end and op.rotation != but]
 
     def overlapping(self, operation: Operation, slack: int = 0) -> list[Operation]:
         """Other rotations' live operations that come within the buffer, plus `slack`, of this one."""
-        reach, name = self.airport.buffer + slack, operation.rotation
+        reach = self.airport.buffer + slack
         start = max(operation.start - reach, self.now - self.airport.buffer)
-        return [other for other in self.between(start, operation.end + reach) if other.rotation != name]
+        return self.between(start, operation.end + reach, but=operation.rotation)
 
 
 def _hours(start: int, end: int) -> range:

@@ -32,6 +32,7 @@ class Choices(Mobility):
     ) -> None:
         super().__init__(state, in_breach, only)
         self._price_gaps = price_gaps and self.policy.tight_gap_cost > 0
+        self._slack = costs.Slack(state)
         self._prices: dict[Operation, Prices] = {}
         self._rivals: dict[Operation, list[Operation]] = {}
         self._obstacles: dict[Operation, Obstacles] = {}
@@ -70,10 +71,11 @@ class Choices(Mobility):
         """Those that overlap it and may move; those that overlap it and may not; those just before or after it."""
         rivals, fixed, close_by = [], [], []
         start, end = operation.start - self.airport.buffer, operation.end + self.airport.buffer
+        known = self._movable
         for other in self.state.overlapping(operation, costs.SLACK_HORIZON if self._price_gaps else 0):
             if other.end <= start or end <= other.start:
                 close_by.append(other)
-            elif self.may_move(other):
+            elif known.get(other) or self.may_move(other):
                 rivals.append(other)
             else:
                 fixed.append(other)
@@ -83,19 +85,19 @@ class Choices(Mobility):
         taken, plan = self.rules.barred(self.state, operation), self.state.plan
         for other in fixed:
             if stand := plan[other]:
-                taken.update(self.rules.denied(operation, other, stand))
+                taken.update(self.rules.lone.get(stand) or self.rules.denied(operation, other, stand))
         return [stand for stand in self.airport.stands if stand not in taken]
 
     def _gap_prices(self, operation: Operation, close_by: list[Operation]) -> dict[str, int]:
         """For each stand, the risk that a neighbour's delay would push this operation off it again."""
         if not self._price_gaps:
             return {}
-        state, plan, denied = self.state, self.state.plan, self.rules.denied
+        state, plan, rules = self.state, self.state.plan, self.rules
         gaps = dict.fromkeys(self.airport.remote, costs.remote_gap_price(state, operation))
         for other in close_by:
             stand = plan[other]
-            if stand and (risk := costs.gap_price(state, operation, other)):
-                for near in denied(operation, other, stand):
+            if stand and (risk := self._slack.price(operation, other)):
+                for near in rules.lone.get(stand) or rules.denied(operation, other, stand):
                     gaps[near] = gaps.get(near, 0) + risk
         return gaps
 
@@ -114,11 +116,10 @@ class Choices(Mobility):
     def obstacles(self, operation: Operation, plan: Mapping[Operation, Stand]) -> Obstacles:
         """For each stand, the rivals that keep this operation off it in a plan."""
         found: Obstacles = {}
-        related, denied = self.rules.related, self.rules.denied
+        lone, denied = self.rules.lone, self.rules.denied
         for rival in self.rivals(operation):
             if held := plan[rival]:
-                stands_alone = len(related[held]) == 1  # as most do, and this loop is the hottest of all
-                for stand in (held,) if stands_alone else denied(operation, rival, held):
+                for stand in lone.get(held) or denied(operation, rival, held):
                     found.setdefault(stand, []).append(rival)
         return found
 

@@ -27,7 +27,9 @@ class Mobility:
     def may_move(self, operation: Operation) -> bool:
         movable = self._movable.get(operation)
         if movable is None:
-            movable = self._movable[operation] = self._is_loose(operation) and not self._is_anchored(operation)
+            is_whole = operation.part == "whole"  # and so has no other part to be anchored by
+            movable = self._is_loose(operation) and (is_whole or not self._is_anchored(operation))
+            self._movable[operation] = movable
         return movable
 
     def movable_parts(self, name: str) -> list[Operation]:
@@ -59,8 +61,6 @@ class Mobility:
         In A1>A1>A1 with the parking part pinned, moving the departure to A2 would make that parking illegal.
         """
         parts, stand = self.state.parts[operation.rotation], self.state.plan[operation]
-        if len(parts) == 1:
-            return False
         for confinement in self.rules.confinements(self.state, operation.rotation):
             confined = parts[confinement.position]
             if self.state.plan[confined] == stand and not confinement.is_open(stand) and not self._is_loose(confined):

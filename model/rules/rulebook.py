@@ -1,6 +1,6 @@
 """The list of rules, and the questions that are put to all of them at once."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable
 
 from standkeeper.model.airport.airport import Airport
 from standkeeper.model.plan.rotation import Operation
@@ -18,7 +18,7 @@ from standkeeper.model.rules.unavailability import Unavailability
 # If several rules of one kind forbid the same thing, the first is the one that is named.
 RULES: list[type[Rule]] = [Capacity, Overlap, Shading, Reduction, Order, Exclusion, Unavailability, Parking]
 
-Denials = Mapping[str, PairRule]  # by stand
+Denials = dict[str, PairRule]  # by stand
 
 
 class Rulebook:
@@ -40,7 +40,9 @@ class Rulebook:
                 self._ties[p].setdefault(q, []).append(rule)
         self.related = {stand: tuple(sorted(ties)) for stand, ties in self._ties.items()}
         """For each stand: itself, and those that a rule ties to it."""
-        self._by_type_alone = {p for p, ties in self._ties.items() if all(self.by_type_alone(p, q) for q in ties)}
+        self.lone = {stand: near for stand, near in self.related.items() if near == (stand,)}
+        """Most stands are tied to no other, and deny only themselves. The hottest loops look here before `denied`."""
+        self._ties_by_more = {p: [q for q in ties if not self.by_type_alone(p, q)] for p, ties in self._ties.items()}
         self._denials: dict[tuple[str, str, str], Denials] = {}
 
     # One operation
@@ -58,12 +60,19 @@ class Rulebook:
     def denied(self, operation: Operation, other: Operation, stand: str) -> Denials:
         """The stands that an operation cannot have while `other` is on `stand`, each with the rule that says so."""
         case = stand, operation.aircraft, other.aircraft
-        denials = self._denials.get(case)
-        if denials is None:
-            clashes = ((near, self.clash(operation, near, other, stand)) for near in self.related[stand])
-            denials = {near: rule for near, rule in clashes if rule}
-            if stand in self._by_type_alone:
-                self._denials[case] = denials
+        by_more = self._ties_by_more[stand]
+        if case not in self._denials:
+            by_type = (near for near in self.related[stand] if near not in by_more)
+            self._denials[case] = self._clashing(operation, by_type, other, stand)
+        if not by_more:
+            return self._denials[case]
+        return self._denials[case] | self._clashing(operation, by_more, other, stand)
+
+    def _clashing(self, operation: Operation, stands: Iterable[str], other: Operation, held: str) -> Denials:
+        denials = {}
+        for stand in stands:
+            if rule := self.clash(operation, stand, other, held):
+                denials[stand] = rule
         return denials
 
     def clash(self, a: Operation, p: str, b: Operation, q: str) -> PairRule | None:

@@ -13,7 +13,7 @@ from standkeeper.model.airport.policy import Policy
 from standkeeper.model.day import loading
 from standkeeper.model.day.step import Step, advance
 from standkeeper.model.deriving.rows import Row
-from standkeeper.model.plan.costs import gap_price, plan_costs, remote_gap_price
+from standkeeper.model.plan.costs import Slack, plan_costs, remote_gap_price
 from standkeeper.model.repair.choices import Choices
 from standkeeper.model.repair.trial import Trial
 from standkeeper.model.rules.breaches import find_breaches
@@ -115,7 +115,7 @@ def slack_price(state, operation, stand):
         and rules.clash(operation, stand, other, state.plan[other])
     ]
     by_bus = remote_gap_price(state, operation) if stand in state.airport.remote else 0
-    return by_bus + sum(gap_price(state, operation, other) for other in neighbours)
+    return by_bus + sum(Slack(state).price(operation, other) for other in neighbours)
 
 
 def repair_cost(state, plan, movable):
