@@ -229,7 +229,9 @@ class LegNews:
         self._refuse_a_wrong_date("time", leg, time)
         refuse_a_long_stay(self.rotation.id, time, self.rotation.departure)
         stand = self.airport.stand(event.stand) if event.stand else self._stand_presumed(time)
-        return leg, BlockReport(self.event_id, self.stamp, "on", time, stand)
+        is_the_arrivals = leg.side == "arrival" and self.meant.side != "departure"
+        registration = event.registration if is_the_arrivals and registration_key(event.registration or "") else None
+        return leg, BlockReport(self.event_id, self.stamp, "on", time, stand, registration)
 
     def _stand_presumed(self, time: int) -> str | None:
         sightings = self.rotation.ground.sightings

@@ -1,6 +1,7 @@
 """A rotation's columns, from those of its legs."""
 
 from standkeeper.model.facts.legs import Leg, Visit
+from standkeeper.model.facts.names import registration_key
 
 Fields = dict[str, str]
 
@@ -15,22 +16,25 @@ def columns_of(visit: Visit, arrives: bool, departs: bool) -> tuple[Fields, Fiel
         return _alone(arrival or departure or visit.legs[-1], visit), None
     of_the_aircraft = {"aircraft": arrival.aircraft, "rotation": arrival.rotation}
     fields = {**departure.fields, **arrival.fields, **of_the_aircraft}
-    if visit.is_as_scheduled and "registration" not in arrival.fields:
-        registration = departure.fields.get("registration")
-    else:
-        registration = arrival.fields.get("registration")
+    registration = _registration(arrival) or (departure.fields.get("registration") if visit.is_as_scheduled else None)
     fields = _with(fields, "registration", registration)
     for_departure = _with({**arrival.fields, **departure.fields, **of_the_aircraft}, "registration", registration)
     return fields, for_departure if for_departure != fields else None
 
 
 def _alone(leg: Leg, visit: Visit) -> Fields:
-    fields = {**leg.fields, "aircraft": leg.aircraft}
+    fields = _with({**leg.fields, "aircraft": leg.aircraft}, "registration", _registration(leg))
     if leg.side == "departure" and (leg.partner or visit.arrival):
         fields.pop("registration", None)  # that of the aircraft that it has lost
     if leg.side == "departure" and visit.arrival and not leg.new_type:
         fields["aircraft"] = visit.arrival.aircraft  # the type that its stand was chosen for
     return fields
+
+
+def _registration(leg: Leg) -> str | None:
+    """As the schedule spells it, unless another aircraft has come."""
+    listed = leg.fields.get("registration")
+    return leg.seen_as if leg.seen_as and leg.registration != registration_key(listed or "") else listed
 
 
 def _with(fields: Fields, column: str, value: str | None) -> Fields:

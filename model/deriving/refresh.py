@@ -78,16 +78,22 @@ def _was_another_aircraft(facts: Facts, visit: Visit, leg: Leg, report: BlockRep
 def _back_at(facts: Facts, visit: Visit, ground: Ground) -> int | None:
     """When the aircraft came on block from a later trip, which shows that the off-block of this stay was lost.
 
-    If its departure was still to come then, it is rather the schedule's registration that is out of date.
+    If its departure was still to come then, and only the schedule says that it is the same aircraft, it is rather the
+    schedule's registration that is out of date.
     """
     arrival, departure = visit.arrival, visit.departure
     if arrival is None:
         return None
-    last_known = [ground.sightings[-1].time if ground.sightings else arrival.time]
-    last_known += [departure.time] if departure and not departure.cancellations else []
+    last_seen = ground.sightings[-1].time if ground.sightings else arrival.time
+    due_to_leave = departure.time if departure and not departure.cancellations else last_seen
     later = [leg for leg in facts.other_visits(arrival) if leg.blocks and leg.scheduled > arrival.scheduled]
-    returns = [seen.time for leg in later for seen in ground_of(leg.blocks).sightings[:1]]
-    return min((time for time in returns if time > max(last_known)), default=None)
+    returns = [
+        seen.time
+        for leg in later
+        for seen in ground_of(leg.blocks).sightings[:1]
+        if seen.time > last_seen and (leg.seen_as or seen.time > due_to_leave)
+    ]
+    return min(returns, default=None)
 
 
 def _before(state: State, known: Known) -> Rotation | None:

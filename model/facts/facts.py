@@ -87,14 +87,14 @@ class Facts:
         former = self.legs.get(leg.key)
         self.legs[leg.key] = leg
         self._touched.add(leg.key)
-        if former is None or former.fields is not leg.fields or _ids(former) != _ids(leg):
+        if former is None or former.fields is not leg.fields or _for_names(former) != _for_names(leg):
             if former:
                 self._unindex(former)
             self._index(leg)
         if former is None or _for_links(former) != _for_links(leg):
             self._links_are_stale = bool(self.relinks) or self._links_are_stale
         if former and former.blocks != leg.blocks and leg.side == "arrival":
-            self.touch(other.key for other in self.other_visits(leg))
+            self.touch(other.key for each in (former, leg) for other in self.other_visits(each))
 
     def touch(self, keys: Iterable[str]) -> None:
         self._touched.update(keys)
@@ -132,8 +132,9 @@ class Facts:
                 self._by_name[name] = others
 
 
-def _ids(leg: Leg) -> tuple[str, str | None]:
-    return leg.rotation, leg.listed_as
+def _for_names(leg: Leg) -> tuple[object, ...]:
+    """All of a leg that its names depend on, beside its columns."""
+    return leg.rotation, leg.listed_as, leg.seen_as
 
 
 def _for_links(leg: Leg) -> tuple[object, ...]:
@@ -143,5 +144,5 @@ def _for_links(leg: Leg) -> tuple[object, ...]:
 
 def _names(leg: Leg) -> set[tuple[NameKind, str]]:
     names: list[tuple[NameKind, str | None]] = [("flight", leg.number), ("registration", leg.registration)]
-    names += [("rotation", name) for name in _ids(leg)]
+    names += [("rotation", name) for name in (leg.rotation, leg.listed_as)]
     return {(kind, name) for kind, name in names if name}

@@ -39,6 +39,7 @@ class BlockReport:
     kind: Literal["on", "off", "tow"]  # "tow" is off block for a planned tow, which is not leaving
     time: int
     stand: str | None
+    registration: str | None = None  # of an arrival's on-block, if it says which aircraft came
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,8 +87,15 @@ class Leg:
         return flight_key(self.flight, self.fields["airline"])
 
     @property
+    def seen_as(self) -> str | None:
+        """The registration with which it was reported on block, which outranks the schedule's."""
+        named = [report for report in reversed(self.blocks) if report.registration]
+        return max(named, key=lambda report: report.stamp).registration if named else None
+
+    @property
     def registration(self) -> str:
-        return registration_key(self.fields.get("registration", ""))
+        """In one spelling."""
+        return registration_key(self.seen_as or self.fields.get("registration", ""))
 
     @property
     def label(self) -> str:

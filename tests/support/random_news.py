@@ -33,6 +33,7 @@ def random_news(random, rows, count, kinds="ddddccssssooooofffrrrtam"):
         comes, goes = random.choice(arrivals), random.choice(departures)
         arrival, departure = {"flight": comes["arrival_flight"]}, {"flight": goes["departure_flight"]}
         aircraft = random.choice([arrival, {"rotation": comes["rotation"]}, {"registration": comes["registration"]}])
+        another_aircraft = arrival | {"registration": f"F-N{number}"}
         place = random.choice([{}, {"stand": random.choice(STANDS)}]) | {"time": at(now - random.choice([0, 0, 3, 40]))}
         soon = at(now + random.randint(-30, 200))
         fields = {
@@ -43,7 +44,7 @@ def random_news(random, rows, count, kinds="ddddccssssooooofffrrrtam"):
             "c": {"type": "cancellation", **random.choice([arrival, departure, aircraft])},
             "l": {"type": "cancellation", **random.choice([arrival, departure])},
             "s": {"type": "aircraft_swap", **departure, "inbound": aircraft},
-            "o": {"type": "on_block", **aircraft, **place},
+            "o": {"type": "on_block", **random.choice([aircraft, aircraft, another_aircraft]), **place},
             "f": {"type": "off_block", **random.choice([departure, {"rotation": comes["rotation"]}]), **place},
             "r": {"type": "retraction", "event": f"e{random.randint(max(0, number - 8), number)}"},
             "t": {"type": "tick"},

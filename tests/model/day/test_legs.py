@@ -317,6 +317,34 @@ def test_an_aircraft_is_on_one_stand_only(apron, registration, left):
     assert list(apron.shown()) == ["T1", "T2"]
 
 
+@pytest.mark.parametrize(
+    ("leaves", "reported", "left"),
+    [
+        ("09:00", "F-BBBB", ["T1", "T2"]),  # another aircraft has flown the later trip
+        ("09:00", "TBN", ["T2"]),
+        ("15:00", "FAAAA", ["T2"]),  # the estimate was wrong
+        ("15:00", None, ["T1", "T2"]),  # more likely the schedule's registration is
+    ],
+)
+def test_an_on_block_says_which_aircraft_has_come(apron, leaves, reported, left):
+    apron.policy(hold_until_off_block=True).turn("T1", "A1", "AF1 08:00", "AF2 09:00", registration="F-AAAA")
+    apron.turn("T2", "A2", "AF3 13:00", "AF4 16:00", registration="F-AAAA").happen("on_block", "08:00", flight="AF1")
+    apron.delay("T1", departure=leaves, at="08:10")
+    apron.happen("on_block", "13:00", flight="AF3", registration=reported)
+    assert list(apron.shown()) == left
+
+
+def test_the_reported_registration_names_the_aircraft_until_it_is_taken_back(apron):
+    apron.turn("T1", "A1", "AF1 08:00", "AF2 11:00", registration="F-AAAA")
+    apron.happen("on_block", "08:00", flight="AF1", registration="F-BBBB", id="came")
+    found = explain(apron.state, "fbbbb")
+    assert (found.rotation, found.registration) == ("T1", "F-BBBB")
+    with pytest.raises(InputError, match="there is no registration"):
+        apron.happen("off_block", "08:30", registration="F-AAAA")
+    apron.happen("retraction", "08:35", event="came")
+    assert explain(apron.state, "F-AAAA").registration == "F-AAAA"
+
+
 # Names and dates
 
 

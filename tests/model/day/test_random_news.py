@@ -56,7 +56,7 @@ class Said:
     def _of(self, kind):
         for event in self.events.values():
             if event["type"] == kind:
-                name = event.get("rotation") or event.get("registration") or event["flight"]
+                name = event.get("rotation") or event.get("flight") or event["registration"]
                 yield self._aircraft.get(name, name), event
 
     def parked(self, departure_of):
