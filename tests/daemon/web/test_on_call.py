@@ -79,7 +79,8 @@ def test_a_dry_run_changes_nothing_and_applying_it_makes_exactly_its_moves(guard
 
 
 def test_events_keep_flowing_during_a_replan_and_replans_are_limited(guarded):
-    daemon, (airport, rows, events) = guarded.daemons[0], random_day(1, stands=30, rotations=250, hours=14)
+    # Roomy, so that the search gains from its first step; and large, so that it uses all its time.
+    daemon, (airport, rows, events) = guarded.daemons[0], random_day(1, stands=70, rotations=400, hours=14)
     daemon.load(airport, rows, time_limit=0.01)
     with ThreadPoolExecutor() as pool:
         replan = pool.submit(daemon.post, "RND/replan", policy={"move_cost": 0}, time_limit=6)
