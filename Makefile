@@ -39,7 +39,9 @@ clean:
 .venv/demo .venv/test .venv/dev: pyproject.toml $(SOURCE_LIST)
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --config-settings editable_mode=strict --editable ".[$$(echo $(EXTRAS) | tr ' ' ,)]"
+	$(BIN)/pip install --quiet --no-compile --config-settings editable_mode=strict --editable ".[$$(echo $(EXTRAS) | tr ' ' ,)]"
+	@# Sooner than pip would: on all cores, and not the libraries' own tests. As with pip, a file may fail to compile.
+	$(BIN)/python -m compileall -qq -j 0 -x /tests/ .venv/lib build || true
 	touch $(addprefix .venv/,$(EXTRAS))
 
 $(SOURCE_LIST):
