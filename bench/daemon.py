@@ -100,7 +100,7 @@ def scale_and_memory(new_site: NewSite, redis: Redis) -> Rows:
 
 
 def judged(site: Site, events: list[Json]) -> tuple[object, ...]:
-    """The referee checks the whole plan at each event, so all ten days would take it most of an hour."""
+    """The referee checks the whole plan at each event, so all ten days would take it hours."""
     site.daemons[0].await_event("ORD", events[-1]["id"])
     folder = variant_of(TEN_DAYS, site.folder / "judged", events)
     verdict = judge("replay", folder, "\n".join(map(json.dumps, site.read("updates"))))

@@ -29,7 +29,7 @@ def paper_options(variant: str, variable_order: str, value_order: str) -> list[s
 
 def run(scratch: Path) -> None:
     table("case | target | measured | ", targets())
-    table("day | plan that it starts from | moves | contact share at the end", starting_plans(scratch))
+    table("day | moves | contact share at the end", starting_plans(scratch))
 
 
 def with_peak_memory(name: str) -> tuple[dict[str, Any], float]:
@@ -84,11 +84,12 @@ def targets() -> Rows:
 
 
 def starting_plans(scratch: Path) -> Rows:
+    """A day from our own plan, against the same day from the scenario's."""
     for name in ("midway-day", "ohare-day"):
         (own := scratch / name).mkdir()
         for file in ("airport.json", "events.jsonl"):
             (own / file).symlink_to(SCENARIOS / name / file)
         plan(SCENARIOS / name, 60, "--out", own / "schedule.csv")
-        for label, scenario in (("the scenario's", SCENARIOS / name), ("`standkeeper plan`", own)):
-            verdict = replay(scenario).verdict
-            yield name, label, verdict["moves"], verdict["contact_share"]
+        ours, its = replay(own).verdict, replay(SCENARIOS / name).verdict
+        points = 100 * (ours["contact_share"] - its["contact_share"])
+        yield name, f"{ours['moves'] / its['moves']:.2f} ×", f"{points:+.1f} points"

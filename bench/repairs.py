@@ -99,8 +99,23 @@ def against_the_optimum(scenario: Path, day: Day) -> Counter[str]:
     return counts
 
 
+def crowded_day(scratch: Path, seed: int) -> Path:
+    """Without the cancellations that come after the arrival: the aircraft then stays, but this referee drops it."""
+    from world import World
+
+    airport, rows, events = random_day(seed)
+    whole = write_day(scratch / f"whole-{seed}", airport, rows, events)
+    world, kept = World(whole), []
+    for event in events:
+        cancelled = world.rotations[event["rotation"]] if event["type"] == "cancellation" else None
+        if not cancelled or cancelled.arrival > world.minute(event["at"]):
+            world.apply(event)
+            kept.append(event)
+    return variant_of(whole, scratch / f"random-{seed}", kept)
+
+
 def optimal(scratch: Path) -> Rows:
-    crowded = [write_day(scratch / f"random-{seed}", *random_day(seed)) for seed in range(100, 100 + RANDOM_AIRPORTS)]
+    crowded = [crowded_day(scratch, seed) for seed in range(100, 100 + RANDOM_AIRPORTS)]
     for name, scenarios in (
         ("midway-day", [SCENARIOS / "midway-day"]),
         ("ohare-day", [SCENARIOS / "ohare-day"]),
