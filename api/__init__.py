@@ -12,6 +12,7 @@ from standkeeper.daemon.formats.schedule_reader import Schedule, read_schedule
 from standkeeper.daemon.formats.text_files import Reading
 from standkeeper.model.airport.airport import Airport
 from standkeeper.model.day import loading
+from standkeeper.model.day.catching_up import as_one, catch_up
 from standkeeper.model.day.step import advance
 from standkeeper.model.errors import InputError
 from standkeeper.model.messages.updates import Update, WholePlan, whole_plan
@@ -85,12 +86,16 @@ class Day:
         self._solver.close()
 
     def apply(self, event: Mapping[str, object]) -> Update | None:
-        """The update, if a stand changed or a conflict is new. A bad event raises InputError, and changes nothing."""
-        outcome = advance(self._state, [event_from(dict(event))], self._solver)
+        """The update, if there is news. A bad event raises InputError, and changes nothing.
+
+        What fell due since the former event is done first, each thing at its own time, and is in the same update.
+        """
+        events = [event_from(dict(event))]
+        outcomes = [*catch_up(self._state, events, self._solver), advance(self._state, events, self._solver)]
         self._state.unsaved = Unsaved()
-        if isinstance(refusal := outcome.effects[0], InputError):
+        if isinstance(refusal := outcomes[-1].effects[0], InputError):
             raise refusal
-        return outcome.update
+        return as_one([outcome.update for outcome in outcomes if outcome.update])
 
     def load(
         self,

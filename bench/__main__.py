@@ -1,4 +1,4 @@
-"""Prints the tables of docs/benchmarks.md: python -m bench [repairs] [legs] [release] [daemon] [plans] [paper]"""
+"""Prints the tables of the manual: python -m bench [repairs] [legs] [release] [daemon] [plans] [paper] [errors]"""
 
 import os
 import platform
@@ -6,10 +6,18 @@ import sys
 import tempfile
 from pathlib import Path
 
-from bench import daemon, legs, paper, plans, release, repairs
+from bench import daemon, errors, legs, paper, plans, release, repairs
 from tests.support.site import SHARED
 
-PARTS = {"repairs": repairs, "legs": legs, "release": release, "daemon": daemon, "plans": plans, "paper": paper}
+PARTS = {
+    "repairs": repairs,
+    "legs": legs,
+    "release": release,
+    "daemon": daemon,
+    "plans": plans,
+    "paper": paper,
+    "errors": errors,
+}
 
 if not (SHARED / "referee").exists():
     sys.exit(f"The benchmarks need the scenarios and the referee, and {SHARED} lacks them. Set SHARED to their folder.")

@@ -14,7 +14,7 @@ from kafka import TopicPartition
 
 from standkeeper.daemon.cli import embedded, options, terminal
 from standkeeper.daemon.cli.client import Client, DaemonError
-from standkeeper.daemon.cli.event_lines import narrate
+from standkeeper.daemon.cli.event_lines import narrate, time_has_passed
 from standkeeper.daemon.formats.airport_reader import read_airport
 from standkeeper.daemon.formats.event_files import Item, read_items
 from standkeeper.daemon.formats.schedule_reader import Schedule, read_schedule
@@ -110,7 +110,8 @@ class _Day:
         self._reader.assign(self._places)
         self._reader.seek_to_beginning()
         self._labels = {rotation.id: rotation.label for rotation in schedule.rotations}
-        self._conflicts: set[str] = set()
+        self._told = terminal.Told()
+        self._heading: str | None = None  # of the event being played, held back for what fell due before it
         self.moves = 0
 
     def tell(self, text: str, style: str | None = None) -> None:
@@ -137,13 +138,18 @@ class _Day:
         except InputError as error:
             terminal.warn(f"{item.place}: {error}", "rejected")
             return
-        if not self._as_json:
-            terminal.say(narrate(event, self._airport, self._labels))
+        self._heading = None if self._as_json else narrate(event, self._airport, self._labels)
         [offset] = self._bus.publish([Outgoing(self._settings.events_topic, code, item.value.decode())])
         _wait_for(
             lambda: self._store.position(lane)[1] >= offset and not self._store.outbox_depth(lane), "over an event"
         )
         self._catch_up()
+        self._say_heading()
+
+    def _say_heading(self) -> None:
+        if self._heading:
+            terminal.say(self._heading)
+        self._heading = None
 
     def _catch_up(self) -> None:
         ends = self._reader.end_offsets(self._places)
@@ -154,11 +160,16 @@ class _Day:
         for place, records in self._reader.poll(timeout_ms=2).items():
             for record in records:
                 if place.topic == self._settings.rejected_topic:
+                    self._say_heading()
                     terminal.warn(Rejection.model_validate_json(record.value).cause, "rejected")
                     continue
                 update = Update.model_validate_json(record.value)
                 self.moves += sum(bool(change.source and change.to) for change in update.changes)
                 if self._as_json:
                     terminal.emit(update)
-                else:
-                    terminal.update_lines(update, self._conflicts)
+                    continue
+                if update.event_ids:
+                    self._say_heading()
+                elif self._heading:
+                    terminal.say(time_has_passed(update.at, self._airport))
+                terminal.update_lines(update, self._told)

@@ -19,6 +19,11 @@ from standkeeper.model.messages.events import (
 )
 
 
+def time_has_passed(until: datetime, airport: Airport) -> str:
+    """In place of an event, above what time alone has brought about."""
+    return f"{until.astimezone(airport.zone):%H:%M}  time has passed"
+
+
 def narrate(event: Event, airport: Airport, labels: dict[str, str]) -> str:
     def clock(time: datetime) -> str:
         return f"{time.astimezone(airport.zone) if time.tzinfo else time:%H:%M}"

@@ -11,22 +11,25 @@ from typing import Annotated, Literal
 import typer
 
 from standkeeper.daemon.cli import options, terminal
-from standkeeper.daemon.cli.event_lines import narrate
+from standkeeper.daemon.cli.event_lines import narrate, time_has_passed
 from standkeeper.daemon.cli.options import AirportPath, Columns, DateOrder, Encoding, Json, Policy, Sheet, Timezone
-from standkeeper.daemon.formats import plan_files
+from standkeeper.daemon.formats import charts, plan_files
 from standkeeper.daemon.formats.airport_reader import read_airport
 from standkeeper.daemon.formats.event_files import read_items
 from standkeeper.daemon.formats.schedule_reader import read_schedule
 from standkeeper.model.day import loading
+from standkeeper.model.day.catching_up import catch_up
 from standkeeper.model.day.step import Outcome, advance
 from standkeeper.model.day.summary import Tally
 from standkeeper.model.errors import InputError
 from standkeeper.model.messages.updates import whole_plan
+from standkeeper.model.minutes import in_utc
 from standkeeper.model.plan.state import State
 from standkeeper.model.planning import planner
 from standkeeper.model.planning.method import Method
 from standkeeper.model.reports import overview
 from standkeeper.model.reports.attention import conflict
+from standkeeper.model.reports.loose_ends import loose_ends
 from standkeeper.model.rules.breaches import find_breaches
 from standkeeper.model.solver.pool import Solver
 from standkeeper.model.solver.problem import Variant
@@ -72,6 +75,10 @@ def check(
                 for at, b in zip(places[:200], breaches, strict=False)
             )
         )
+    for end in loose_ends(state):
+        if schedule and end.kind == "no_crew":
+            reading.warnings.append(f"{schedule.places[end.rotation]}: {end.why}")
+            terminal.warn(reading.warnings[-1])
     counted = overview.figures(state)
     found: dict[str, object] = {"airport": airport.code, "stands": len(airport.stands)}
     if schedule:
@@ -136,7 +143,7 @@ def plan(
     for path in (out, chart, export):
         options.check_writable(path)
     if chart:
-        plan_files.check_chart_name(chart)
+        charts.check_name(chart)
     with options.reading_files(encoding, date_order, timezone, sheet, column) as reading:
         airport = read_airport(airport_path, reading, options.pairs(policy))
         schedule = read_schedule(schedule_path, airport, reading, with_stands=False)
@@ -163,7 +170,7 @@ def plan(
     if out:
         plan_files.write_schedule(out, schedule.rows, state)
     if chart:
-        plan_files.write_chart(chart, state)
+        charts.write_plan(chart, state)
     seen, cost = overview.overview(state), found.costs.total
     gap = round((cost - found.lower_bound) / cost, 4) if cost else 0.0
     if as_json:
@@ -190,7 +197,7 @@ def plan(
             "tows": seen.figures.tows,
             "without a stand": seen.figures.without_stand,
             "cost": cost,
-            **{f"  {term}": value for term, value in found.costs if term != "moves"},
+            **{f"  {term}": value for term, value in found.costs if term not in ("moves", "waits")},
             "lower bound": (
                 f"{found.lower_bound} (gap {gap:.1%}{'; it leaves out tight gaps' * bool(found.costs.tight_gaps)})"
             ),
@@ -245,7 +252,7 @@ def replay(
             items = read_items(event_paths, reading)
         task = bar.add_task("first plan", total=len(items))
         first = loading.offline(airport, schedule.rotations)
-        state, conflicts = first.state, set[str]()
+        state, told = first.state, terminal.Told()
         tally, labels = Tally(state), {rotation.id: rotation.label for rotation in schedule.rotations}
         solver.wait_until_ready()
 
@@ -256,7 +263,7 @@ def replay(
                     terminal.emit(outcome.update)
                 else:
                     terminal.say(heading, "bold")
-                    terminal.update_lines(outcome.update, conflicts)
+                    terminal.update_lines(outcome.update, told)
 
         report(Outcome(first.finish_first(solver), [], first), "First plan")
         for item in items:
@@ -267,6 +274,8 @@ def replay(
                 tally.add_unreadable()
                 terminal.warn(f"{item.place}: {error}", "rejected")
                 continue
+            for due in catch_up(state, events, solver):
+                report(due, time_has_passed(in_utc(state.now), airport))
             outcome = advance(state, events, solver) if events else Outcome(None, [], first)
             if item.is_aidx and all(effect in ("unchanged", "stale", "repeated") for effect in outcome.effects):
                 tally.skipped += 1

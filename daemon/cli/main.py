@@ -17,11 +17,12 @@ from standkeeper.daemon.cli import on_call_commands as on_call
 from standkeeper.daemon.cli import server_commands as servers
 from standkeeper.daemon.cli import terminal
 from standkeeper.daemon.cli.client import DaemonError
+from standkeeper.daemon.cli.tune_command import tune
 from standkeeper.model.errors import InputError
 from standkeeper.model.solver.pool import SolverError
 
 _COMMANDS: dict[str, list[Callable[..., None]]] = {
-    "Without a daemon": [servers.demo, files.init, files.check, files.plan, files.replay, files.schema],
+    "Without a daemon": [servers.demo, files.init, files.check, files.plan, files.replay, tune, files.schema],
     "Running the daemon": [servers.serve, servers.load, servers.send, servers.export, servers.import_],
     "On call": [
         *(on_call.status, on_call.explain, on_call.history, on_call.what_if, on_call.replan, on_call.apply),

@@ -3,11 +3,13 @@
 import json
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from pydantic import BaseModel
 from rich import box
+from rich.bar import Bar
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
@@ -23,11 +25,14 @@ from standkeeper.model.reports.overview import Overview
 ALTERNATIVES_SHOWN = 12
 CHANGES_SHOWN = 60
 LOOSE_ENDS_SHOWN = 20
+AT_RISK_SHOWN = 10
+BAR_WIDTH = 50
 _LOOSE_ENDS: dict[LooseEndKind, str] = {
     "no_departure": "No departure",
     "no_aircraft": "No aircraft",
     "not_arrived": "Not arrived",
     "tow_unconfirmed": "Tow not reported",
+    "no_crew": "No tow crew",
 }
 
 out = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 160)
@@ -74,6 +79,14 @@ def figures(values: Mapping[str, object]) -> None:
     table(["", ""], ((name.replace("_", " "), value) for name, value in values.items()))
 
 
+def bars(title: str, rows: Sequence[tuple[str, int, str]]) -> None:
+    """Each row is a label, a value and a colour."""
+    drawn, longest = Table.grid(padding=(0, 1)), max(1, *(value for _, value, _ in rows))
+    for label, value, colour in rows:
+        drawn.add_row(safe(label), Bar(longest, 0, value, width=BAR_WIDTH, color=colour), f"{value} {title}")
+    out.print(drawn)
+
+
 def clock(time: datetime | None, zone: ZoneInfo) -> str:
     return f"{time.astimezone(zone):%a %H:%M}" if time else "-"
 
@@ -100,8 +113,16 @@ def departure_lines(changes: Sequence[DepartureChange], indent: str = "") -> Non
             say(f"{indent}{departure_text(change)}: {change.why}", "yellow")
 
 
-def update_lines(update: Update, known_conflicts: set[str]) -> None:
-    """An update under the event that caused it. Each conflict is shown once."""
+@dataclass
+class Told:
+    """What the lines of earlier updates have said, so that it is not said again."""
+
+    conflicts: set[str] = field(default_factory=set)
+    remedies: dict[tuple[str, ...], tuple[str, str]] = field(default_factory=dict)
+
+
+def update_lines(update: Update, told: Told) -> None:
+    """An update under the event that caused it."""
     if not update.event_ids and len(update.changes) > 8:
         say(f"    {len(update.changes)} operations given a stand", "green")
     else:
@@ -109,9 +130,40 @@ def update_lines(update: Update, known_conflicts: set[str]) -> None:
             say(f"    {change_line(change)}", "green" if change.to else "red")
     departure_lines(update.departure_changes, indent="    ")
     for conflict in update.conflicts:
-        if conflict.why not in known_conflicts:
-            known_conflicts.add(conflict.why)
+        if conflict.why not in told.conflicts:
+            told.conflicts.add(conflict.why)
             say(f"    conflict: {_conflict_text(conflict)}", "red")
+    _remedy_lines(update, told)
+
+
+def _remedy_lines(update: Update, told: Told) -> None:
+    """Those that are new, changed or ended. A tow off has its line as a change."""
+    now_open: dict[tuple[str, ...], tuple[str, str]] = {}  # each with its line, and the line for its end
+    for wait in update.waits:
+        now_open[wait.rotation,] = f"wait: {name_of(wait)}: {wait.why}", f"{name_of(wait)} waits no longer"
+    for clash in update.at_risk:
+        names = " and ".join(map(name_of, clash.operations))
+        key = tuple(sorted(name_of(operation) for operation in clash.operations))
+        now_open[key] = f"at risk: {clash.why}", f"{names} are no longer at risk"
+    for key, (_, ending) in told.remedies.items():
+        if key not in now_open:
+            say(f"    {ending}", "cyan")
+    for key, lines in now_open.items():
+        if told.remedies.get(key) != lines:
+            say(f"    {lines[0]}", "cyan")
+    told.remedies = now_open
+
+
+def open_remedies(found: Update | Overview) -> None:
+    """They need nobody to act."""
+    for wait in found.waits:
+        say(f"Wait: {name_of(wait)}: {wait.why}", "cyan")
+    for tow in found.tows_off:
+        say(f"Tow to {tow.stand}: {name_of(tow)}: {tow.why}", "cyan")
+    for clash in found.at_risk[:AT_RISK_SHOWN]:
+        say(f"At risk: {clash.why}", "cyan")
+    if (hidden := len(found.at_risk) - AT_RISK_SHOWN) > 0:
+        say(f"... and {hidden} later ones; --json lists them.")
 
 
 def _conflict_text(conflict: Conflict) -> str:
@@ -135,6 +187,7 @@ def show_proposal(proposal: Proposal, zone: ZoneInfo, done: str) -> None:
         say(f"... and {len(changes) - CHANGES_SHOWN} more; --json lists them all.")
     departure_lines(proposal.departure_changes)
     attention(proposal.conflicts, proposal.without_stand, zone)
+    open_remedies(proposal)
     count = f"{len(changes) or 'No'} change{'s' * (len(changes) != 1)} of stand"
     costs = f"cost {proposal.cost_before} before, {proposal.cost_after} after"
     if proposal.dry_run:
@@ -160,6 +213,7 @@ def show_overview(overview: Overview) -> None:
         say(f"... and {hidden} later ones; --json lists them.")
     if not (overview.conflicts or overview.without_stand or overview.overdue or overview.loose_ends or overview.paused):
         say("Nothing needs attention.", "green")
+    open_remedies(overview)
     figures(
         {
             "operations ahead": counted.operations,
@@ -185,6 +239,8 @@ def show_explanation(explanation: Explanation, everything: bool) -> None:
         say(f"{leg.leg.capitalize()} {leg.flight or 'without a number'}: scheduled {clock(leg.scheduled, zone)}{news}.")
     for why in explanation.attention:
         say(f"Needs attention: {why}.", "yellow")
+    for why in explanation.remedies:
+        say(f"{why[0].upper()}{why[1:]}.", "cyan")
     for operation in explanation.operations:
         times = f"{clock(operation.start, zone)} to {clock(operation.end, zone)}"
         say(f"{operation.part}, {times}, on {operation.stand or 'no stand'}: {operation.why}.")

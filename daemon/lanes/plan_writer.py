@@ -17,10 +17,11 @@ from standkeeper.daemon.topics import current_stands
 from standkeeper.daemon.topics.bus import Outgoing
 from standkeeper.daemon.topics.records import Record
 from standkeeper.model.day import interventions
+from standkeeper.model.day.catching_up import due_before
 from standkeeper.model.day.proposals import proposal
 from standkeeper.model.day.step import Step, advance
 from standkeeper.model.errors import InputError, UnknownNameError
-from standkeeper.model.messages.actions import Action, Load, Signed
+from standkeeper.model.messages.actions import Action, Enter, Load, Signed
 from standkeeper.model.messages.events import Envelope, Event
 from standkeeper.model.messages.updates import Update
 from standkeeper.model.minutes import to_minute
@@ -31,6 +32,13 @@ log = logging.getLogger(__name__)
 
 # On the events clock, fewer than this in a minute go one by one, so that a day gives the same updates as its replay.
 CROWDED_MINUTE = 30
+
+
+def _told(record: Record) -> list[Event]:
+    """The event in a record, if it has one."""
+    if isinstance(record.content, Enter):
+        return [record.content.event]
+    return [record.content] if isinstance(record.content, Envelope) else []
 
 
 class AirportLane(Lane):
@@ -108,6 +116,8 @@ class AirportLane(Lane):
         state, now = self._state, self.services.wall_minute()
         if not waiting and (state is None or now is None or now <= state.now):
             return 0
+        if state and now is None and (due := due_before(state, _told(waiting[0]))) is not None:
+            waiting, now = (), due
         acting = bool(waiting) and (isinstance(waiting[0].content, Signed) or state is None)
         if acting and state and now is not None and now > state.now:
             acting, waiting = False, ()  # what has fallen due is done and told first, whatever becomes of the action

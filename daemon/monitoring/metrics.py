@@ -57,6 +57,9 @@ _PLAN: dict[str, tuple[str, Callable[[Figures], float]]] = {
     "operations_due_without_stand": ("Those that have begun or start within an hour.", lambda f: f.due_without_stand),
     "closed_stands": ("Stands closed or under maintenance now.", lambda f: f.closed_stands),
     "overdue_aircraft": ("Aircraft past their departure with no off-block.", lambda f: f.overdue),
+    "open_waits": ("Arrivals that are to wait for their stand, or are waiting.", lambda f: f.waits),
+    "clashes_at_risk": ("Clashes between estimates that are left to settle.", lambda f: f.at_risk),
+    "tows_off": ("Parked aircraft that are to be towed off.", lambda f: f.tows_off),
 }
 
 
@@ -77,7 +80,7 @@ class Present(Collector):
         yield _family("plan_cost", "The cost of the plan in force, by term.", ["airport", "term"], terms)
         loose = (([code, kind], count) for code, figures in planned for kind, count in figures.loose_ends.items())
         yield _family(
-            "loose_ends", "Rotations that lack a leg, or a block report that is due.", ["airport", "kind"], loose
+            "loose_ends", "Rotations that lack a leg, a block report or a tow crew.", ["airport", "kind"], loose
         )
         working = (([part], part not in missing) for part in PARTS)
         yield _family("dependency_up", "1 while this part is there and usable.", ["part"], working)
@@ -107,6 +110,7 @@ class Metrics:
         self.departure_changes = counter(
             "departure_changes", "Departures that were told of another stand.", "airport", "reason"
         )
+        self.settled = counter("clashes_settled", "Clashes at risk that went away with no repair.", "airport")
         self.events = counter("events", "Events handled.", "airport", "type", "outcome")
         self.updates = counter("updates", "Plan updates made.", "airport")
         self.repairs = counter("repairs", "Repairs, by the solver's status.", "airport", "status")
@@ -122,6 +126,9 @@ class Metrics:
             "move_notice_seconds",
             "Time from a move to the operation's start.",
             (60 * m for m in (10, 20, 30, 60, 120, 180, 360, 720)),
+        )
+        self.waited = histogram(
+            "wait_seconds", "Time that an arrival has waited for its stand.", (60 * m for m in (1, 2, 5, 10, 15, 30))
         )
         self.latency = histogram(
             "event_to_update_seconds", "From an event's Kafka timestamp to its update's acknowledgement.", SECONDS
@@ -154,6 +161,8 @@ class Metrics:
             self.rewinds,
             self.moves_per_event,
             self.notice,
+            self.settled,
+            self.waited,
             self.latency,
             self.repair_time,
             self.free_operations,
@@ -171,6 +180,9 @@ class Metrics:
             self.moves_per_event.labels(code).observe(len(moves) / len(step.event_ids))
         if update:
             self.updates.labels(code).inc()
+        self.settled.labels(code).inc(step.clashes_gone)
+        for minutes in step.waits_served:
+            self.waited.labels(code).observe(60 * minutes)
         for change in step.changes:
             self.changes.labels(code, change.reason).inc()
         for departure in step.departure_changes:

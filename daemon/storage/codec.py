@@ -12,9 +12,9 @@ from standkeeper.model.airport.closures import Closure
 from standkeeper.model.airport.file import AirportFile
 from standkeeper.model.facts.links import Relink
 from standkeeper.model.plan.rotation import Rotation
-from standkeeper.model.plan.state import SeenIds, State, Unsaved
+from standkeeper.model.plan.state import Remedy, SeenIds, State, Unsaved
 
-FORMAT = 2
+FORMAT = 3  # it is format 2 with waits, tows off and clashes at risk, each absent where there is none
 
 _ROTATION = TypeAdapter(Rotation)  # with its legs, so that the facts and the plan are always written together
 _RELINKS = TypeAdapter(tuple[Relink, ...])
@@ -33,6 +33,8 @@ class _Header(BaseModel):
     last_event_id: str | None
     reported: list[str]
     watched: list[str]
+    announced: list[Remedy] = Field(default_factory=list)
+    next_look: int | None = None
 
 
 class _Closures(BaseModel):
@@ -53,8 +55,8 @@ def check_format(code: str, found: str | int) -> None:
 def encode_changes(state: State) -> tuple[dict[str, str], dict[str, str | None]]:
     """The airport's own fields, and the rotations, that are not yet stored. None is a rotation that is gone."""
     values = {name: getattr(state, name) for name in _Header.model_fields}
-    header = _Header(**values | {"reported": sorted(state.reported), "watched": sorted(state.watched)})
-    own = {"header": header.model_dump_json()}
+    header = _Header(**{name: sorted(value) if isinstance(value, set) else value for name, value in values.items()})
+    own = {"header": header.model_dump_json(exclude_defaults=True)}
     if state.unsaved.airport:
         own["file"] = state.airport.file.model_dump_json(exclude_none=True)
     if state.unsaved.airport or state.unsaved.closures:
@@ -78,8 +80,7 @@ def decode_state(own: Mapping[str, str], rotations: Mapping[str, str], seen_ids:
     header, closed = _Header.model_validate_json(own["header"]), _Closures.model_validate_json(own["closures"])
     airport = Airport(AirportFile.model_validate_json(own["file"]))
     texts = [rotations[name] for name in sorted(rotations)]
-    is_current = int(own["format"]) == FORMAT
-    if is_current:
+    if int(own["format"]) > 1:
         state = State(
             airport, header.plan_id, map(_ROTATION.validate_json, texts), _RELINKS.validate_json(own["relinks"])
         )
@@ -92,5 +93,6 @@ def decode_state(own: Mapping[str, str], rotations: Mapping[str, str], seen_ids:
     state.closures = [Closure(stands=tuple(stored.pop("stands")), **stored) for stored in closed.closures]
     state.reopened, state.reopened_for_now, state.spent = closed.reopened, closed.reopened_for_now, closed.spent
     state.seen_ids = SeenIds(seen_ids)
+    is_current = int(own["format"]) == FORMAT
     state.unsaved = Unsaved() if is_current else Unsaved(set(state.rotations), airport=True)
     return state

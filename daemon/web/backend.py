@@ -37,6 +37,7 @@ FOR_ONE_REPLAN = {
     "tight_gap_cost",
     "notice_minutes",
     "freeze_minutes",
+    "settle_minutes",
 }
 _ERRORS = {error.__name__: error for error in (RefusedError, UnknownNameError)}
 

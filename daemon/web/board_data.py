@@ -23,6 +23,7 @@ class Bar(Message):
     towed_from: str | None
     pinned: bool
     lacks: Lack | None
+    wait_minutes: int
     begun: bool
     """Whether an aircraft is on it or has been, so that only a tow can move it."""
 
@@ -95,5 +96,6 @@ def _bar(state: State, operation: Operation) -> Bar:
         towed_from=before if stand and before != stand else None,
         pinned=rotation.berths[position].pinned,
         lacks=rotation.lacks,
+        wait_minutes=0 if position else rotation.wait,
         begun=state.has_begun(operation),
     )

@@ -126,7 +126,7 @@ ROWS: dict[str, list[stat.Panel | timeseries.Panel]] = {
     "Stability": [
         graph(
             "Moves in 15 minutes, by reason",
-            "Forced: it broke a rule. Knock-on: it made way. Manual: a person asked.",
+            "Forced: it broke a rule. Knock-on: it made way. Tow: it was towed off. Manual: a person asked.",
             "short",
             {"{{airport}} {{reason}}": count("moves_total", "airport, reason", "15m", ', reason!="placed"')},
         ),
@@ -170,6 +170,29 @@ ROWS: dict[str, list[stat.Panel | timeseries.Panel]] = {
             {"{{airport}} {{reason}}": count("departure_changes_total", "airport, reason", "15m")},
         ),
     ],
+    "Instead of a move": [
+        graph(
+            "Clashes left to settle",
+            "At risk: far clashes between estimates. Settled: those that went away by themselves in the last hour.",
+            "short",
+            {
+                "{{airport}} at risk": gauge("clashes_at_risk"),
+                "{{airport}} settled": count("clashes_settled_total", window="1h"),
+            },
+        ),
+        graph(
+            "Waits and tows off ahead",
+            "Arrivals that are to wait for their stand, and parked aircraft that are to be towed off theirs.",
+            "short",
+            {"{{airport}} waits": gauge("open_waits"), "{{airport}} tows off": gauge("tows_off")},
+        ),
+        graph(
+            "Time waited, last hour",
+            "By all arrivals together.",
+            "s",
+            {"{{airport}}": count("wait_seconds_sum", window="1h")},
+        ),
+    ],
     "Quality": [
         graph(
             "Contact share",
@@ -197,7 +220,7 @@ ROWS: dict[str, list[stat.Panel | timeseries.Panel]] = {
         ),
         graph(
             "Loose ends",
-            "Aircraft without a departure, departures without an aircraft, and arrivals or tows not reported in time.",
+            "Aircraft without a departure, departures without an aircraft, late block reports, and crewless tows.",
             "short",
             {"{{airport}} {{kind}}": gauge("loose_ends", "airport, kind")},
         ),

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Annotated, Self
 
-from pydantic import Field, ValidationError
+from pydantic import BeforeValidator, Field, NonNegativeInt, ValidationError
 
 from standkeeper.model.errors import InputError, problems_of, quoted, suggestion
 from standkeeper.model.minutes import DAY
@@ -11,6 +11,11 @@ from standkeeper.model.values import Document
 
 Minutes = Annotated[int, Field(ge=0, le=DAY)]
 Cost = Annotated[int, Field(ge=0, le=100_000)]
+LONGEST_WAIT = 120
+
+
+def _none_in_words(value: object) -> object:
+    return None if isinstance(value, str) and value.lower() in ("none", "null") else value
 
 
 class Policy(Document):
@@ -44,6 +49,22 @@ class Policy(Document):
     """For airports that send `on_block` after a tow: until that event, the aircraft holds both stands."""
     max_early_minutes: Annotated[int, Field(ge=0, le=7 * DAY)] = 720
     """A time more than this before its leg's scheduled time, and over an hour in the past, has the wrong date."""
+    settle_minutes: Minutes = 0
+    """A clash between estimates that begins more than this far ahead is left as at risk; 0 turns that off."""
+    max_wait_minutes: Annotated[int, Field(ge=0, le=LONGEST_WAIT)] = 0
+    """An arrival may wait this long for its stand; 0 turns that off."""
+    wait_cost: Annotated[int, Field(ge=0, le=5000)] = 10
+    """For each unit of weight, the price of a minute's wait, and again of each minute by which it then leaves late."""
+    tow_off: bool = False
+    """Whether a repair may tow a parked aircraft to a remote stand."""
+    tow_off_minutes: Minutes = 120
+    """An aircraft is towed off only if its departure is at least this far away, or it has none."""
+    tow_notice_minutes: Minutes = 15
+    """The least notice with which an aircraft is towed off."""
+    max_tows_at_once: Annotated[NonNegativeInt | None, BeforeValidator(_none_in_words)] = None
+    """The tow crews: no tow is planned that would make more than this start within `tow_minutes`."""
+    tow_minutes: Annotated[int, Field(gt=0, le=DAY)] = 20
+    """How long a tow keeps its crew busy."""
 
     def with_overrides(self, overrides: Mapping[str, object]) -> Self:
         known = type(self).model_fields

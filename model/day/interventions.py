@@ -155,7 +155,8 @@ def _replan(step: Step, action: Replan, by: str) -> None:
         )
     priced = state.copy()
     priced.airport = step.priced_by = state.airport.with_policy(action.policy)
-    mobility = Mobility(priced, rotations_in(find_breaches(state, state.watched)))
+    in_breach = rotations_in(find_breaches(state, state.watched))
+    mobility = Mobility(priced, in_breach)
     moves = {
         operation: move.target
         for move in action.moves
@@ -175,6 +176,7 @@ def _replan(step: Step, action: Replan, by: str) -> None:
     intact = len(moves) == len(action.moves)
     if action.basis and not intact:
         raise RefusedError("flights have changed or begun since this proposal was made. Make a new dry run")
-    if costs.plan_costs(priced, Trial(state.plan, moves)).total <= costs.plan_costs(priced).total:
+    mends = any(operation.rotation in in_breach for operation in moves)
+    if mends or costs.plan_costs(priced, Trial(state.plan, moves)).total <= costs.plan_costs(priced).total:
         step.move({operation: (stand, "manual", f"replanned {by}") for operation, stand in moves.items()})
     step.report = action.solver if intact else action.solver.model_copy(update={"status": "feasible"})

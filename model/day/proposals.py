@@ -14,6 +14,8 @@ from standkeeper.model.plan.rotation import Operation
 from standkeeper.model.plan.state import State
 from standkeeper.model.planning import planner
 from standkeeper.model.planning.method import Method
+from standkeeper.model.repair.settling import triage
+from standkeeper.model.rules.breaches import find_breaches
 from standkeeper.model.solver.pool import Solver
 from standkeeper.model.values import Document, Name, Time
 
@@ -41,14 +43,17 @@ class Proposal(Update):
 def find_moves(
     state: State, scope: Scope, method: Method, stop: threading.Event | None = None
 ) -> tuple[list[ProposedMove], SolverReport]:
-    """The moves that pay under the state's policy."""
-    found = planner.plan(state, method, _within(state, scope), stop=stop)
+    """The moves that pay under the state's policy. A clash that is left to settle is left here too."""
+    left = triage(state, find_breaches(state, state.watched)).left
+    free = _within(state, scope) - {operation for breach in left for operation in breach.operations}
+    found = planner.plan(state, method, free, stop=stop)
     moves = [
         ProposedMove(rotation=op.rotation, part=op.part, source=state.plan[op], target=stand)
         for op, stand in found.plan.changes().items()
     ]
     report = found.report(method)
-    return moves, report if scope == Scope() else report.model_copy(update={"status": "feasible"})
+    is_complete = scope == Scope() and not left and not state.with_a_wait()
+    return moves, report if is_complete else report.model_copy(update={"status": "feasible"})
 
 
 def _within(state: State, scope: Scope) -> set[Operation]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from standkeeper.model.airport.airport import Airport
 from standkeeper.model.day.apply import Effect, apply_event
+from standkeeper.model.day.mending import mending
 from standkeeper.model.deriving.refresh import refresh
 from standkeeper.model.errors import InputError
 from standkeeper.model.messages.events import Event
@@ -14,12 +15,14 @@ from standkeeper.model.minutes import in_utc
 from standkeeper.model.plan.rotation import Move, Operation, Reason, Rotation
 from standkeeper.model.plan.state import Journal, State
 from standkeeper.model.repair.rounds import repair
+from standkeeper.model.repair.settling import Triage, next_look, triage
 from standkeeper.model.repair.trial import Stand
 from standkeeper.model.repair.trouble import Trouble
+from standkeeper.model.repair.waits import shorten_waits
+from standkeeper.model.reports import remedies
 from standkeeper.model.reports.attention import breach_key, conflict, waiting
 from standkeeper.model.reports.departures import departure_changes
-from standkeeper.model.reports.move_reasons import with_reasons
-from standkeeper.model.rules.breaches import Breach, find_breaches, rotations_in
+from standkeeper.model.rules.breaches import find_breaches, rotations_in
 from standkeeper.model.solver.pool import Solver
 
 SEARCH_SHARE = 0.88  # of a repair's time; the rest is for explaining and checking the result
@@ -40,6 +43,8 @@ class Step:
     priced_by: Airport | None = None  # if a replan was given a policy of its own
     repair_seconds: float | None = None  # None if nothing needed repair
     begun_without_stand: set[str] = field(default_factory=set)
+    clashes_gone: int = 0  # that were at risk, and needed no repair
+    waits_served: list[int] = field(default_factory=list)  # in minutes
     started: float = field(default_factory=time.monotonic)
 
     def apply(self, event: Event, wall_clock: bool) -> Effect:
@@ -74,22 +79,38 @@ class Step:
         self.move({part: (None, "forced", f"{state.plan[part]} is no longer a stand") for part in sorted(parts)})
 
     def finish(self, solver: Solver, always: bool = False) -> Update | None:
-        """Repairs the plan if it needs it. There is an update if any stand has changed, or a conflict is new."""
+        """Repairs the plan if it needs it. There is an update for a changed stand or remedy, or a new conflict."""
         state = self.state
         self.drop_unknown_stands(state.watched)  # one can come back with a retraction
-        breaches = find_breaches(state, state.watched)
+        if not state.paused:
+            shorten_waits(state)
+        found = _triaged(state)
+        self.clashes_gone = remedies.clashes_gone(state, found.due + found.left)
         self.begun_without_stand = {op.rotation for op in state.without_stand(state.watched) if state.has_begun(op)}
-        if not state.paused and self._repair(breaches, solver):
-            breaches = find_breaches(state, state.watched)
-        state.watched = rotations_in(breaches) | {op.rotation for op in state.without_stand(state.watched)}
-        open_now = {breach_key(breach) for breach in breaches}
-        news, state.reported = open_now - state.reported, open_now
+        if not state.paused:
+            found = self._repaired(found, solver)
+        without_stand = {operation.rotation for operation in state.without_stand(state.watched)}
+        state.watched = rotations_in(found.due + found.left) | without_stand
+        state.next_look = next_look(state, found.at_risk)
+        self.waits_served = remedies.waits_served(state)
+        is_news = self._note_what_is_open(found)
         self.departure_changes = departure_changes(state, state.journal.departures, self.changes)
         state.journal = Journal()
-        if not (self.changes or self.departure_changes or self.renamed_stands or news or always):
+        if not (self.changes or self.departure_changes or self.renamed_stands or is_news or always):
             return None
         state.version = max(state.version + 1, state.least_next_version)
-        return self.describe(breaches)
+        return self.describe(found)
+
+    def _note_what_is_open(self, found: Triage) -> bool:
+        """Returns whether a conflict is new, or a remedy is new, changed or ended."""
+        state = self.state
+        conflicts, announced = (
+            {breach_key(breach) for breach in found.due},
+            remedies.open_remedies(state, found.at_risk),
+        )
+        is_news = bool(conflicts - state.reported) or announced != state.announced
+        state.reported, state.announced = conflicts, announced
+        return is_news
 
     def finish_first(self, solver: Solver) -> Update | None:
         """A first plan has a version, even if it is the airport's own and there is nothing to publish."""
@@ -97,11 +118,11 @@ class Step:
         self.state.version = max(self.state.version, 1)
         return update
 
-    def describe(self, breaches: list[Breach] | None = None) -> Update:
-        """The step so far as an update. `breaches` are those that are open, if the caller has just found them."""
+    def describe(self, found: Triage | None = None) -> Update:
+        """The step so far as an update. `found` has the breaches that are open, if the caller has just looked."""
         state, elapsed_ms = self.state, round(1000 * (time.monotonic() - self.started), 1)
-        breaches = find_breaches(state, state.watched) if breaches is None else breaches
-        by_rotation = sorted(breaches, key=lambda breach: min(rotations_in([breach])))
+        found = found or _triaged(state)
+        by_rotation = sorted(found.due, key=lambda breach: min(rotations_in([breach])))
         return Update(
             airport=state.airport.code,
             plan_id=state.plan_id,
@@ -112,15 +133,29 @@ class Step:
             departure_changes=self.departure_changes,
             conflicts=[conflict(state, breach) for breach in by_rotation],
             without_stand=[waiting(state, op) for op in sorted(state.without_stand(state.watched))[:WAITING_LISTED]],
+            waits=remedies.waits(state),
+            at_risk=remedies.at_risk(state, found.at_risk),
+            tows_off=remedies.tows_off(state),
             solver=self.report,
             elapsed_ms=elapsed_ms,
             renamed_stands=self.renamed_stands,
         )
 
-    def _repair(self, breaches: list[Breach], solver: Solver) -> bool:
-        """Repairs whatever can be repaired, and reports on it. Returns whether any stand changed."""
+    def _repaired(self, found: Triage, solver: Solver) -> Triage:
+        """The breaches that are open after a repair. Those of rotations that it has left alone are as they were."""
+        state = self.state
+        before = {name: state.rotations[name] for name in state.watched}
+        if not self._repair(found, solver):
+            return found
+        shorten_waits(state)
+        changed = {name for name in state.watched if state.rotations[name] is not before.get(name)}
+        kept = [breach for breach in found.due + found.left if changed.isdisjoint(rotations_in([breach]))]
+        return triage(state, kept + find_breaches(state, changed))
+
+    def _repair(self, found: Triage, solver: Solver) -> bool:
+        """Repairs whatever can be repaired, and reports on it. Returns whether anything changed."""
         state, started = self.state, time.monotonic()
-        trouble = Trouble(state, breaches)
+        trouble = Trouble(state, found)
         if not trouble.is_worth_a_search():
             if self.report is NOT_SOLVED and trouble.proves_the_plan_best():
                 self.report = NOT_SOLVED.model_copy(update={"status": "optimal"})
@@ -133,11 +168,18 @@ class Step:
             name="ace", status=status, free_operations=result.free_operations, error=result.failure
         )
 
-        self.move(with_reasons(state, result.changes, breaches))
+        mended = mending(state, trouble, result.changes)
+        for rotation in mended.reshaped:
+            state.put(rotation)
+        self.move(mended.moves)
         if result.status == "feasible":
             state.hopeless |= {operation.rotation for operation in state.without_stand(trouble.rotations)}
         self.repair_seconds = time.monotonic() - started
         return bool(result.changes)
+
+
+def _triaged(state: State) -> Triage:
+    return triage(state, find_breaches(state, state.watched))
 
 
 def _change(rotation: Rotation, move: Move) -> Change:

@@ -20,6 +20,16 @@ class Summary(Message):
     repairs: int
     moves: int
     late_moves: int
+    minutes_waited: int = 0
+    tows: int
+    contact_share: float
+    waits: int = 0
+    departure_minutes_lost: int = 0
+    """To those waits."""
+    tows_off: int = 0
+    """Each is also among the moves and the tows."""
+    clashes_settled: int = 0
+    """They were at risk, and went away by themselves."""
     aircraft_moved: int
     aircraft_moved_more_than_once: int
     most_moves_of_one_aircraft: int
@@ -28,10 +38,8 @@ class Summary(Message):
     median_notice_minutes: float | None
     departure_changes: int = 0
     """Departures sent to another stand by a swap, a tow or a new cut, beside those that moves account for."""
-    tows: int
     stands_lost: int
     began_without_stand: int
-    contact_share: float
     solver: dict[str, int]
     median_repair_ms: float | None
     p99_repair_ms: float | None
@@ -72,7 +80,9 @@ class Tally:
         self._waited.update(outcome.step.begun_without_stand)
         changes = outcome.update.changes if outcome.update else []
         self._counts["departures"] += sum(each.reason != "move" for each in outcome.step.departure_changes)
+        self._counts["settled"] += outcome.step.clashes_gone
         for change in changes:
+            self._counts["towed off"] += change.reason == "tow" and change.part == "parking"
             self._counts["lost"] += change.to is None
             if change.source and change.to:
                 self._notices.append(to_minute(change.start, state.airport.zone) - state.now)
@@ -92,6 +102,11 @@ class Tally:
             repairs=len(times),
             moves=len(self._notices),
             late_moves=sum(notice < airport.policy.notice_minutes for notice in self._notices),
+            minutes_waited=sum(rotation.wait for rotation in flown),
+            waits=sum(rotation.wait > 0 for rotation in flown),
+            departure_minutes_lost=sum(rotation.held_up for rotation in flown if rotation.departs),
+            tows_off=self._counts["towed off"],
+            clashes_settled=self._counts["settled"],
             aircraft_moved=len(self._times_moved),
             aircraft_moved_more_than_once=sum(count > 1 for count in self._times_moved.values()),
             most_moves_of_one_aircraft=max(self._times_moved.values(), default=0),

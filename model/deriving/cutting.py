@@ -5,14 +5,23 @@ from dataclasses import replace
 from standkeeper.model.airport.file import Towing
 from standkeeper.model.deriving.stay import Stay
 from standkeeper.model.minutes import BEFORE_ALL, FOREVER
-from standkeeper.model.plan.rotation import PARTS, Berth, BookedTow, Part, Rotation
+from standkeeper.model.plan.rotation import PARTS, Berth, BookedTow, Lack, Part, Rotation
 
-_WAITING: tuple[Part, ...] = ("arrival", "parking")  # a long stay with no departure to be towed back for
+UNBOARDED: tuple[Part, ...] = ("arrival", "parking")  # a long stay with no departure to be towed back for
+USUAL_BOARDING = 60  # the departure part of an aircraft that is towed off, and that no towing rule matches
+
+
+def boarding_minutes(towing: Towing | None, may_be_towed_off: bool) -> int:
+    """How long before its departure an aircraft is towed to its last stand."""
+    return towing.departure_minutes if towing else USUAL_BOARDING if may_be_towed_off else 0
 
 
 def cut_afresh(rotation: Rotation, stay: Stay, towing: Towing | None, before: Rotation | None) -> Rotation:
     """By the stay's length. A part keeps the stand of the part of the same name, else of the former first part."""
-    parts, cuts = _by_length(stay, towing)
+    # A wait comes out of the first part, so that choosing one changes no other.
+    parts, cuts = _by_length(stay.start - stay.put_off, stay.end - stay.held_up, stay.lacks, towing)
+    if cuts and cuts[0] <= stay.start:
+        parts, cuts = _by_length(stay.start, stay.end, stay.lacks, towing)
     former = dict(zip(before.parts, before.berths, strict=True)) if before else {}
     spare = dict(before.spare_berths) if before else {}
     otherwise = before.berths[0] if before else Berth()
@@ -29,33 +38,38 @@ def cut_afresh(rotation: Rotation, stay: Stay, towing: Towing | None, before: Ro
     return replace(rotation, parts=parts, cuts=cuts, berths=berths, spare_berths=spare if stay.lacks else {})
 
 
-def _by_length(stay: Stay, towing: Towing | None) -> tuple[tuple[Part, ...], tuple[int, ...]]:
-    if towing is None or stay.lacks == "aircraft":
+def _by_length(
+    start: int, end: int, lacks: Lack | None, towing: Towing | None
+) -> tuple[tuple[Part, ...], tuple[int, ...]]:
+    if towing is None or lacks == "aircraft":
         return PARTS[1], ()
-    length = stay.end - stay.start
-    to_parking, to_departure = stay.start + towing.arrival_minutes, stay.end - towing.departure_minutes
-    if length >= (towing.three_parts_from_minutes or FOREVER):
-        return (_WAITING, (to_parking,)) if stay.lacks else (PARTS[3], (to_parking, to_departure))
-    if length >= (towing.two_parts_from_minutes or FOREVER) and not stay.lacks:
+    to_parking, to_departure = start + towing.arrival_minutes, end - towing.departure_minutes
+    if end - start >= (towing.three_parts_from_minutes or FOREVER):
+        return (UNBOARDED, (to_parking,)) if lacks else (PARTS[3], (to_parking, to_departure))
+    if end - start >= (towing.two_parts_from_minutes or FOREVER) and not lacks:
         return PARTS[2], (to_departure,)
     return PARTS[1], ()
 
 
-def keep_booked(rotation: Rotation, stay: Stay, towing: Towing | None, before: Rotation, now: int) -> Rotation:
+def keep_booked(rotation: Rotation, stay: Stay, boarding: int, before: Rotation, now: int) -> Rotation:
     """Once the aircraft is there, its tows are booked. With a tow to the departure stand booked for 13:00:
 
     it leaves at 15:00        the tow slips to 14:00
     it leaves at 12:00        the tow is dropped, and it leaves from where it is
     and then at 14:00 again   the tow is planned again
+
+    A tow off that is still ahead is called off for good once the departure leaves no time to park.
     """
     tows = [BookedTow(time, berth) for time, berth in zip(before.cuts, before.berths[1:], strict=True)]
     dropped = list(before.dropped_tows)
     if stay.lacks and before.parts[-1] == "departure" and not dropped and tows[-1].time > now:
         dropped = [replace(tows.pop(), time=BEFORE_ALL)]  # nobody is towed to board a flight that is not there
-    if not stay.lacks:
+    for_departure = stay.end - boarding
+    if before.towed_off and not stay.lacks and before.cuts[0] > now and before.cuts[0] >= for_departure:
+        tows, dropped = [], []
+    elif not stay.lacks:
         if before.parts[-1] == "parking" and not dropped:
             dropped = [BookedTow(BEFORE_ALL, before.spare_berths.get("departure", Berth()))]
-        for_departure = stay.end - towing.departure_minutes if towing else stay.end
         tows, dropped = _planned_again(tows, dropped, stay.end, for_departure, now)
         if tows and tows[-1].time > now and not dropped:
             tows[-1] = replace(tows[-1], time=max(tows[-1].time, for_departure))
@@ -63,19 +77,21 @@ def keep_booked(rotation: Rotation, stay: Stay, towing: Towing | None, before: R
     def is_overtaken(tow: BookedTow) -> bool:
         # One that is past has been made, even if the aircraft is only presumed to be there still.
         was_made = tow.time <= now and tow.time < stay.shown_end
-        return tow.time >= stay.end and not was_made
+        is_held_for_it = before.towed_off and stay.lacks and tow.time < stay.shown_end
+        return tow.time >= stay.end and not (was_made or is_held_for_it)
 
     dropped = [*filter(is_overtaken, tows), *dropped]
     tows = [tow for tow in tows if tow.time > stay.start and not is_overtaken(tow)]
     waits = stay.lacks and len(tows) == 1 and before.parts[1] == "parking"
     return replace(
         rotation,
-        parts=_WAITING if waits else PARTS[len(tows) + 1],
+        parts=UNBOARDED if waits else PARTS[len(tows) + 1],
         cuts=tuple(tow.time for tow in tows),
         berths=(before.berths[0], *(tow.berth for tow in tows)),
         dropped_tows=tuple(dropped),
         spare_berths=before.spare_berths if stay.lacks else {},
         towed_at=before.towed_at,
+        towed_off=before.towed_off and bool(tows) and tows[0].time == before.cuts[0],
     )
 
 
@@ -107,5 +123,5 @@ def towed_now(rotation: Rotation, now: int, needs_report: bool) -> tuple[Rotatio
         return replace(rotation, cuts=(*rotation.cuts[:position], now, *rotation.cuts[position + 1 :])), position + 1
     # With three parts already, the first, which is over, makes room.
     cuts, berths = (*rotation.cuts, now)[-2:], (*rotation.berths, rotation.berths[-1])[-3:]
-    parts = _WAITING if rotation.lacks and len(berths) == 2 else PARTS[len(berths)]
-    return replace(rotation, parts=parts, cuts=cuts, berths=berths, dropped_tows=()), len(cuts)
+    parts = UNBOARDED if rotation.lacks and len(berths) == 2 else PARTS[len(berths)]
+    return replace(rotation, parts=parts, cuts=cuts, berths=berths, dropped_tows=(), towed_off=False), len(cuts)

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from standkeeper.model.airport.airport import Airport
-from standkeeper.model.airport.file import Towing
 from standkeeper.model.deriving import cutting
 from standkeeper.model.deriving.columns import columns_of
 from standkeeper.model.deriving.following import Follower, unconfirmed_tow
@@ -16,7 +15,9 @@ def derive(airport: Airport, name: str, known: Known, now: int, before: Rotation
     visit, cancelled = known.visit, not (known.has_aircraft or known.has_departure)
     if cancelled and before and before.id == name:
         # Its stands are kept, in case the cancellation is taken back.
-        return replace(before, visit=visit, cancelled=True, ground=known.ground, overdue=False, lingering=None), []
+        return replace(
+            before, visit=visit, cancelled=True, ground=known.ground, due_out=False, overdue=False, lingering=None
+        ), []
 
     fields, departure_fields = columns_of(visit, known.has_arrival, known.has_departure)
     towing = airport.towing(fields)
@@ -35,23 +36,25 @@ def derive(airport: Airport, name: str, known: Known, now: int, before: Rotation
         ground=known.ground,
         awaited=stay.awaited,
         gone=stay.gone,
+        due_out=stay.due_out,
         overdue=stay.overdue,
+        wait=stay.wait,
+        held_up=stay.held_up,
         must_tow=bool(towing and towing.must_tow),
         moves=before.moves if before and before.id == name else (),
     )
-    follower = _cut_and_follow(rotation, stay, towing, now, before)
+    follower = _cut_and_follow(rotation, stay, airport, now, before)
     rotation = follower.rotation
     if airport.policy.confirm_tows and rotation.has_arrived(now) and not rotation.gone:
         rotation = replace(rotation, lingering=unconfirmed_tow(rotation, now, before.lingering if before else None))
     return rotation, [] if cancelled else follower.moves
 
 
-def _cut_and_follow(
-    rotation: Rotation, stay: Stay, towing: Towing | None, now: int, before: Rotation | None
-) -> Follower:
-    ground = rotation.ground
+def _cut_and_follow(rotation: Rotation, stay: Stay, airport: Airport, now: int, before: Rotation | None) -> Follower:
+    ground, towing = rotation.ground, airport.towing(rotation.fields)
     if before and _tows_are_booked(rotation, before, now):
-        follower = Follower(cutting.keep_booked(rotation, stay, towing, before, now), now)
+        boarding = cutting.boarding_minutes(towing, airport.policy.tow_off or before.towed_off)
+        follower = Follower(cutting.keep_booked(rotation, stay, boarding, before, now), now)
         follower.comes_on_again(ground.sightings[len(before.ground.sightings) :])
     else:
         follower = Follower(cutting.cut_afresh(rotation, stay, towing, before), now)

@@ -38,7 +38,7 @@ def _derive_touched(state: State) -> bool:
         return False
     derived = []
     for visit in visits.values():
-        known = _known(facts, visit)
+        known = known_of(facts, visit)
         derived.append(derive(state.airport, facts.rotation_id(visit), known, state.now, _before(state, known)))
 
     # All are derived before any is put, since a swap has each look back at the other's former self.
@@ -56,7 +56,7 @@ def _derive_touched(state: State) -> bool:
     return changed
 
 
-def _known(facts: Facts, visit: Visit) -> Known:
+def known_of(facts: Facts, visit: Visit) -> Known:
     former = facts.former_partner(visit.first) if len(visit.legs) == 1 else None
     reports = [
         report for leg in visit.legs for report in leg.blocks if not _was_another_aircraft(facts, visit, leg, report)

@@ -11,6 +11,7 @@ from standkeeper.model.minutes import DAY, HOUR
 from standkeeper.model.plan.rotation import Lack, Rotation
 
 OVERDUE_STEP = 10  # an aircraft that should have gone is presumed to stay this much longer, again and again
+PATIENCE = 30  # but where others can wait for it, only a minute at a time until it is this overdue
 SHOWN_AHEAD = HOUR  # for one that has no departure
 AWAITED_AT_MOST = DAY  # an arrival that is this overdue, with no word of it, is not coming
 
@@ -48,7 +49,11 @@ class Stay:
     lacks: Lack | None = None
     awaited: bool = False
     gone: bool = False
+    due_out: bool = False
     overdue: bool = False
+    wait: int = 0
+    put_off: int = 0  # the minutes by which a wait has moved `start`
+    held_up: int = 0  # and `end`
 
 
 def stay_of(known: Known, policy: Policy, towing: Towing | None, now: int, before: Rotation | None) -> Stay:
@@ -56,15 +61,34 @@ def stay_of(known: Known, policy: Policy, towing: Towing | None, now: int, befor
         return _without_an_aircraft(known, known.visit.departure, policy, towing)
     lacks: Lack | None = None if known.has_departure else "departure"
     start, awaited, given_up = _start(known, policy, now)
+    wait = _wait_kept(known, policy, now, before)
+    put_off = 0 if known.ground.sightings else max(0, known.visit.first.time + wait - start)
+    start += put_off
     if known.ground.leaving:
         end = known.ground.leaving.time
         start = start if known.ground.sightings else min(start, end - 1)
-        return Stay(start, max(end, start + 1), max(end, start + 1), lacks, gone=True)
-    end = _announced_end(known, policy, start)
+        return Stay(start, max(end, start + 1), max(end, start + 1), lacks, gone=True, wait=wait)
+    end = announced_end(known, policy, start)
+    held_up = end - announced_end(known, policy, start - put_off) if put_off else 0
     if known.back_at is not None:
         end = max(start + 1, min(end, known.back_at - policy.buffer_minutes))
-    stay = Stay(start, end, end, lacks, awaited, gone=given_up or known.back_at is not None)
-    return stay if awaited or stay.gone or start > now else _held(stay, known, policy, now, before)
+    gone = given_up or known.back_at is not None
+    stay = Stay(start, end, end, lacks, awaited, gone, wait=wait, put_off=put_off, held_up=held_up)
+    return stay if awaited or gone or start > now else _held(stay, known, policy, now, before)
+
+
+def _wait_kept(known: Known, policy: Policy, now: int, before: Rotation | None) -> int:
+    """A wait is until a time, so a later arrival shortens it. One that would pass the limit is left to the repair."""
+    arrival, formerly = known.visit.arrival, before.visit.arrival if before else None
+    if not (before and before.wait and arrival and formerly and arrival.key == formerly.key):
+        return 0
+    if before.ground.sightings:
+        return before.wait if known.ground.sightings else 0
+    entry = formerly.time + before.wait
+    if known.ground.sightings:
+        return max(0, min(entry, known.ground.sightings[0].time) - arrival.time)
+    wait = entry - arrival.time
+    return wait if 0 < wait <= (policy.max_wait_minutes if entry > now else before.wait) else 0
 
 
 def _start(known: Known, policy: Policy, now: int) -> tuple[int, bool, bool]:
@@ -80,7 +104,8 @@ def _start(known: Known, policy: Policy, now: int) -> tuple[int, bool, bool]:
     return max(arrival.time, now), True, False
 
 
-def _announced_end(known: Known, policy: Policy, start: int) -> int:
+def announced_end(known: Known, policy: Policy, start: int) -> int:
+    """Of a stay that starts at this time."""
     arrival, departure = known.visit.arrival, known.visit.departure
     turn = policy.min_turn_minutes
     if departure and known.has_departure:
@@ -114,7 +139,10 @@ def _held(stay: Stay, known: Known, policy: Policy, now: int, before: Rotation |
         return stay
     former_end = _former_end(known, now, before)
     if policy.hold_until_off_block:
-        return replace(stay, shown_end=former_end or now + OVERDUE_STEP, overdue=True)
+        if stay.end == now and former_end in (None, now + 1):
+            return replace(stay, shown_end=now + 1, due_out=True)
+        step = 1 if policy.max_wait_minutes and now - stay.end < PATIENCE else OVERDUE_STEP
+        return replace(stay, shown_end=former_end or now + step, overdue=True)
     return replace(stay, shown_end=former_end) if former_end and sightings and _was_told_late(known) else stay
 
 

@@ -14,6 +14,7 @@ from standkeeper.model.values import Document
 
 Status = Literal["optimal", "feasible", "fallback"]
 Cause = Literal["swap", "tow", "cut", "move"]
+WaitMinutes = Annotated[int, Field(exclude_if=lambda minutes: not minutes)]
 RuleName = Annotated[str, WithJsonSchema({"enum": [rule.name for rule in RULES], "type": "string"})]
 
 
@@ -34,6 +35,7 @@ class Change(OperationName):
     to: str | None
     reason: Reason
     why: str
+    wait_minutes: WaitMinutes = 0
 
 
 class DepartureChange(Message):
@@ -54,6 +56,33 @@ class DepartureChange(Message):
 
 class PlacedOperation(OperationName):
     stand: str | None
+    wait_minutes: WaitMinutes = 0
+    """How long the arrival waits for its stand, if it does. `start` is then the time at which it may enter."""
+
+
+class Wait(PlacedOperation):
+    """An arrival that is to wait for its stand, or is waiting."""
+
+    departure_delay_minutes: int
+    """By which the wait puts off its departure."""
+    why: str
+
+
+class PlannedTowOff(PlacedOperation):
+    """A parked aircraft that is to be towed to `stand` at `start`."""
+
+    source: str | None = Field(alias="from")
+    why: str
+
+
+class AtRisk(Message):
+    """A clash between estimates that is left for now, since it may yet go away."""
+
+    rule: RuleName
+    operations: list[PlacedOperation]
+    mend_by: datetime
+    """It is mended then, if it is still there."""
+    why: str
 
 
 class Waiting(OperationName):
@@ -98,6 +127,12 @@ class Update(Message):
     """All that are open."""
     without_stand: list[Waiting] = Field(default_factory=list)
     """The first hundred."""
+    waits: list[Wait] = Field(default_factory=list)
+    """All that are open."""
+    at_risk: list[AtRisk] = Field(default_factory=list)
+    """All that are open."""
+    tows_off: list[PlannedTowOff] = Field(default_factory=list)
+    """All that are still ahead. One that leaves the list before its time has been called off."""
     solver: SolverReport
     elapsed_ms: float
     rewound_to: int | None = None
@@ -122,7 +157,7 @@ class WholePlan(Message):
 
 
 def describe(state: State, operation: Operation) -> dict[str, Any]:
-    """The fields of an `OperationName`."""
+    """The fields of an `OperationName`, and its wait."""
     return describe_in(state.rotations[operation.rotation], operation)
 
 
@@ -133,6 +168,7 @@ def describe_in(rotation: Rotation, operation: Operation) -> dict[str, Any]:
         "flights": rotation.flights,
         "start": in_utc(operation.start),
         "end": in_utc(operation.end),
+        "wait_minutes": rotation.wait if operation.part == rotation.parts[0] else 0,
     }
 
 

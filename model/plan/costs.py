@@ -5,7 +5,7 @@ from itertools import pairwise
 from math import exp
 
 from standkeeper.model.airport.policy import Policy
-from standkeeper.model.plan.rotation import Operation
+from standkeeper.model.plan.rotation import Operation, Rotation
 from standkeeper.model.plan.state import State
 from standkeeper.model.values import Document
 
@@ -28,10 +28,11 @@ class Costs(Document):
     moves: int = 0
     tows: int = 0
     tight_gaps: int = 0
+    waits: int = 0
 
     @property
     def total(self) -> int:
-        return self.unassigned + self.affinity + self.moves + self.tows + self.tight_gaps
+        return self.unassigned + self.affinity + self.moves + self.tows + self.tight_gaps + self.waits
 
 
 def unassigned_price(state: State, operation: Operation) -> int:
@@ -52,6 +53,17 @@ def move_price(state: State, operation: Operation) -> int:
     policy = state.airport.policy
     late = operation.start < state.now + policy.notice_minutes
     return operation.weight * (policy.late_move_cost if late else policy.move_cost)
+
+
+def wait_price(state: State, rotation: Rotation, wait: int, entry: int, held_up: int) -> int:
+    """Of a wait that ends at `entry`. Minutes that have already been waited cannot be saved, and do not count."""
+    ahead = max(0, min(wait, entry - state.now))
+    late = min(held_up, ahead) if rotation.departs else 0
+    return rotation.weight * state.airport.policy.wait_cost * (ahead + late)
+
+
+def price_of_its_wait(state: State, rotation: Rotation) -> int:
+    return wait_price(state, rotation, rotation.wait, rotation.arrival, rotation.held_up)
 
 
 def tows(state: State, parts: Sequence[Operation], stands: Sequence[str | None]) -> int:
@@ -121,6 +133,7 @@ def plan_costs(state: State, plan: Stands | None = None) -> Costs:
         moves=moves,
         tows=tow_count * state.airport.policy.tow_cost,
         tight_gaps=_gap_costs(state, [operation for operation in state.plan if state.is_live(operation)], plan),
+        waits=sum(price_of_its_wait(state, rotation) for rotation in state.with_a_wait()),
     )
 
 

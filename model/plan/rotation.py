@@ -9,7 +9,7 @@ from standkeeper.model.facts.legs import Visit
 from standkeeper.model.minutes import BEFORE_ALL
 
 Part = Literal["whole", "arrival", "parking", "departure"]
-Reason = Literal["forced", "knock_on", "placed", "manual"]
+Reason = Literal["forced", "knock_on", "placed", "manual", "tow"]
 Lack = Literal["aircraft", "departure"]
 PARTS: dict[int, tuple[Part, ...]] = {
     1: ("whole",),
@@ -85,7 +85,10 @@ class Rotation:
     ground: Ground = field(default_factory=Ground)
     awaited: bool = False  # no aircraft is on its stand, even if its time has come
     gone: bool = False  # known to have left, and not only presumed to
+    due_out: bool = False  # it should leave in this very minute, which it is presumed to stay through
     overdue: bool = False  # it should have left, and `departure` is presumed
+    wait: int = 0  # the minutes that it waits, or has waited, for its stand; `arrival` is the end of them
+    held_up: int = 0  # the minutes by which that wait has put off `departure`
 
     # How it is cut, and where
     parts: tuple[Part, ...] = PARTS[1]
@@ -93,6 +96,7 @@ class Rotation:
     berths: tuple[Berth, ...] = (Berth(),)
     must_tow: bool = False
     towed_at: int = BEFORE_ALL  # it came onto its stand in the middle of a part, which then starts anew
+    towed_off: bool = False  # its first tow is one that a repair has added
     lingering: Lingering | None = None
     dropped_tows: tuple[BookedTow, ...] = ()  # for want of time or of a departure, either of which may come back
     spare_berths: Mapping[Part, Berth] = field(default_factory=dict)  # of parts that went with a lost leg
@@ -121,6 +125,13 @@ class Rotation:
 
     def has_arrived(self, now: int) -> bool:
         return self.arrival <= now and not self.awaited and not self.cancelled
+
+    def is_waiting(self, now: int) -> bool:
+        """Whether it has a wait that is not over."""
+        return self.wait > 0 and self.arrival > now and not self.cancelled
+
+    def is_to_be_towed_off(self, now: int) -> bool:
+        return self.towed_off and not self.cancelled and self.cuts[0] > now and self.stands[0] != self.stands[1]
 
     def position_at(self, time: int) -> int:
         """Of the part that is under way at a time; or of the first or the last."""

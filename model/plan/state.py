@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from copy import copy
 from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
 
 from standkeeper.model import limits
 from standkeeper.model.airport.airport import Airport
@@ -18,6 +19,14 @@ Plan = dict[Operation, str | None]
 
 # A departed rotation is kept this long, since news of a late departure can come after its former time.
 KEPT_MINUTES = DAY
+
+
+class Remedy(NamedTuple):
+    """One that is open, as the airport's systems have been told of it."""
+
+    kind: Literal["wait", "at_risk", "tow_off"]
+    rotations: tuple[str, ...]
+    detail: str  # they are told again if this changes
 
 
 @dataclass
@@ -76,6 +85,8 @@ class State:
         self.reopened_for_now: dict[str, int] = {}  # the same, of one that left later closures
         self.spent: dict[str, int] = {}  # events that may still be taken back, to no effect: the minute of each
         self.reported: set[str] = set()  # the conflicts that have been published
+        self.announced: set[Remedy] = set()  # the same of waits, clashes at risk and tows off
+        self.next_look: int | None = None  # when time alone may call for a repair that must not be late
         self.unsaved = Unsaved()
         self.journal = Journal()
 
@@ -84,22 +95,30 @@ class State:
         self.plan: Plan = {}
         self._holders: dict[str, str] = {}  # by a leg's key: its rotation
         self._by_hour: dict[int, dict[Operation, None]] = {}
+        self._by_stand: dict[str | None, tuple[Operation, ...]] = {}
         # Every broken rule and every missing stand involves a rotation in here, so a step looks no further.
         self.watched: set[str] = set()
         # Waiting rotations that a full search could not place, with nothing changed near them since.
         self.hopeless: set[str] = set()
+        self._remedied: set[str] = set()  # the rotations with a wait or a tow off, past or ahead
         for rotation in rotations:
             self.put(rotation)
         self.facts = Facts((leg for rotation in self.rotations.values() for leg in rotation.visit.legs), relinks)
 
     def copy(self) -> "State":
         """A state on which to try things out. It remembers no event ids."""
+        twin = self.sketch()
+        twin.facts = self.facts.copy()
+        return twin
+
+    def sketch(self) -> "State":
+        """A copy in which only rotations may be put, since it shares the facts."""
         twin = copy(self)
         for name, value in vars(self).items():
             if isinstance(value, list | dict | set):
                 setattr(twin, name, copy(value))
         twin._by_hour = {hour: dict(present) for hour, present in self._by_hour.items()}
-        twin.facts, twin.seen_ids, twin.unsaved, twin.journal = self.facts.copy(), SeenIds(), Unsaved(), Journal()
+        twin.seen_ids, twin.unsaved, twin.journal = SeenIds(), Unsaved(), Journal()
         return twin
 
     def put(self, rotation: Rotation) -> None:
@@ -109,9 +128,12 @@ class State:
         self._holders.update((leg.key, rotation.id) for leg in rotation.visit.legs)
         for operation, stand in zip(self.parts[rotation.id], rotation.stands, strict=False):
             self.plan[operation] = stand
+            self._by_stand[stand] = (*self._by_stand.get(stand, ()), operation) if stand else ()
             for hour in _hours(operation.start, operation.end):
                 self._by_hour.setdefault(hour, {})[operation] = None
         self.watched.add(rotation.id)
+        if rotation.wait or rotation.towed_off:
+            self._remedied.add(rotation.id)
 
     def remove(self, name: str) -> None:
         self.unsaved.rotations.add(name)
@@ -124,8 +146,10 @@ class State:
             self.journal.departures.setdefault(former.visit.departure.key, former)
         self.watched.discard(name)
         self.hopeless.discard(name)
+        self._remedied.discard(name)
         for operation in self.parts.pop(name):
-            del self.plan[operation]
+            stand = self.plan.pop(operation)
+            self._by_stand[stand] = tuple(other for other in self._by_stand[stand] if other is not operation)
             self.renew_hope(operation.start, operation.end)
             for hour in _hours(operation.start, operation.end):
                 del self._by_hour[hour][operation]
@@ -207,6 +231,16 @@ class State:
         """The operations of these rotations that have not ended, and have no stand."""
         return [op for name in names for op in self.parts[name] if self.plan[op] is None and op.end > self.now]
 
+    def with_a_wait(self) -> list[Rotation]:
+        """The rotations that are to wait for their stand, or are waiting, in order of time."""
+        found = (rotation for name in self._remedied if (rotation := self.rotations[name]).is_waiting(self.now))
+        return sorted(found, key=lambda rotation: (rotation.arrival, rotation.id))
+
+    def to_be_towed_off(self) -> list[Rotation]:
+        """In order of time."""
+        found = (rotation for name in self._remedied if (rotation := self.rotations[name]).is_to_be_towed_off(self.now))
+        return sorted(found, key=lambda rotation: (rotation.cuts[0], rotation.id))
+
     def between(self, start: int, end: int, but: str | None = None) -> list[Operation]:
         """The operations that have some time in this span, `but` for those of one rotation."""
         found: dict[Operation, None] = {}
@@ -215,11 +249,25 @@ class State:
             found.update(self._by_hour.get(hour, ()))
         return [op for op in found if op.start < end and start < op.end and op.rotation != but]
 
+    def overlap(self, a: Operation, b: Operation) -> bool:
+        return a.start < b.end + self.airport.buffer and b.start < a.end + self.airport.buffer
+
     def overlapping(self, operation: Operation, slack: int = 0) -> list[Operation]:
         """Other rotations' live operations that come within the buffer, plus `slack`, of this one."""
         reach = self.airport.buffer + slack
         start = max(operation.start - reach, self.now - self.airport.buffer)
         return self.between(start, operation.end + reach, but=operation.rotation)
+
+    def overlapping_on(self, operation: Operation, stands: Iterable[str], slack: int = 0) -> list[Operation]:
+        """Those of them that are on these stands."""
+        reach = self.airport.buffer + slack
+        start, end = max(operation.start - reach, self.now - self.airport.buffer), operation.end + reach
+        return [
+            other
+            for stand in stands
+            for other in self._by_stand.get(stand, ())
+            if other.start < end and start < other.end and other.rotation != operation.rotation
+        ]
 
 
 def _hours(start: int, end: int) -> range:

@@ -6,7 +6,6 @@ from standkeeper.model.repair import greedy
 from standkeeper.model.repair.choices import Choices
 from standkeeper.model.repair.groups import connected
 from standkeeper.model.repair.trial import Stand, Trial
-from standkeeper.model.rules.breaches import find_breaches
 
 
 class Incumbent:
@@ -44,7 +43,7 @@ class Incumbent:
     def _adopt_if_no_worse(self, changed: dict[Operation, Stand]) -> None:
         state, choices, best, published = self._state, self._choices, self.plan, self._state.plan
         names, trial = {operation.rotation for operation in changed}, Trial(best, changed)
-        if any(choices.may_move(op) for breach in find_breaches(state, names, trial) for op in breach.operations):
+        if choices.broken_rule(names, trial):
             return
         extra = choices.cost(names, trial) - choices.cost(names, best)
         gaps = costs.gap_change(state, changed, best, trial)

@@ -59,6 +59,7 @@ class Program:
             for q in choices.rules.related[p]:
                 if p < q and q in self._users:
                     self._keep_apart(p, q)
+        self._spare_crews(neighbourhood.rotations)
         if with_slack:
             self._price_slack(lifted)
 
@@ -108,6 +109,13 @@ class Program:
     def _at_most(self, count: int, groups: Iterable[list[int]]) -> None:
         if len(columns := sorted(set(chain.from_iterable(groups)))) > count:
             self._rows.append((columns, 0, count))
+
+    def _spare_crews(self, names: list[str]) -> None:
+        """A run that starts in the middle of a stay is taken to need a tow."""
+        for window in self.choices.crews.windows(names, self.plan):
+            self._at_most(
+                window.room, [[k for k, (run, stand) in enumerate(self._runs) if stand and run[0] in window.tows]]
+            )
 
     def _placed(self, chosen: Iterable[int]) -> dict[Operation, Stand]:
         """In order of time, each run takes the first of its alike stands that is free."""

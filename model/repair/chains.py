@@ -51,7 +51,7 @@ class Chains:
         """The best chain of at most `length` oustings. Those `in_chain` are not ousted again."""
         self._tries_left -= 1
         offers = greedy.free_offers(self.choices, name, self.trial)
-        cost, placement = self.choices.cheapest(name, offers)
+        cost, placement = self.choices.cheapest(name, offers, self.trial)
         best = None
         if cost < limit:
             best, limit = _Chain(cost, dict(zip(self.choices.state.parts[name], placement, strict=True))), cost
@@ -95,13 +95,15 @@ class Chains:
                 prices, holders = choices.prices(part), obstacles[position].get(stand, ())
                 if stand in prices and in_chain.isdisjoint(holder.rotation for holder in holders):
                     widened[position] = {**shortlists[position], stand: prices[stand]}
-            cost, placement = choices.cheapest(name, widened)
+            cost, placement = choices.cheapest(name, widened, trial)
 
             in_the_way = {
-                other for taken, own in zip(obstacles, placement, strict=False) for other in taken.get(own, ())
+                other: choices.giving_way(other, part, own)
+                for part, taken, own in zip(parts, obstacles, placement, strict=False)
+                for other in taken.get(own, ())
             }
             still_at_home = [other for other in in_the_way if trial[other] == trial.published[other]]
-            floor = cost + sum(map(choices.move_floor, still_at_home))
+            floor = cost + sum(min(choices.move_floor(other), in_the_way[other]) for other in still_at_home)
             if in_the_way and floor < limit:
                 ousted = greedy.by_priority(choices, {other.rotation for other in in_the_way})
                 yield _Ousting(floor, cost, placement, ousted)

@@ -9,20 +9,26 @@ list, with the rival as an *obstacle*. For an aircraft published on A1, which ha
     None                                  10000
 """
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from operator import attrgetter, itemgetter
 
 from standkeeper.model.plan import costs
+from standkeeper.model.plan.crews import Crews
 from standkeeper.model.plan.rotation import Operation
 from standkeeper.model.plan.state import State
 from standkeeper.model.repair.mobility import Mobility
+from standkeeper.model.repair.options import OnStands, stand_of
 from standkeeper.model.repair.placement import NEVER, Prices, Way, cheapest_placement
-from standkeeper.model.repair.trial import Stand
+from standkeeper.model.repair.trial import Stand, Trial
+from standkeeper.model.rules.breaches import find_breaches
+from standkeeper.model.rules.rulebook import Denials
 
 Obstacles = dict[Stand, list[Operation]]
 
 
 class Choices(Mobility):
+    has_remedies = False
+
     def __init__(
         self,
         state: State,
@@ -33,6 +39,9 @@ class Choices(Mobility):
         super().__init__(state, in_breach, only)
         self._price_gaps = price_gaps and self.policy.tight_gap_cost > 0
         self._slack = costs.Slack(state)
+        self._reach = costs.SLACK_HORIZON if self._price_gaps else 0  # beyond the buffer, in looking for neighbours
+        self.crews = Crews(state)
+        self.rooted: frozenset[Operation] = frozenset()  # those that cannot be left without a stand
         self._prices: dict[Operation, Prices] = {}
         self._rivals: dict[Operation, list[Operation]] = {}
         self._obstacles: dict[Operation, Obstacles] = {}
@@ -72,7 +81,7 @@ class Choices(Mobility):
         rivals, fixed, close_by = [], [], []
         start, end = operation.start - self.airport.buffer, operation.end + self.airport.buffer
         known = self._movable
-        for other in self.state.overlapping(operation, costs.SLACK_HORIZON if self._price_gaps else 0):
+        for other in self.state.overlapping(operation, self._reach):
             if other.end <= start or end <= other.start:
                 close_by.append(other)
             elif known.get(other) or self.may_move(other):
@@ -113,6 +122,27 @@ class Choices(Mobility):
 
     # Who is in its way
 
+    def denied(self, operation: Operation, rival: Operation, held: str) -> Denials:
+        """The options that an operation cannot have while a rival has this one."""
+        return self.rules.denied(operation, rival, held)
+
+    def list_options_among(self, operations: Collection[Operation]) -> None:
+        """Adds the options that are of use only once others of these have moved. Plain stands are all listed."""
+
+    def could_gain(self, free: Collection[str]) -> set[str]:
+        """The rotations that might get cheaper unasked, given that these are free. Without waits there are none."""
+        return set()
+
+    def may_share(self, a: Operation, b: Operation) -> bool:
+        """Whether they may stay where they are although they clash."""
+        return False
+
+    def broken_rule(self, names: Collection[str], plan: Trial) -> str | None:
+        """One that a plan breaks for these rotations, and that it could have kept."""
+        breaches = find_breaches(self.state, names, plan)
+        mendable = (breach.rule.name for breach in breaches if any(map(self.may_move, breach.operations)))
+        return next(mendable, "tow crews" if self.crews.is_overbooked(names, plan) else None)
+
     def obstacles(self, operation: Operation, plan: Mapping[Operation, Stand]) -> Obstacles:
         """For each stand, the rivals that keep this operation off it in a plan."""
         found: Obstacles = {}
@@ -122,6 +152,14 @@ class Choices(Mobility):
                 for stand in lone.get(held) or denied(operation, rival, held):
                     found.setdefault(stand, []).append(rival)
         return found
+
+    def is_free(self, operation: Operation, stand: str, plan: Mapping[Operation, Stand]) -> bool:
+        """Whether it can have one stand, at its published times, with nobody else moving."""
+        related = self.rules.related[stand]
+        near = [
+            (rival, held) for rival in self.rivals(operation) if (held := plan[rival]) and stand_of(held) in related
+        ]
+        return stand in self.prices(operation) and not any(stand in self.denied(operation, *each) for each in near)
 
     def published_obstacles(self, operation: Operation) -> Obstacles:
         if operation not in self._obstacles:
@@ -137,24 +175,30 @@ class Choices(Mobility):
         """
         if operation not in self._least:
             prices, home = self.prices(operation), self.state.plan[operation]
-            elsewhere = next((price for stand, price in prices.items() if stand != home), 0)
-            self._least[operation] = max(0, elsewhere - prices.get(home, NEVER) - self.tows_at_stake(operation))
+            elsewhere = next((price for stand, price in prices.items() if stand_of(stand) != home), 0)
+            self._least[operation] = max(0, elsewhere - prices.get(home, NEVER) - self.at_stake(operation))
         return self._least[operation]
 
     def move_floor(self, operation: Operation) -> int:
         """A lower bound on `least_move` that needs no list of prices: it supposes that a perfect stand is free."""
         floor = self._floors.get(operation)
         if floor is None:
-            state, floor = self.state, 0
-            if home := state.plan[operation]:
-                leaving = min(costs.move_price(state, operation), costs.unassigned_price(state, operation))
-                saved = costs.affinity_prices(state, operation, [home])[home] + self.tows_at_stake(operation)
-                floor = max(0, leaving - saved)
-            self._floors[operation] = floor
+            floor = self._floors[operation] = max(0, self._move_at_best(operation))
         return floor
 
-    def tows_at_stake(self, operation: Operation) -> int:
-        """The cost of the published tows into and out of an operation, which moving it might save."""
+    def _move_at_best(self, operation: Operation) -> int:
+        state, home = self.state, self.state.plan[operation]
+        if home is None:
+            return 0
+        leaving = min(costs.move_price(state, operation), costs.unassigned_price(state, operation))
+        return leaving - costs.affinity_prices(state, operation, [home])[home] - self.at_stake(operation)
+
+    def giving_way(self, blocker: Operation, operation: Operation, option: Stand) -> int:
+        """The least that it can add to the cost for a blocker to allow this option while it keeps its stand."""
+        return NEVER
+
+    def at_stake(self, operation: Operation) -> int:
+        """What moving it might save beside its own price: the published tows into it and out of it."""
         parts, plan = self.state.parts[operation.rotation], self.state.plan
         position = parts.index(operation)
         around = parts[max(0, position - 1) : position + 2]
@@ -169,14 +213,29 @@ class Choices(Mobility):
             parts = self.state.parts[name]
             stands = [plan[part] for part in parts]
             total += sum(self.prices(part).get(stand, NEVER) for part, stand in zip(parts, stands, strict=True))
-            total += self.policy.tow_cost * costs.tows(self.state, parts, stands)
+            total += self.policy.tow_cost * costs.tows(self.state, parts, [stand_of(stands[0]), *stands[1:]])
         return total
 
     def ideal_cost(self, name: str) -> int:
         """Of a rotation with each part on its cheapest stand, and tows for free."""
         return sum(self.lowest_price(part) for part in self.state.parts[name])
 
-    def cheapest(self, name: str, offers: Sequence[Prices]) -> Way:
-        """The best placement of a rotation, given what is on offer to each of its parts."""
-        tows = [self.policy.tow_cost if part.end > self.state.now else 0 for part in self.state.parts[name][1:]]
-        return cheapest_placement(offers, tows, self.confinements(name))
+    def floor(self, name: str) -> int:
+        """The same with its tows: the least that it could cost, if all that may move were out of its way."""
+        return self.cheapest(name, [self.prices(part) for part in self.state.parts[name]])[0]
+
+    def cheapest(self, name: str, offers: Sequence[Prices], plan: Mapping[Operation, Stand] | None = None) -> Way:
+        """The best placement of a rotation, given what is on offer to each part. Given a plan, its tows have crews."""
+        parts = self.state.parts[name][1:]
+        tows = {part: self.policy.tow_cost if part.end > self.state.now else 0 for part in parts}
+        if plan is not None:
+            tows |= dict.fromkeys(self._without_a_crew(name, plan), NEVER)
+        return cheapest_placement(offers, list(tows.values()), self.confinements(name))
+
+    def _without_a_crew(self, name: str, plan: Mapping[Operation, Stand]) -> Iterator[Operation]:
+        own: list[int] = []
+        for tow in self.crews.could_add(name):
+            if self.crews.has_room(tow.start, [*self.crews.booked(tow.start, OnStands(plan), but=[name]), *own]):
+                own.append(tow.start)
+            else:
+                yield tow

@@ -1,6 +1,6 @@
 """Quick legal placements: the solver's starting point, and the answer when the solver has none."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 from standkeeper.model.plan.rotation import Operation
 from standkeeper.model.repair.choices import Choices
@@ -26,11 +26,10 @@ def lift(choices: Choices, trial: Trial, names: Iterable[str]) -> None:
     trial.update((part, None) for name in names for part in choices.movable_parts(name))
 
 
-def place(choices: Choices, trial: Trial, name: str) -> int:
-    """Gives a rotation its best free stands, and returns their cost."""
-    cost, placement = choices.cheapest(name, free_offers(choices, name, trial))
-    set_placement(choices, trial, name, placement)
-    return cost
+def place(choices: Choices, trial: Trial, name: str) -> None:
+    """Gives a rotation its best free stands. One that must have a stand and finds none stays as it is."""
+    if placement := choices.cheapest(name, free_offers(choices, name, trial), trial)[1]:
+        set_placement(choices, trial, name, placement)
 
 
 def by_priority(choices: Choices, names: Iterable[str]) -> list[str]:
@@ -42,8 +41,22 @@ def settle(choices: Choices, trial: Trial, names: Iterable[str]) -> None:
     """Makes these rotations legal, moving no other. Those that can keep their published stands do so."""
     ordered = by_priority(choices, names)
     lift(choices, trial, ordered)
+    trial.update({part: trial.published[part] for part in trial if part in choices.rooted})
     for name in [name for name in ordered if not _go_home(choices, trial, name)]:
         place(choices, trial, name)
+
+
+def try_remedies(choices: Choices, trial: Trial, names: Collection[str]) -> None:
+    """Settles them in two more orders, and keeps the best: the later one waits, or the parked one is towed off."""
+    rotations = choices.state.rotations
+    by_time = sorted(names, key=lambda name: (rotations[name].arrival, name))
+    for order in (by_time, by_time[::-1]) if len(by_time) > 1 else ():
+        other = Trial(trial.published)
+        lift(choices, other, order)
+        for name in [name for name in order if not _go_home(choices, other, name)]:
+            place(choices, other, name)
+        if choices.cost(names, other) < choices.cost(names, trial):
+            trial.update(other)
 
 
 def _go_home(choices: Choices, trial: Trial, name: str) -> bool:
@@ -58,9 +71,5 @@ def _go_home(choices: Choices, trial: Trial, name: str) -> bool:
 
 
 def _is_home_open(choices: Choices, trial: Trial, operation: Operation) -> bool:
-    state, rules, home = choices.state, choices.rules, choices.state.plan[operation]
-    if home is None or rules.barring(state, operation, home):
-        return False
-    related = rules.related[home]
-    near = [other for other in state.overlapping(operation) if trial[other] in related]
-    return not any(rules.clash(operation, home, other, trial[other] or "") for other in near)
+    home = choices.state.plan[operation]
+    return home is not None and choices.is_free(operation, home, trial)

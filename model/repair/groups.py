@@ -11,14 +11,15 @@ SMALL_GROUP = 4
 
 
 def independent_groups(restriction: Restriction) -> list[Group]:
-    """Smallest first. Rotations are in one group if their options clash, or could displace the same blocker."""
+    """Smallest first. Rotations are in one group if their options clash, or they vie for a blocker or a crew."""
     choices = restriction.choices
     bans, takers = _bans(restriction), _takers(restriction)
-    ties = [(a.rotation, b.rotation) for a, b, _ in bans]
-    ties_by_blocker = [[operation.rotation for operation in by_operation] for by_operation in takers.values()]
+    ties = [[a.rotation, b.rotation] for a, b, _ in bans]
+    ties += [[operation.rotation for operation in by_operation] for by_operation in takers.values()]
+    ties += [[tow.rotation for tow in window.tows] for window in restriction.windows]
     groups = [
         sorted(part for name in names for part in choices.movable_parts(name))
-        for names in connected({operation.rotation for operation in restriction.options}, [*ties, *ties_by_blocker])
+        for names in connected({operation.rotation for operation in restriction.options}, ties)
     ]
     return [numbered(restriction, operations, bans, takers) for operations in _bundled(restriction, groups)]
 
@@ -44,7 +45,7 @@ def _bans(restriction: Restriction) -> Bans:
             if b not in options or not a < b:
                 continue
             for q in filter(None, options[b]):
-                for p, rule in choices.rules.denied(a, b, q).items():
+                for p, rule in choices.denied(a, b, q).items():
                     if p in open_to_a:
                         bans.setdefault((a, b, rule.name), []).append((p, q))
     return bans

@@ -16,14 +16,17 @@ from itertools import combinations, pairwise
 
 from standkeeper.model.plan import costs
 from standkeeper.model.plan.rotation import Operation
+from standkeeper.model.repair.options import spot, stand_of
 from standkeeper.model.repair.restriction import Restriction
 from standkeeper.model.repair.trial import Stand
 from standkeeper.model.rules.kinds import Confinement
-from standkeeper.model.solver.problem import DISPLACEMENT, Ban, Link, Pairs, RepairProblem
+from standkeeper.model.solver.problem import DISPLACEMENT, Ban, CrewLimit, Link, Pairs, RepairProblem
 
 StandPairs = list[tuple[Stand, Stand]]
 Bans = dict[tuple[Operation, Operation, str], StandPairs]  # by two operations and a rule's name
 Takers = dict[Operation, list[Stand]]  # the options that displace one blocker
+
+Asks = dict[Operation, dict[Stand, int]]  # the same, each with the least that it would cost the blocker
 
 STAYS = 0  # a blocker's first option
 
@@ -35,7 +38,7 @@ class Group:
     problem: RepairProblem
 
     def placed(self, values: Sequence[int]) -> dict[Operation, Stand]:
-        """The solver's answer as stands. Values past the operations' are those of blockers."""
+        """The solver's answer as stands. Values past the operations' are those of fixed parts and blockers."""
         return {op: stands[value] for op, stands, value in zip(self.operations, self.stands, values, strict=False)}
 
 
@@ -51,7 +54,7 @@ def numbered(
         draft.price_tows(parts)
     for blocker in sorted(takers):
         draft.price_displacing(blocker, takers[blocker])
-    return _Numbers(draft).group()
+    return _Numbers(draft).group(operations)
 
 
 class _Draft:
@@ -65,59 +68,83 @@ class _Draft:
         }
         self.bans = {(a, b, rule): pairs for (a, b, rule), pairs in bans.items() if a in self.prices}
         self.towable: list[tuple[Operation, Operation]] = []  # consecutive parts that are both free
-        self.shared_blockers: list[tuple[int, Takers]] = []  # each with the price of its move
+        self.shared_blockers: list[Asks] = []
+        names = {operation.rotation for operation in operations}
+        self.windows = [window for window in restriction.windows if window.tows[0].rotation in names]
 
     def confine(self, parts: Sequence[Operation], confinement: Confinement) -> None:
         """A stand that the confined part may have only by staying put is dropped, or tied to the other parts."""
         confined = parts[confinement.position]
         others = [part for part in parts if part is not confined and part in self.prices]
         for stand in [stand for stand in self.prices[confined] if not confinement.is_open(stand)]:
-            all_there_if_possible = [stand if stand in self.prices.get(part, ()) else self.plan[part] for part in parts]
+            all_there_if_possible = [
+                stand if stand in map(stand_of, self.prices.get(part, ())) else stand_of(self.plan[part])
+                for part in parts
+            ]
             if not confinement.allows(all_there_if_possible):
                 del self.prices[confined][stand]
                 continue
             for other in others:
-                elsewhere = [(stand, own) for own in self.prices[other] if own != stand]
+                elsewhere = [(stand, own) for own in self.prices[other] if stand_of(own) != stand]
                 self.bans.setdefault((confined, other, confinement.rule.name), []).extend(elsewhere)
 
     def price_tows(self, parts: Sequence[Operation]) -> None:
         """A tow between two free parts is left to the solver. One to or from a fixed part goes into the prices."""
-        state, tow = self.choices.state, self.choices.policy.tow_cost
-        for a, b in pairwise(parts) if tow else ():
-            if a in self.prices and b in self.prices:
+        tow = self.choices.policy.tow_cost
+        for a, b in pairwise(parts):
+            if any(b in window.tows for window in self.windows):
+                # It must be counted, so a fixed part is a variable too, with one option.
+                self.prices |= {part: {self.plan[part]: 0} for part in (a, b) if part not in self.prices}
                 self.towable.append((a, b))
-            elif a in self.prices or b in self.prices:
+            elif tow and a in self.prices and b in self.prices:
+                self.towable.append((a, b))
+            elif tow and (a in self.prices or b in self.prices):
                 free, fixed = (a, b) if a in self.prices else (b, a)
                 for stand in self.prices[free]:
-                    self.prices[free][stand] += tow * costs.tows(state, (a, b), (stand, self.plan[fixed]))
+                    self.prices[free][stand] += tow * self._tows(a, b, stand, self.plan[fixed])
+
+    def _tows(self, a: Operation, b: Operation, *options: Stand) -> int:
+        return costs.tows(self.choices.state, (a, b), [stand_of(option) for option in options])
 
     def price_displacing(self, blocker: Operation, takers: Takers) -> None:
         """A blocker is paid for once, so one that several could displace together needs a variable of its own."""
         if self.prices.keys().isdisjoint(takers):
             return
-        price = self.choices.least_move(blocker)
-        if not price:
+        choices, leaving = self.choices, self.choices.least_move(blocker)
+        if not leaving:
             return
-        if not _exclude_each_other(takers):
-            self.shared_blockers.append((price, takers))
+        asks = {
+            operation: {option: min(leaving, choices.giving_way(blocker, operation, option)) for option in options}
+            for operation, options in takers.items()
+        }
+        if not self._exclude_each_other(takers):
+            self.shared_blockers.append(asks)
             return
-        for operation, stands in takers.items():
-            for stand in self.prices[operation].keys() & stands:
-                self.prices[operation][stand] += price
+        for operation, by_option in asks.items():
+            for option in self.prices[operation].keys() & by_option:
+                self.prices[operation][option] += by_option[option]
+
+    def _exclude_each_other(self, takers: Takers) -> bool:
+        """Whether at most one of these options can be taken: they are one operation's, or for one stand at one time."""
+        if len(takers) == 1:
+            return True
+        spots = [spot(operation, option) for operation, options in takers.items() for option in options if option]
+        return (
+            len({stand for _, stand in spots}) == 1
+            and max(timed.start for timed, _ in spots) < min(timed.end for timed, _ in spots)
+            and not any(self.choices.may_share(a, b) for a, b in combinations(takers, 2))
+        )
 
     def cost_in_hand(self) -> int:
         """Of the plan that the solver starts from, which displaces nobody."""
-        state, plan = self.choices.state, self.plan
-        tows = sum(costs.tows(state, pair, [plan[part] for part in pair]) for pair in self.towable)
+        plan = self.plan
+        tows = sum(self._tows(a, b, plan[a], plan[b]) for a, b in self.towable)
         return sum(prices[plan[op]] for op, prices in self.prices.items()) + tows * self.choices.policy.tow_cost
 
 
-def _exclude_each_other(takers: Takers) -> bool:
-    """Whether at most one of these options can be taken: they are one operation's, or for one stand at one time."""
-    if len(takers) == 1:
-        return True
-    one_stand = len({stand for stands in takers.values() for stand in stands}) == 1
-    return one_stand and all(a.start < b.end and b.start < a.end for a, b in combinations(takers, 2))
+def _levels(asks: Asks) -> tuple[int, ...]:
+    """A blocker's options, as their prices: it stays as it is, or gives way as far as one of its takers asks."""
+    return tuple(sorted({0, *(price for by_option in asks.values() for price in by_option.values())}))
 
 
 class _Numbers:
@@ -131,11 +158,12 @@ class _Numbers:
             for operation, prices in draft.prices.items()
         }
 
-    def group(self) -> Group:
+    def group(self, free: list[Operation]) -> Group:
         draft = self._draft
         of_operations = [tuple(sorted(prices.values())) for prices in draft.prices.values()]
-        of_blockers = [(0, price) for price, _ in draft.shared_blockers]
+        of_blockers = [_levels(asks) for asks in draft.shared_blockers]
         start = [options[draft.plan[operation]] for operation, options in self._option.items()]
+        links = {tow: k for k, (_, tow) in enumerate(draft.towable)}
         problem = RepairProblem(
             prices=(*of_operations, *of_blockers),
             bans=tuple(ban for ban in (*self._rule_bans(), *self._displacement_bans()) if ban.pairs),
@@ -143,8 +171,9 @@ class _Numbers:
             tow_cost=draft.choices.policy.tow_cost,
             start=(*start, *[STAYS] * len(of_blockers)),
             start_cost=draft.cost_in_hand(),
+            crews=tuple(CrewLimit(room, tuple(links[tow] for tow in tows)) for room, tows in draft.windows),
         )
-        return Group(list(self._option), [list(options) for options in self._option.values()], problem)
+        return Group(free, [list(self._option[operation]) for operation in free], problem)
 
     def _pairs(self, a: Operation, b: Operation, stands: Iterable[tuple[Stand, Stand]]) -> Pairs:
         """Without those that name a stand that has been dropped."""
@@ -156,14 +185,20 @@ class _Numbers:
             yield Ban(self._variable[a], self._variable[b], self._pairs(a, b, stands), rule)
 
     def _displacement_bans(self) -> Iterator[Ban]:
-        """A blocker cannot stay if one of its takers' options is taken."""
-        for blocker, (_, takers) in enumerate(self._draft.shared_blockers, len(self._variable)):
-            for operation, stands in takers.items():
+        """A blocker gives way by no less than the option that is taken asks."""
+        for blocker, asks in enumerate(self._draft.shared_blockers, len(self._variable)):
+            levels = _levels(asks)
+            for operation, by_option in asks.items():
                 options = self._option[operation]
-                pairs = tuple((options[stand], STAYS) for stand in stands if stand in options)
+                pairs = tuple(
+                    (options[option], level)
+                    for option, price in by_option.items()
+                    if option in options
+                    for level in range(levels.index(price))
+                )
                 yield Ban(self._variable[operation], blocker, pairs, DISPLACEMENT)
 
     def _untowed(self, a: Operation, b: Operation) -> Link:
         """No tow is needed between the same stand, nor to or from none."""
-        stands = [(p, q) for p in self._option[a] for q in (self._option[b] if p is None else (p, None))]
+        stands = [(p, q) for p in self._option[a] for q in (self._option[b] if p is None else (stand_of(p), None))]
         return Link(self._variable[a], self._variable[b], self._pairs(a, b, stands))

@@ -8,6 +8,7 @@ from heapq import heappop, heappush
 
 from standkeeper.model.plan.rotation import Operation
 from standkeeper.model.repair.choices import Choices
+from standkeeper.model.repair.options import OnStands, spot, stand_of
 from standkeeper.model.repair.placement import NEVER
 from standkeeper.model.repair.trial import Stand, Trial
 
@@ -31,10 +32,12 @@ class Restriction:
         self._pushes: dict[Operation, dict[Stand, list[str]]] = {}  # free rotations whose published stand it takes
         self._escapes: dict[Operation, int] = {}
         self.check_time = check_time
-        for name in sorted(free):
+        operations = [operation for name in sorted(free) for operation in choices.movable_parts(name)]
+        self.windows = choices.crews.windows({operation.rotation for operation in operations}, OnStands(plan))
+        choices.list_options_among(operations)
+        for operation in operations:
             check_time()
-            for operation in choices.movable_parts(name):
-                self._list_options(operation, may_displace)
+            self._list_options(operation, may_displace)
 
     def _list_options(self, operation: Operation, may_displace: bool) -> None:
         choices = self.choices
@@ -43,7 +46,7 @@ class Restriction:
         for rival in choices.rivals(operation):
             is_free = rival.rotation in self.free
             if (held := self.plan.published[rival] if is_free else self.plan[rival]) is not None:
-                for stand in choices.rules.denied(operation, rival, held):
+                for stand in choices.denied(operation, rival, held):
                     if is_free:
                         pushes.setdefault(stand, []).append(rival.rotation)
                     else:
@@ -60,7 +63,7 @@ class Restriction:
         A rotation that is not in trouble moves only if pushed, so its options also bear the cost of pushing it.
         """
         choices = self.choices
-        floors = {name: self._floor(name) for name in self.free}
+        floors = {name: choices.floor(name) for name in self.free}
         slack = choices.cost(self.free, self.plan) - sum(floors.values())
         kept = {op: {self.plan[op], self.plan.published[op]} for op in self.options}
         queue = sorted((0, name) for name in troubled)
@@ -77,20 +80,20 @@ class Restriction:
                     total = spent + max(0, prices[stand] + others - floors[name])
                     if total > slack:
                         break
-                    if not blockers or self._can_displace(blockers, slack - total):
+                    if not blockers or self._can_displace(operation, stand, slack - total):
                         kept[operation].add(stand)
                         for pushed in self._pushes[operation].get(stand, ()):
                             heappush(queue, (total, pushed))
         self._keep(kept)
 
-    def _floor(self, name: str) -> int:
-        return self.choices.cheapest(name, [self.choices.prices(part) for part in self.parts[name]])[0]
-
-    def _can_displace(self, blockers: Blockers, budget: int) -> bool:
+    def _can_displace(self, operation: Operation, option: Stand, budget: int) -> bool:
+        """The bounds are tried from the quickest to the strongest."""
+        choices = self.choices
+        staying = {b: choices.giving_way(b, operation, option) for b in self.options[operation][option]}
         return (
-            sum(map(self.choices.move_floor, blockers)) < budget
-            and sum(map(self.choices.least_move, blockers)) < budget
-            and all(self.escape_cost(blocker) < budget for blocker in blockers)
+            sum(min(price, choices.move_floor(blocker)) for blocker, price in staying.items()) < budget
+            and sum(min(price, choices.least_move(blocker)) for blocker, price in staying.items()) < budget
+            and all(price < budget or self.escape_cost(blocker) < budget for blocker, price in staying.items())
         )
 
     def escape_cost(self, blocker: Operation) -> int:
@@ -99,13 +102,15 @@ class Restriction:
             self.check_time()
             choices, home = self.choices, self.plan[blocker]
             prices, obstacles = choices.prices(blocker), choices.published_obstacles(blocker)
-            saved, best = prices.get(home, NEVER) + choices.tows_at_stake(blocker), NEVER
+            saved, best = prices.get(home, NEVER) + choices.at_stake(blocker), NEVER
             for stand, price in prices.items():
                 if price - saved >= best:
                     break
-                if stand != home:
+                if stand_of(stand) != home:
                     in_turn = sum(
-                        choices.move_floor(o) for o in obstacles.get(stand, ()) if o.rotation not in self.free
+                        min(choices.move_floor(other), choices.giving_way(other, blocker, stand))
+                        for other in obstacles.get(stand, ())
+                        if other.rotation not in self.free
                     )
                     best = min(best, max(0, price - saved) + in_turn)
             self._escapes[blocker] = best
@@ -130,7 +135,8 @@ class Restriction:
                 return
 
     def _stands_affected(self, operation: Operation) -> set[str]:
-        return {near for stand in self.options[operation] if stand for near in self.choices.rules.related[stand]}
+        related = self.choices.rules.related
+        return {near for stand in map(stand_of, self.options[operation]) if stand for near in related[stand]}
 
     def _sure_stands(self, operation: Operation, reach: dict[Operation, set[str]]) -> list[Stand]:
         """Its cheapest unblocked options, up to where its free rivals cannot take them all. Empty if they can."""
@@ -140,18 +146,18 @@ class Restriction:
         sure: list[Stand] = []
         near_one_counted: set[str] = set()
         contenders: set[int] = set()
-        for stand, blockers in self.options[operation].items():
-            if stand is None:
+        for option, blockers in self.options[operation].items():
+            if (stand := stand_of(option)) is None:
                 return [*sure, None]
             if blockers or (confined and not all(confinement.is_open(stand) for confinement in confined)):
                 continue
             wanting = {k for k, stands in enumerate(rivals) if stand in stands}
             if not wanting:
-                return [stand]
+                return [option]
             # Stands are counted only if far enough apart that no rival can deny two of them at once.
             if near_one_counted.isdisjoint(related[stand]):
                 near_one_counted.update(related[stand])
-                sure.append(stand)
+                sure.append(option)
                 contenders |= wanting
                 if len(sure) > len(contenders):
                     return sure
@@ -160,6 +166,8 @@ class Restriction:
     def _gains(self, name: str, sure: dict[Operation, list[Stand]]) -> Iterator[tuple[Operation, dict[Stand, int]]]:
         """For each free part, the most that an option saves over the sure stands, tows included; if anything."""
         choices, parts, tow = self.choices, self.parts[name], self.choices.policy.tow_cost
+        if any(part in window.tows for window in self.windows for part in parts):
+            tow = NEVER  # there may be no crew for one
         savings: list[dict[Stand, int]] = []
         for part in parts:
             if part in sure:
@@ -168,22 +176,29 @@ class Restriction:
                 savings.append({stand: ceiling - prices[stand] for stand in self.options[part]})
             else:
                 savings.append({self.plan[part]: 0})
+        by_stand = [_best_by_stand(savings[0]), *savings[1:]] if len(parts) > 1 else []
         for k, part in enumerate(parts):
             if part in sure:
-                best = savings[k] if len(parts) == 1 else {s: _best_run(savings, k, s, tow) for s in savings[k]}
+                best = savings[k]
+                if by_stand:
+                    best = {s: own + _best_run(by_stand, k, stand_of(s), tow) for s, own in best.items()}
                 yield part, {stand: gain for stand, gain in best.items() if gain > 0}
 
     def _not_worth_displacing(self, gains: dict[Operation, dict[Stand, int]]) -> set[Operation]:
-        takers: dict[Operation, dict[Stand, list[tuple[Operation, int]]]] = {}
-        for operation, by_stand in gains.items():
-            for stand, gain in by_stand.items():
-                for blocker in self.options[operation][stand]:
-                    takers.setdefault(blocker, {}).setdefault(stand, []).append((operation, gain))
+        choices = self.choices
+        takers: dict[Operation, dict[str, list[tuple[Operation, int]]]] = {}
+        staying: dict[Operation, int] = {}  # the least at which each could give way to any of them
+        for operation, by_option in gains.items():
+            for option, gain in by_option.items():
+                for blocker in self.options[operation][option]:
+                    timed, stand = spot(operation, option or "")
+                    takers.setdefault(blocker, {}).setdefault(stand, []).append((timed, gain))
+                    staying[blocker] = min(staying.get(blocker, NEVER), choices.giving_way(blocker, operation, option))
         most_gained = {blocker: sum(map(_best_sequence, by_stand.values())) for blocker, by_stand in takers.items()}
         return {
             blocker
             for blocker, gain in most_gained.items()
-            if gain <= self.choices.move_floor(blocker) or gain <= self.choices.least_move(blocker)
+            if gain <= staying[blocker] and (gain <= choices.move_floor(blocker) or gain <= choices.least_move(blocker))
         }
 
     def _keep(self, kept: dict[Operation, set[Stand]]) -> None:
@@ -193,11 +208,16 @@ class Restriction:
         }
 
 
+def _best_by_stand(savings: dict[Stand, int]) -> dict[Stand, int]:
+    """The options come cheapest first, so the first of each stand saves the most."""
+    return {stand_of(option): saving for option, saving in reversed(savings.items())}
+
+
 def _best_run(savings: Sequence[dict[Stand, int]], k: int, stand: Stand, tow: int) -> int:
-    """The most saved by consecutive parts, the kth among them, all staying on a stand."""
-    total = savings[k][stand]
+    """The most that the parts next to the kth save by staying on its stand."""
     if stand is None:
-        return total + tow * (len(savings) - 1)  # nothing is towed to or from nowhere
+        return tow * (len(savings) - 1)  # nothing is towed to or from nowhere
+    total = 0
     for side in (savings[k + 1 :], savings[:k][::-1]):
         running = best = 0
         for saving in side:

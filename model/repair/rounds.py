@@ -16,7 +16,6 @@ from standkeeper.model.repair.numbering import Group
 from standkeeper.model.repair.restriction import Restriction
 from standkeeper.model.repair.shifting import shift
 from standkeeper.model.repair.trial import Stand, Trial
-from standkeeper.model.rules.breaches import find_breaches
 from standkeeper.model.solver.pool import Solver, SolverError
 from standkeeper.model.solver.problem import Answer, Job, RepairProblem
 
@@ -60,6 +59,8 @@ class _Search:
 
     def run(self) -> Repair:
         greedy.settle(self.choices, self.best, self.troubled)
+        if self.choices.has_remedies:
+            greedy.try_remedies(self.choices, self.best, self.troubled)
         proven, failure = False, None
         try:
             self._make_room(self._without_a_stand())
@@ -103,12 +104,14 @@ class _Search:
         free = set(self.troubled)
         for _ in range(MOST_ROUNDS):
             free |= self.best.moved_rotations()
+            gaining = self.choices.could_gain(free)
+            free |= gaining
             if sum(len(self.choices.movable_parts(name)) for name in free) > MOST_FREE_OPERATIONS:
                 return False
             restriction = Restriction(
                 self.choices, self.best.fork(), free, may_displace=True, check_time=self._check_time
             )
-            restriction.drop_hopeless(self.troubled)
+            restriction.drop_hopeless(self.troubled | gaining)
             restriction.drop_dominated()
             self.free_operations = max(self.free_operations, len(restriction.options))
             proven, displaced, candidates = True, set[Operation](), set[Operation]()
@@ -193,9 +196,8 @@ class _Search:
         """No answer is used before it is checked against the rules."""
         trial = self.best.fork()
         trial.update(placed)
-        for breach in find_breaches(self.choices.state, {operation.rotation for operation in placed}, trial):
-            if any(map(self.choices.may_move, breach.operations)):
-                raise SolverError(f"the solver's answer broke the {breach.rule.name} rule")
+        if rule := self.choices.broken_rule({operation.rotation for operation in placed}, trial):
+            raise SolverError(f"the solver's answer broke the {rule} rule")
         self.best.update(placed)
 
 

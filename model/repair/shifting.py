@@ -57,6 +57,7 @@ def shift(problem: RepairProblem, deadline: float) -> Shifted:
         start=tuple(own[start] for own, start in zip(numbers, problem.start, strict=True)),
         start_cost=to_spare,
         rents=tuple(_renumbered_rent(rent, numbers) for rent in rents),
+        crews=problem.crews,
     )
     return Shifted(shifted, kept, offset)
 

@@ -1,39 +1,67 @@
 """Which rotations a repair must look at, and whether it is worth starting one.
 
-T1 (parked) and T2 (to come) overlap on A1      T2 is in trouble; T1 cannot move, so it is not
+T1 (parked) and T2 (to come) overlap on A1      T2 is in trouble; T1 is too only if it may be towed off
 T3 has no stand                                 in trouble
 T4 has none, and a search has failed to find    passed over, until a stand is simply free for it or
 one, with nothing changed near it since         something changes near it
+T5 is to wait for its stand                     not in trouble
 """
 
 from standkeeper.model.plan.costs import moves_never_pay
 from standkeeper.model.plan.state import State
 from standkeeper.model.repair import greedy
 from standkeeper.model.repair.choices import Choices
-from standkeeper.model.rules.breaches import Breach, rotations_in
+from standkeeper.model.repair.remedies import RemedyChoices
+from standkeeper.model.repair.settling import Triage
+from standkeeper.model.repair.tow_offs import TowOff, sketch_tow_offs
+from standkeeper.model.rules.breaches import Breach, find_breaches, rotations_in
+from standkeeper.model.rules.parking import Parking
 
 # Slack is priced against the published plan, which says little when this much of it is about to change.
 MOST_IN_BREACH_FOR_SLACK = 12
 
 
 class Trouble:
-    def __init__(self, state: State, breaches: list[Breach]) -> None:
-        self._state, self._breaches = state, breaches
-        in_breach = rotations_in(breaches)
-        self.choices = Choices(state, in_breach, price_gaps=len(in_breach) <= MOST_IN_BREACH_FOR_SLACK)
-
-        can_mend = {op.rotation for breach in breaches for op in breach.operations if self.choices.may_move(op)}
+    def __init__(self, state: State, triaged: Triage) -> None:
+        policy = state.airport.policy
+        self.triaged = triaged
+        self.breaches, self.left = triaged.due, triaged.left  # of the state that the choices work on
+        self.tow_offs: dict[str, TowOff] = {}
+        in_breach = rotations_in(triaged.due)
         waiting = {operation.rotation for operation in state.without_stand(state.watched)}
+        if policy.tow_off and (in_breach or waiting):
+            state, self.tow_offs = sketch_tow_offs(state, triaged.due)
+            self.breaches, self.left = (self._in_the_sketch(state, each) for each in (self.breaches, self.left))
+        self._state = state
+
+        price_gaps = len(in_breach) <= MOST_IN_BREACH_FOR_SLACK
+        if policy.settle_minutes or policy.max_wait_minutes or self.tow_offs or self.left:
+            self.choices: Choices = RemedyChoices(
+                state, in_breach, price_gaps, (self.breaches, self.left), self.tow_offs
+            )
+        else:
+            self.choices = Choices(state, in_breach, price_gaps=price_gaps)
+
+        can_mend = {op.rotation for breach in self.breaches for op in breach.operations if self.choices.may_move(op)}
         tried_in_vain = (waiting & state.hopeless) - can_mend
         self._passed_over = {name for name in tried_in_vain if not self._has_free_room(name)}
         self.rotations = can_mend | (waiting - self._passed_over)
 
+    def _in_the_sketch(self, sketch: State, breaches: list[Breach]) -> list[Breach]:
+        """The same breaches, of the parts that the sketch has."""
+        cut = {name for name, tow_off in self.tow_offs.items() if tow_off.invented}
+        same = [breach for breach in breaches if cut.isdisjoint(rotations_in([breach]))]
+        others = [rotations_in([breach]) for breach in breaches if not cut.isdisjoint(rotations_in([breach]))]
+        found = find_breaches(sketch, cut & set().union(*others))
+        return same + [each for each in found if rotations_in([each]) in others and not isinstance(each.rule, Parking)]
+
     def is_worth_a_search(self) -> bool:
-        return bool(self.rotations) and (bool(self._breaches) or any(map(self._might_have_room, self.rotations)))
+        return bool(self.rotations) and (bool(self.breaches) or any(map(self._might_have_room, self.rotations)))
 
     def proves_the_plan_best(self) -> bool:
         """Given that no search is worth it: whether no other plan could be cheaper."""
-        return not self._passed_over and moves_never_pay(self._state.airport.policy)
+        state = self._state
+        return not self._passed_over and not state.with_a_wait() and moves_never_pay(state.airport.policy)
 
     def leaves_out_a_chance(self) -> bool:
         """Whether a rotation that was passed over might have been placed, so that a repair proves nothing."""
@@ -42,7 +70,7 @@ class Trouble:
     def _has_free_room(self, name: str) -> bool:
         """Whether it can do better with nobody else moving."""
         choices, plan = self.choices, self._state.plan
-        cost, _ = choices.cheapest(name, greedy.free_offers(choices, name, plan))
+        cost, _ = choices.cheapest(name, greedy.free_offers(choices, name, plan), plan)
         return cost < choices.cost([name], plan)
 
     def _might_have_room(self, name: str) -> bool:

@@ -47,7 +47,7 @@ def _cause(state: State, former: Rotation, rotation: Rotation, move: Change | No
     if move:
         was_parked = former.has_arrived(state.now) and rotation.position_at(state.now) == len(rotation.cuts)
         is_towed = rotation.towed_at != former.towed_at or (was_parked and move.reason == "manual")
-        return "tow" if is_towed else "move", move.why
+        return "tow" if is_towed or move.reason == "tow" else "move", move.why
     if len(rotation.parts) < len(former.parts):
         return "cut", f"there is no time for its tow to {former.stands[-1]}, so it leaves from where it is"
     if len(rotation.parts) > len(former.parts):

@@ -15,6 +15,7 @@ from standkeeper.model.repair.trial import Trial
 from standkeeper.model.reports.entries import ExplainedLeg, PastEntry, entries_about, explained_leg
 from standkeeper.model.reports.loose_ends import loose_ends_of
 from standkeeper.model.reports.no_stand import why_waiting
+from standkeeper.model.reports.remedies import remedies_of
 from standkeeper.model.rules.breaches import find_breaches
 from standkeeper.model.rules.kinds import StayRule
 
@@ -57,6 +58,8 @@ class Explanation(Message):
     legs: list[ExplainedLeg] = Field(default_factory=list)
     """Cancelled ones too."""
     attention: list[str] = Field(default_factory=list)
+    remedies: list[str] = Field(default_factory=list)
+    """Its wait, its tow off and its clashes at risk, if it has any."""
     entries: list[PastEntry] = Field(default_factory=list)
     """The events about it that can be taken back."""
 
@@ -105,6 +108,7 @@ def explain(state: State, flight: str, day: date | None = None, stand: str | Non
         registration=rotation.fields.get("registration"),
         legs=[explained_leg(leg) for leg in rotation.visit.legs],
         attention=[end.why for end in loose_ends_of(state, rotation)],
+        remedies=remedies_of(state, rotation),
         entries=entries_about(state, rotation),
     )
 

@@ -1,13 +1,14 @@
-"""Rotations of which something is missing: a leg, or the report of an arrival or a tow."""
+"""Rotations of which something is missing: a leg, the report of an arrival or a tow, or a tow's crew."""
 
 from typing import Literal
 
 from standkeeper.model.messages.updates import PlacedOperation, describe
 from standkeeper.model.minutes import spoken
-from standkeeper.model.plan.rotation import Rotation
+from standkeeper.model.plan.crews import Crews
+from standkeeper.model.plan.rotation import Operation, Rotation
 from standkeeper.model.plan.state import State
 
-LooseEndKind = Literal["no_departure", "no_aircraft", "not_arrived", "tow_unconfirmed"]
+LooseEndKind = Literal["no_departure", "no_aircraft", "not_arrived", "tow_unconfirmed", "no_crew"]
 
 
 class LooseEnd(PlacedOperation):
@@ -22,7 +23,7 @@ def loose_ends(state: State) -> list[LooseEnd]:
 
 
 def loose_ends_of(state: State, rotation: Rotation) -> list[LooseEnd]:
-    is_tidy = not (rotation.lacks or rotation.awaited or rotation.lingering)
+    is_tidy = not (rotation.lacks or rotation.awaited or rotation.lingering or rotation.cuts)
     if is_tidy or rotation.cancelled or rotation.gone or rotation.departure <= state.now:
         return []
 
@@ -49,7 +50,20 @@ def loose_ends_of(state: State, rotation: Rotation) -> list[LooseEnd]:
         why = f"its tow from {source} to {target} was due at {at(rotation.cuts[held])}, and has not been reported"
         found.append(("tow_unconfirmed", held, why))
     parts = state.parts[rotation.id]
+    for own in _tows_without_a_crew(state, parts):
+        source, target = rotation.stands[own - 1 : own + 1]
+        why = f"its tow from {source} to {target} at {at(parts[own].start)} is among more than there are crews for"
+        found.append(("no_crew", own, why))
     return [
         LooseEnd(**describe(state, parts[own]), stand=state.plan[parts[own]], kind=kind, why=why)
         for kind, own, why in found
+    ]
+
+
+def _tows_without_a_crew(state: State, parts: tuple[Operation, ...]) -> list[int]:
+    """The positions of the parts that they lead into."""
+    crews = Crews(state)
+    ahead = [own for own in range(1, len(parts)) if parts[own].start > state.now] if crews.limit is not None else []
+    return [
+        own for own in ahead if crews.is_towed(parts[own], state.plan) and crews.lacks_a_crew(parts[own], state.plan)
     ]

@@ -5,10 +5,21 @@ from typing import get_args
 
 from pydantic import Field
 
-from standkeeper.model.messages.updates import Conflict, Message, PlacedOperation, Waiting, placed
+from standkeeper.model.messages.updates import (
+    AtRisk,
+    Conflict,
+    Message,
+    PlacedOperation,
+    PlannedTowOff,
+    Wait,
+    Waiting,
+    placed,
+)
 from standkeeper.model.minutes import BEFORE_ALL, HOUR, in_utc
 from standkeeper.model.plan.costs import Costs, plan_costs, tows
 from standkeeper.model.plan.state import State
+from standkeeper.model.repair.settling import triage
+from standkeeper.model.reports import remedies
 from standkeeper.model.reports.attention import conflict, waiting
 from standkeeper.model.reports.loose_ends import LooseEnd, LooseEndKind, loose_ends
 from standkeeper.model.rules.breaches import find_breaches
@@ -34,6 +45,9 @@ class Figures(Message):
     closed_stands: int
     overdue: int
     loose_ends: dict[LooseEndKind, int] = Field(default_factory=dict)
+    waits: int = 0
+    at_risk: int = 0
+    tows_off: int = 0
     costs: Costs
 
 
@@ -49,7 +63,11 @@ class Overview(Message):
     without_stand: list[Waiting]
     overdue: list[PlacedOperation]
     loose_ends: list[LooseEnd] = Field(default_factory=list)
-    """Aircraft without a departure, departures without an aircraft, and arrivals and tows not reported in time."""
+    """Aircraft without a departure, departures without an aircraft, arrivals and tows not reported in time, and
+    tows without a crew."""
+    waits: list[Wait] = Field(default_factory=list)
+    at_risk: list[AtRisk] = Field(default_factory=list)
+    tows_off: list[PlannedTowOff] = Field(default_factory=list)
     closed_stands: list[str]
     figures: Figures
 
@@ -85,6 +103,9 @@ def figures(state: State) -> Figures:
         closed_stands=len(closed_now(state)),
         overdue=len(overdue(state)),
         loose_ends={kind: kinds.count(kind) for kind in get_args(LooseEndKind)},
+        waits=len(state.with_a_wait()),
+        at_risk=sum(remedy.kind == "at_risk" for remedy in state.announced),
+        tows_off=len(state.to_be_towed_off()),
         costs=plan_costs(state),
     )
 
@@ -95,6 +116,7 @@ def _share(marks: list[bool]) -> float:
 
 def overview(state: State) -> Overview:
     without_stand = sorted(op for op, stand in state.plan.items() if stand is None and op.end > state.now)
+    found = triage(state, find_breaches(state, state.watched))
     return Overview(
         airport=state.airport.code,
         timezone=state.airport.zone.key,
@@ -103,10 +125,13 @@ def overview(state: State) -> Overview:
         now=in_utc(state.now) if state.now != BEFORE_ALL else None,
         paused=state.paused,
         last_event_id=state.last_event_id,
-        conflicts=[conflict(state, breach) for breach in find_breaches(state, state.watched)[:LISTED]],
+        conflicts=[conflict(state, breach) for breach in found.due[:LISTED]],
         without_stand=[waiting(state, operation) for operation in without_stand[:LISTED]],
         overdue=[placed(state, state.parts[name][-1]) for name in overdue(state)],
         loose_ends=loose_ends(state)[:LISTED],
+        waits=remedies.waits(state),
+        at_risk=remedies.at_risk(state, found.at_risk)[:LISTED],
+        tows_off=remedies.tows_off(state),
         closed_stands=closed_now(state),
         figures=figures(state),
     )

@@ -57,7 +57,11 @@ def _clashes(state: State, plan: Stands, operation: Operation, p: str, checked: 
     """Those with a rotation that is already `checked` have been found from its side."""
     rules = Rulebook.of(state.airport)
     related = rules.related[p]
-    for other in sorted([other for other in state.overlapping(operation) if plan[other] in related]):
+    if plan is state.plan:
+        near = state.overlapping_on(operation, related)
+    else:
+        near = [other for other in state.overlapping(operation) if plan[other] in related]
+    for other in sorted(near):
         q = plan[other] or ""
         rule = None if other.rotation in checked else rules.clash(operation, p, other, q)
         if rule:

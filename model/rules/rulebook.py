@@ -43,6 +43,8 @@ class Rulebook:
         self.lone = {stand: near for stand, near in self.related.items() if near == (stand,)}
         """Most stands are tied to no other, and deny only themselves. The hottest loops look here before `denied`."""
         self._ties_by_more = {p: [q for q in ties if not self.by_type_alone(p, q)] for p, ties in self._ties.items()}
+        self.tied_by_time = frozenset(stand for stand, ties in self._ties_by_more.items() if ties)
+        """The stands on which a clash depends on more than the types and the overlap, as under the order rule."""
         self._denials: dict[tuple[str, str, str], Denials] = {}
 
     # One operation

@@ -34,11 +34,19 @@ class Rent:
 
 
 @dataclass(frozen=True, slots=True)
+class CrewLimit:
+    """No more than `room` of these links, counted in `untowed`, may be tows."""
+
+    room: int
+    links: tuple[int, ...]
+
+
+@dataclass(frozen=True, slots=True)
 class RepairProblem:
     """Each variable takes one of its options, numbered cheapest first.
 
-    First come the free operations, whose options are stands. Then come those outside the model that several
-    of them could displace: they either stay, or leave at the least that this could cost.
+    First come the free operations, whose options are stands, for an arrival perhaps with a wait. Then come those
+    outside the model that several of them could displace: they stay, or give way at the least that this could cost.
     """
 
     prices: tuple[tuple[int, ...], ...]
@@ -48,6 +56,7 @@ class RepairProblem:
     start: tuple[int, ...]  # the previous plan, made legal
     start_cost: int
     rents: tuple[Rent, ...] = ()
+    crews: tuple[CrewLimit, ...] = ()
 
 
 Variant = Literal["classical", "alldiff", "notbreak"]

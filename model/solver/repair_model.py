@@ -12,15 +12,17 @@ def declare(problem: RepairProblem) -> None:
 
     # x and c each have a spare value that the first table rules out: ACE mishandles variables with only one.
 
-    # x[i] is the option, hence the stand, that the ith operation takes; capacity, unavailability, exclusion and
-    # the operations that are fixed have shaped its options
+    # x[i] is the option that the ith operation takes: its stand and, for an arrival, how long it waits for it.
+    # Capacity, unavailability, exclusion and the operations that are fixed have shaped its options. The rest of a
+    # parked aircraft's stay is among the operations, and is towed off by taking a remote stand
     x = VarArray(size=n, dom=lambda i: range(len(prices[i]) + 1), id="x")
 
-    # c[i] is the price of that option: affinity, move and slack, or having no stand
+    # c[i] is the price of that option: affinity, move, wait and slack, or having no stand
     c = VarArray(size=n, dom=lambda i: {*prices[i], prices[i][-1] + 1}, id="c")
 
-    # t[k] is the cost of the tow between the kth pair of consecutive parts
-    t = VarArray(size=len(untowed), dom={0, problem.tow_cost}, id="t") if untowed else []
+    # t[k] is the cost of the tow between the kth pair of consecutive parts; if tows are free, it only counts them
+    tow = problem.tow_cost or 1
+    t = VarArray(size=len(untowed), dom={0, tow}, id="t") if untowed else []
 
     # u[k] is what is paid for leaving the kth scarce place unused
     u = VarArray(size=len(rents), dom=lambda k: {0, rents[k].price}, id="u") if rents else []
@@ -46,7 +48,7 @@ def declare(problem: RepairProblem) -> None:
         conflicts.of("order"),
         # parking: a parking part is on a contact stand only if the arrival and the departure are on it too
         conflicts.of("parking"),
-        # a blocker whose stand is taken has to leave it
+        # a blocker whose stand is taken has to wait, or to leave it
         conflicts.of(DISPLACEMENT),
         # any rule beyond the paper's
         conflicts.of_further_rules(),
@@ -54,12 +56,14 @@ def declare(problem: RepairProblem) -> None:
         [
             Table(
                 scope=[x[link.first], x[link.second], t[k]],
-                supports=[(a, b, 0) for a, b in link.pairs] + [(ANY, ANY, problem.tow_cost)],
+                supports=[(a, b, 0) for a, b in link.pairs] + [(ANY, ANY, tow)],
             )
             for k, link in enumerate(untowed)
         ],
+        # no more tows start close together than there are crews
+        [Sum([t[k] for k in crew.links]) <= crew.room * tow for crew in problem.crews],
         # a scarce place is either used or paid for
         [used_or_paid(k) for k in range(len(rents))],
     )
 
-    minimize(Sum([*c, *t, *u]))
+    minimize(Sum([*c, *(t if problem.tow_cost else ()), *u]))

@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from standkeeper.api import Day, InputError, plan
+from tests.support.random_airport import at, write_day
 from tests.support.traffic import plain_airport
 
 
@@ -47,9 +48,43 @@ def test_a_further_load_keeps_the_reading_options_and_one_that_is_refused_change
         assert day.load(tmp_path / "next.csv") is None
 
 
-@pytest.mark.parametrize("judge", [["cases.py", "cases/legs.yaml"], ["apron.py", "scenarios/midway-legs"]], ids=str)
-def test_the_independent_judges_of_legs_and_aircraft_find_no_fault(shared, judge):
+@pytest.mark.parametrize("cases", ["legs.yaml", "remedies.yaml"])
+def test_the_referees_cases_hold(shared, cases):
     done = subprocess.run(
-        [sys.executable, shared / "referee" / judge[0], shared / judge[1]], capture_output=True, text=True
+        [sys.executable, shared / "referee/cases.py", shared / "cases" / cases], capture_output=True, text=True
     )
     assert done.returncode == 0, done.stdout + done.stderr
+
+
+def test_on_the_referees_apron_the_remedies_save_a_quarter_of_the_moves_with_no_fault(shared):
+    def play(*policy):
+        command = [sys.executable, shared / "referee/apron.py", shared / "scenarios/midway-legs"]
+        patient = [word for pair in ("repair_seconds=20", *policy) for word in ("--policy", pair)]
+        done = subprocess.run([*command, *patient], capture_output=True, text=True)
+        assert done.returncode == 0, done.stdout + done.stderr
+        return json.loads(done.stdout)
+
+    plain, remedied = play(), play("settle_minutes=75", "max_wait_minutes=10", "tow_off=true")
+    assert remedied["moves"] <= 0.75 * plain["moves"] and remedied["late_moves"] <= plain["late_moves"]
+    assert remedied["longest_wait"] <= 10 and remedied["without_stand"] == 0
+
+
+def test_what_fell_due_before_an_event_is_in_its_update(tmp_path):
+    rows = [
+        {
+            "rotation": f"T{k}",
+            "airline": "ZA",
+            "aircraft": "320",
+            "arrival": at(k),
+            "departure": at(k + 60),
+            "stand": "S0",
+        }
+        for k in (300, 380)
+    ]
+    write_day(tmp_path, plain_airport(), rows, [])
+    with Day(tmp_path / "airport.json", tmp_path / "schedule.csv", policy={"settle_minutes": 75}) as day:
+        news = {"airport": "TST", "type": "flight_delay", "rotation": "T300", "departure": at(410)}
+        assert len(day.apply(news | {"id": "1", "at": at(0)}).at_risk) == 1
+        update = day.apply({"id": "2", "airport": "TST", "type": "stand_closure", "stands": ["S0"], "at": at(400)})
+    assert [(change.rotation, change.to) for change in update.changes] == [("T380", "S1")]
+    assert (update.event_ids, update.at_risk, len(update.conflicts)) == (["2"], [], 1)

@@ -40,8 +40,12 @@ def test_your_own_airport_and_the_day_ahead_plan(shared_site, tmp_path):
     output = run_page("your-airport.md", tmp_path, shared_site)
     assert re.search(r"ZA103/ZA104  A1 -> \w+: ZA101/ZA102 is on A1 until 09:45", output)
     assert "Nothing needs attention" in output
+    assert "\npolicy:\n  settle_minutes:" in run_page("remedies.md", tmp_path, shared_site)
     assert "ace's own best" in run_page("planning.md", tmp_path, shared_site)
-    assert all((tmp_path / name).stat().st_size for name in ("plan.png", "plan.svg", "planned.xlsx", "instance.xml"))
+    assert all(
+        (tmp_path / name).stat().st_size
+        for name in ("policies.png", "plan.png", "plan.svg", "planned.xlsx", "instance.xml")
+    )
 
 
 def test_on_call(shared_site, tmp_path):

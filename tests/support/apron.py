@@ -7,6 +7,7 @@ from standkeeper.daemon.formats.decode import decode_action, event_from
 from standkeeper.model.airport.airport import Airport
 from standkeeper.model.airport.file import AirportFile
 from standkeeper.model.day import interventions, loading
+from standkeeper.model.day.catching_up import catch_up
 from standkeeper.model.day.step import advance
 from standkeeper.model.deriving.rows import Row
 from standkeeper.model.minutes import on_clock
@@ -116,7 +117,9 @@ class Apron:
         return event_from(dated({"id": f"e{next(self._ids)}", "airport": "TST", "type": kind, "at": at, **fields}))
 
     def happen(self, kind, at="06:00", **fields):
-        outcome = advance(self.state, [self.event(kind, at, **fields)], self.solver)
+        events = [self.event(kind, at, **fields)]
+        self.earlier = [outcome.update for outcome in catch_up(self.state, events, self.solver) if outcome.update]
+        outcome = advance(self.state, events, self.solver)
         self.effect = outcome.effects[0]
         if isinstance(self.effect, Exception):
             raise self.effect

@@ -66,5 +66,8 @@ def out_of_order(random, events, by=6):
 def random_legs_day(seed, count=60):
     random = Random(seed)
     policy = {"hold_until_off_block": True, "begin_at_on_block": seed % 2 == 0, "confirm_tows": seed % 3 == 0}
+    if seed % 4 >= 2:
+        policy |= {"settle_minutes": 40, "max_wait_minutes": 15, "tow_off": True, "tow_off_minutes": 60}
+        policy |= {"max_tows_at_once": 1} if seed % 8 >= 6 else {}
     rows = random_rows(random)
     return airport_file(policy | {"repair_seconds": 0.3}), rows, out_of_order(random, random_news(random, rows, count))

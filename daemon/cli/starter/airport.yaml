@@ -49,6 +49,11 @@ towing:
 policy:
   buffer_minutes: 10 # between two aircraft on a stand
   max_early_minutes: 720 # a time this long before its schedule, and already past, has the wrong date
+  # Remedies other than a move. `standkeeper tune` tries them on your own history.
+  settle_minutes: 75 # a clash between estimates is left until it is this near, since it may go away
+  max_wait_minutes: 10 # an arrival may wait this long for its stand
+  tow_off: true # an aircraft that stays for hours may be towed to a remote stand
+  # max_tows_at_once: 2 # your tow crews, if they are few
   # Turn on each of these if your systems report that event for every aircraft. The plan then presumes nothing.
   begin_at_on_block: false # on_block on arrival
   hold_until_off_block: false # off_block on departure

@@ -5,7 +5,7 @@ import { Actions, askForToken } from "./dialogs.js";
 import { button, byId, clock, day, el, nameOf, setZone } from "./dom.js";
 
 const POLL_MS = 1500;
-const LOOSE_ENDS = { no_departure: "No departure", no_aircraft: "No aircraft", not_arrived: "Not arrived", tow_unconfirmed: "Tow not reported" };
+const LOOSE_ENDS = { no_departure: "No departure", no_aircraft: "No aircraft", not_arrived: "Not arrived", tow_unconfirmed: "Tow not reported", no_crew: "No tow crew" };
 const drawn = new Map();
 let board, selected, timer, lastContact;
 
@@ -70,6 +70,7 @@ async function draw(answer) {
   const percent = (share) => `${Math.round(100 * share)} %`;
   byId("figures").textContent = `Version ${overview.version} · ${percent(figures.contact_share)} on contact stands · ${percent(figures.steady_share)} of the next 3 h unmoved`;
   show("attention", [conflicts, waiting, overdue, loose], () => (count ? attention(overview) : [el("p.calm", {}, "✓ No conflicts, and every aircraft has a stand.")]));
+  remedies(overview);
   chart.draw(board);
   if (selected) await explain(selected).catch(() => select(null));
 }
@@ -83,6 +84,20 @@ function attention({ conflicts, without_stand: waiting, overdue, loose_ends: loo
     ...overdue.map((o) => item("Overdue", `${nameOf(o)} has not been seen to leave ${o.stand ?? "the apron"}`, o)),
     ...loose.map((o) => item(LOOSE_ENDS[o.kind], `${nameOf(o)} on ${o.stand ?? "no stand"} from ${clock(o.start)}: ${o.why}`, o)),
   ];
+}
+
+// These need nobody to act, so they are folded away from what does.
+function remedies({ waits, tows_off: tows, at_risk: risks }) {
+  const kinds = [[waits, "wait", "waits"], [tows, "tow off", "tows off"], [risks, "clash at risk", "clashes at risk"]];
+  const counts = kinds.filter(([open]) => open.length).map(([open, one, many]) => `${open.length} ${open.length > 1 ? many : one}`);
+  byId("remedies").hidden = !counts.length;
+  byId("remedy-counts").textContent = `Instead of moves: ${counts.join(", ")}`;
+  const item = (kind, text, { rotation }) => el("div.item", {}, el("b", {}, kind), el("span", {}, text), button("Show", () => select(rotation)));
+  show("remedy-list", [waits, tows, risks], () => [
+    ...waits.map((o) => item("Wait", `${nameOf(o)}: ${o.why}`, o)),
+    ...tows.map((o) => item(`Tow to ${o.stand}`, `${nameOf(o)}: ${o.why}`, o)),
+    ...risks.map((c) => item("At risk", c.why, c.operations.at(-1))),
+  ]);
 }
 
 async function explain(flight) {

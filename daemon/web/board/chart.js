@@ -81,12 +81,14 @@ export class Chart {
 
   // For each row, what it shows. Aircraft without a stand get numbered rows of their own, on top.
   #contents({ bars, closures, stands, overview, now }) {
-    const inConflict = new Set(overview.conflicts.flatMap((c) => c.operations.map((o) => `${o.rotation}/${o.part}`)));
+    const key = (operation) => `${operation.rotation}/${operation.part}`;
+    const among = (clashes) => new Set(clashes.flatMap((clash) => clash.operations.map(key)));
+    const [inConflict, atRisk] = [among(overview.conflicts), among(overview.at_risk)];
     const rows = new Map();
     const byStand = new Map(stands.map((stand) => [stand.id, []]));
     for (const closure of closures) byStand.get(closure.stand).push({ closure });
     for (const bar of bars) {
-      const item = { bar, over: bar.end <= now, trouble: !bar.stand || inConflict.has(`${bar.rotation}/${bar.part}`) };
+      const item = { bar, over: bar.end <= now, trouble: !bar.stand || inConflict.has(key(bar)), atRisk: atRisk.has(key(bar)) };
       if (bar.moved_from && !item.over) byStand.get(bar.moved_from)?.push({ ghost: bar });
       if (bar.stand) byStand.get(bar.stand).push(item);
       else if (!item.over) {
@@ -134,7 +136,7 @@ export class Chart {
     this.root.scrollTo(scrollLeft, scrollTop);
   }
 
-  #item({ bar, ghost, closure, over, trouble, crowded }) {
+  #item({ bar, ghost, closure, over, trouble, atRisk, crowded }) {
     let node;
     if (closure) {
       const text = closure.reason || (closure.maintenance ? "maintenance" : "closed");
@@ -144,6 +146,8 @@ export class Chart {
     } else {
       const notes = [
         trouble && (bar.stand ? "in conflict" : "has no stand"),
+        atRisk && "at risk",
+        bar.wait_minutes && `waits ${bar.wait_minutes} min`,
         bar.moved_from && `moved from ${bar.moved_from}`,
         bar.towed_from && `towed from ${bar.towed_from}`,
         bar.lacks && `has no ${bar.lacks}`,
@@ -151,10 +155,11 @@ export class Chart {
       ];
       const where = `${nameOf(bar)}, type ${bar.aircraft}, ${bar.stand ?? "no stand"}, ${clock(bar.start)} to ${clock(bar.end)}`;
       const title = [where, ...notes.filter(Boolean)].join(", ");
-      const marks = (trouble ? "! " : "") + (bar.pinned ? "◆ " : "") + (bar.towed_from ? "» " : "") + (bar.lacks && !over ? "? " : "");
-      const text = marks + shortName(bar) + (bar.moved_from && !over ? ` ${bar.moved_from}→${bar.stand ?? "none"}` : "");
+      const marks = (trouble ? "! " : atRisk ? "~ " : "") + (bar.pinned ? "◆ " : "") + (bar.towed_from ? "» " : "") + (bar.lacks && !over ? "? " : "");
+      const wait = bar.wait_minutes && !over ? ` +${bar.wait_minutes}′` : "";
+      const text = marks + shortName(bar) + wait + (bar.moved_from && !over ? ` ${bar.moved_from}→${bar.stand ?? "none"}` : "");
       node = el("button.bar", { bar, title, ariaLabel: title, tabIndex: -1, onclick: () => this.onSelect(bar.rotation) }, text);
-      const kinds = { parking: bar.part === "parking", moved: bar.moved_from, lone: bar.lacks && !over, pinned: bar.pinned, over, trouble };
+      const kinds = { parking: bar.part === "parking", moved: bar.moved_from, lone: bar.lacks && !over, pinned: bar.pinned, "at-risk": atRisk, waits: wait, over, trouble };
       node.classList.add(...Object.keys(kinds).filter((kind) => kinds[kind]));
     }
     const { start, end } = bar ?? ghost ?? closure;

@@ -4,12 +4,13 @@ import { button, clock, el, field, table } from "./dom.js";
 const ALTERNATIVES_SHOWN = 5;
 
 export function details(explanation, board, actions, close) {
-  const { rotation, label, aircraft, registration, legs, attention, operations, moves, entries, cancelled } = explanation;
+  const { rotation, label, aircraft, registration, legs, attention, remedies, operations, moves, entries, cancelled } = explanation;
   return [
     el("div.heading", {}, el("h2", {}, label), button("✕", close, { ariaLabel: "Close the panel" })),
     el("p.faint", {}, `Rotation ${rotation}, type ${aircraft}${registration ? `, ${registration}` : ""}${cancelled ? ", cancelled" : ""}`),
     ...legs.map((leg) => el("p.faint", {}, legText(leg))),
     ...attention.map((why) => el("p.problem", {}, `! ${sentence(why)}`)),
+    ...remedies.map((why) => el("p.remedy", {}, sentence(why))),
     el("div.buttons", {}, button("Delay…", () => actions.delay(rotation, label))),
     ...operations.flatMap((operation) => part(operation, board, actions)),
     moves.length > 0 && el("h3", {}, "Moves"),

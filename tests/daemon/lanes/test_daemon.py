@@ -25,11 +25,7 @@ def test_a_day_through_the_daemon_gives_the_updates_of_its_replay(shared_site):
     daemon.await_event("DEMO", "e25")
 
     def essence(updates):
-        return [
-            (u["version"], u["event_ids"], u["changes"], u["departure_changes"], u["conflicts"])
-            for u in updates
-            if u["airport"] == "DEMO"
-        ]
+        return [u | {"plan_id": None, "elapsed_ms": None} for u in updates if u["airport"] == "DEMO"]
 
     replayed = json_lines(standkeeper("replay", airport, schedule, events, "--json").stdout)
     assert essence(site.read("updates")) == essence(replayed) != []
@@ -47,6 +43,7 @@ def test_a_day_through_the_daemon_gives_the_updates_of_its_replay(shared_site):
     ]
     assert (told, daemon.metric("departure_changes_total", airport="DEMO", reason="swap")) == (["ZA124", "ZA134"], 2)
     assert daemon.metric("loose_ends", airport="DEMO") == 2
+    assert daemon.metric("wait_seconds_sum", airport="DEMO") == 3 * 60
     for operation in daemon.get("DEMO/plan")["operations"]:
         assert operation in json.loads(current[f"DEMO/{operation['rotation']}".encode()])["operations"]
 
@@ -212,3 +209,37 @@ def test_on_the_wall_clock_a_backlog_is_one_batch_and_a_wrong_clock_is_rejected(
     [update] = site.read("updates")
     assert (len(update["event_ids"]), len(update["changes"])) == (200, 1)
     assert [entry["event_id"] for entry in site.read("rejected")] == ["wrong"]
+
+
+def test_on_the_wall_clock_a_clash_that_fell_due_during_a_restart_is_mended_with_no_event(site):
+    def soon(minutes):
+        return (datetime.now(UTC) + timedelta(minutes=minutes)).isoformat()
+
+    daemon = site.start(clock="wall").ready()
+    turn = {"airline": "ZA", "aircraft": "320", "stand": "S0"}
+    rows = [turn | {"rotation": f"T{k}", "arrival": soon(k), "departure": soon(k + 60)} for k in (120, 200)]
+    daemon.load(plain_airport() | {"policy": {"settle_minutes": 75}}, rows)
+    site.send(
+        [
+            {
+                "id": "d",
+                "airport": "TST",
+                "at": soon(0),
+                "type": "flight_delay",
+                "rotation": "T120",
+                "departure": soon(230),
+            }
+        ]
+    )
+    daemon.await_event("TST", "d")
+    assert (daemon.metric("clashes_at_risk"), daemon.metric("open_conflicts")) == (1, 0)
+    daemon.server.stop()
+
+    later = (
+        "import time; from standkeeper.daemon.lanes.base import Services;"
+        "Services.wall_minute = lambda _: int(time.time() / 60) + 130; import standkeeper.daemon.__main__"
+    )
+    daemon = site.start([sys.executable, "-P", "-c", later, "serve"], clock="wall")
+    at_risk, mended = eventually(lambda: len(updates := site.read("updates")) == 2 and updates)
+    assert (len(at_risk["at_risk"]), mended["at_risk"], mended["event_ids"]) == (1, [], [])
+    assert [(change["rotation"], change["reason"]) for change in mended["changes"]] == [("T200", "forced")]

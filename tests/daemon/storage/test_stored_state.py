@@ -61,7 +61,7 @@ def test_a_migration_that_is_killed_loses_nothing_and_the_day_goes_on(real_kafka
     (site.folder / "backup.json").write_text(json.dumps(backup))
     site.run("import", site.folder / "backup.json", "--from-now")
 
-    for when, stored_format in (("before", b"1"), ("after", b"2")):
+    for when, stored_format in (("before", b"1"), ("after", b"%d" % codec.FORMAT)):
         doomed = site.start([sys.executable, "-P", str(ROOT / "tests/support/crashing_daemon.py"), "commit", when, "1"])
         assert doomed.server.process.wait(90) == -signal.SIGKILL
         assert Redis(port=redis.port).hget(f"{site.name}:airport:DEMO", "format") == stored_format

@@ -168,3 +168,18 @@ def test_it_asks_for_a_token_and_says_when_it_has_lost_the_daemon(browser, site)
     expect(page.get_by_role("alert").first).to_contain_text("Lost contact")
     daemon.server.start()
     expect(page.locator("#banner")).to_be_hidden()
+
+
+def test_waits_and_clashes_at_risk_are_shown_apart_from_trouble(page, shared_site):
+    delay = {"type": "flight_delay", "airport": page.code, "at": "2026-06-01T07:05"}
+    news = {"T02": "07:58", "T20": "12:50"}
+    shared_site.send(delay | {"id": name, "rotation": name, "departure": f"2026-06-01T{news[name]}"} for name in news)
+    expect(page.locator("#remedy-counts")).to_have_text("Instead of moves: 1 wait, 1 clash at risk")
+    expect(page.locator("#attention")).to_contain_text("No conflicts")
+    expect(bar(page, "ZA113")).to_have_attribute("aria-label", re.compile("08:08 to 09:00, waits 3 min"))
+    expect(page.locator("#chart .at-risk")).to_have_text(["~ ZA117", "~ ZA119"])
+    page.locator("#remedy-counts").click()
+    page.locator("#remedies .item", has_text="Wait").get_by_role("button", name="Show").click()
+    expect(page.locator("#details")).to_contain_text(
+        "It waits 3 min for A2, until 08:08: ZA111/ZA112 is on A2 until 07:58"
+    )

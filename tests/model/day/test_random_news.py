@@ -13,6 +13,7 @@ from standkeeper.model.airport.airport import Airport
 from standkeeper.model.airport.file import AirportFile
 from standkeeper.model.day import loading
 from standkeeper.model.day.apply import apply_event
+from standkeeper.model.day.catching_up import catch_up
 from standkeeper.model.day.step import advance
 from standkeeper.model.deriving.refresh import refresh
 from standkeeper.model.deriving.rows import Row
@@ -21,6 +22,7 @@ from standkeeper.model.messages.events import RETRACTABLE
 from standkeeper.model.minutes import in_utc
 from standkeeper.model.plan.state import Unsaved
 from standkeeper.model.repair.mobility import Mobility
+from standkeeper.model.repair.settling import triage
 from standkeeper.model.reports.explain import explain
 from standkeeper.model.reports.overview import overview
 from standkeeper.model.rules.breaches import find_breaches, rotations_in
@@ -88,7 +90,8 @@ def check_the_plan(state, said):
     )
 
     assert all(part.start < part.end for part in state.plan)
-    breaches = find_breaches(state, state.rotations)
+    assert all(rotation.wait <= state.airport.policy.max_wait_minutes for rotation in state.rotations.values())
+    breaches = triage(state, find_breaches(state, state.rotations)).due
     mobility = Mobility(state, rotations_in(breaches))
     assert not any(mobility.may_move(part) for breach in breaches for part in breach.operations)
 
@@ -121,7 +124,17 @@ class Stored:
         self.rotations = {name: text for name, text in (self.rotations | rotations).items() if text}
         read = codec.decode_state(self.own, self.rotations)
         assert (read.rotations, facts_of(read)) == (state.rotations, facts_of(state))
-        for name in ("now", "version", "watched", "reported", "reopened", "reopened_for_now", "spent"):
+        for name in (
+            "now",
+            "version",
+            "watched",
+            "reported",
+            "announced",
+            "next_look",
+            "reopened",
+            "reopened_for_now",
+            "spent",
+        ):
             assert getattr(read, name) == getattr(state, name), name
 
 
@@ -138,12 +151,15 @@ def test_no_aircraft_or_leg_goes_missing_passengers_are_told_and_the_state_reads
     state = first.state
     for number, event in enumerate(events):
         before, boarding = (dict(state.rotations), facts_of(state), state.now), boarding_stands(state)
+        earlier = list(catch_up(state, [event_from(event)], solver))
         outcome = advance(state, [event_from(event)], solver)
         if isinstance(outcome.effects[0], InputError):
             assert (state.rotations, facts_of(state), state.now) == before
             continue
         said.add(event)
-        told = {change.flight: change.to for change in outcome.update.departure_changes} if outcome.update else {}
+        updates = [each.update for each in (*earlier, outcome) if each.update]
+        assert not any("broke" in (update.solver.error or "") for update in updates)
+        told = {change.flight: change.to for update in updates for change in update.departure_changes}
         for flight, stand in boarding_stands(state).items():
             assert boarding.get(flight) in (None, stand) or told[flight] == stand
         if number % 20 == 19:

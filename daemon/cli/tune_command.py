@@ -1,0 +1,115 @@
+"""`standkeeper tune`: which policy would have served an airport best."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from standkeeper.daemon.cli import options, terminal
+from standkeeper.daemon.cli.options import AirportPath, Columns, DateOrder, Encoding, Json, Policy, Sheet, Timezone
+from standkeeper.daemon.formats import charts
+from standkeeper.daemon.formats.airport_reader import read_airport
+from standkeeper.daemon.formats.event_files import Item, read_items
+from standkeeper.daemon.formats.schedule_reader import read_schedule
+from standkeeper.model.day import tuning
+from standkeeper.model.day.rehearsal import history_of
+from standkeeper.model.day.tuning import Tried, Tuning
+from standkeeper.model.errors import InputError
+from standkeeper.model.messages.events import Event
+from standkeeper.model.planning.method import cores
+
+HEADINGS = ("", "settle", "wait", "tow off", "slack", "moves", "late", "min waited", "tows", "contact", "no stand")
+
+
+def tune(
+    airport_path: AirportPath,
+    schedule_path: options.SchedulePath,
+    event_paths: options.EventPaths,
+    chart: Annotated[Path | None, typer.Option(help="Also draw the policies: .svg, .png, .pdf or .html.")] = None,
+    everything: Annotated[bool, typer.Option("--all", help="Also list the policies that another beats.")] = False,
+    workers: Annotated[int | None, typer.Option(min=1, max=256, help="By default, one for each core.")] = None,
+    policy: Policy = None,
+    as_json: Json = False,
+    encoding: Encoding = None,
+    date_order: DateOrder = None,
+    timezone: Timezone = None,
+    sheet: Sheet = None,
+    column: Columns = None,
+) -> None:
+    """Replay your own history under several policies, and choose the steadiest."""
+    from standkeeper.daemon.cli.rehearsals import rehearse_all  # no other command needs its imports
+
+    options.check_writable(chart)
+    if chart:
+        charts.check_name(chart)
+    with options.reading_files(encoding, date_order, timezone, sheet, column) as reading:
+        airport = read_airport(airport_path, reading, options.pairs(policy))
+        schedule = read_schedule(schedule_path, airport, reading)
+        events = _readable(read_items(event_paths, reading), airport.code)
+    if not events:
+        raise InputError(f"{', '.join(map(str, event_paths))}: there are no events to replay")
+
+    policies = tuning.candidates(airport.policy)
+    with terminal.progress_bar() as bar:
+        task = bar.add_task("first plan", total=len(policies) * len(events))
+        history = history_of(airport, schedule.rotations, events)
+        bar.update(task, description=f"{len(policies)} policies")
+        figures = rehearse_all(history, policies, workers or cores(), lambda played: bar.update(task, completed=played))
+    if rejected := figures[0].rejected:
+        terminal.warn(f"{rejected} of {len(events)} events were rejected; standkeeper replay says why")
+    arrivals = sum(rotation.visit.arrival is not None for rotation in schedule.rotations)
+    found = tuning.compared(airport.code, arrivals, list(zip(policies, figures, strict=True)))
+    if chart:
+        charts.write_policies(chart, found)
+    if as_json:
+        terminal.emit(found)
+    else:
+        _show(found, everything)
+
+
+def _readable(items: list[Item], code: str) -> list[Event]:
+    events: list[Event] = []
+    for item in items:
+        try:
+            events += item.events(code)
+        except InputError as error:
+            terminal.warn(f"{item.place}: {error}", "rejected")
+    return events
+
+
+def _show(found: Tuning, everything: bool) -> None:
+    present, chosen = found.tried[0], found.tried[found.chosen - 1]
+    shown = [each for each in found.tried if everything or each is present or not each.beaten_by]
+    shown.sort(key=lambda each: (each.figures.moves, each.number))
+    terminal.table([*HEADINGS, ""], ((*_cells(each), _note(each, found)) for each in shown))
+    if hidden := len(found.tried) - len(shown):
+        terminal.say(f"Left out: {hidden} that another beats; --all lists them.")
+    terminal.say("")
+    terminal.bars(
+        "moves",
+        [(f"{each.number}", each.figures.moves, "green" if each is chosen else "blue") for each in shown],
+    )
+    terminal.say("")
+    if chosen is present:
+        terminal.say("None has fewer moves at a price worth paying. Keep the policy as it is:", "bold")
+    else:
+        was, now = present.figures.moves, chosen.figures.moves
+        terminal.say(
+            f"Chosen: {chosen.number}, with {now} move{'s' * (now != 1)} in place of {was}. For the airport file:",
+            "bold",
+        )
+    terminal.say("policy:")
+    for key, value in chosen.policy.items():
+        terminal.say(f"  {key}: {str(value).lower()}")
+
+
+def _cells(tried: Tried) -> tuple[object, ...]:
+    settle, wait, tow_off, slack = tried.policy.values()
+    figures = tried.figures
+    outcome = figures.moves, figures.late_moves, figures.minutes_waited, figures.tows, f"{figures.contact_share:.1%}"
+    return tried.number, settle, wait, "yes" if tow_off else "no", slack, *outcome, figures.began_without_stand
+
+
+def _note(tried: Tried, found: Tuning) -> str:
+    notes = ["now" * (tried.number == 1), "chosen" * (tried.number == found.chosen)]
+    return ", ".join(filter(None, [*notes, f"beaten by {tried.beaten_by}" if tried.beaten_by else ""]))

@@ -1,0 +1,58 @@
+"""Turns a repair's answer into what really changes: the rotations' times and cuts, and their moves."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from standkeeper.model.minutes import spoken
+from standkeeper.model.plan.rotation import Operation, Reason, Rotation
+from standkeeper.model.plan.state import State
+from standkeeper.model.repair.options import Retimed
+from standkeeper.model.repair.tow_offs import booked_time
+from standkeeper.model.repair.trial import Stand
+from standkeeper.model.repair.trouble import Trouble
+from standkeeper.model.repair.waits import retimed, with_options
+from standkeeper.model.reports.move_reasons import with_reasons
+
+
+@dataclass(frozen=True)
+class Mending:
+    reshaped: list[Rotation]  # with a new wait or a new cut, and still on their former stands
+    moves: dict[Operation, tuple[Stand, Reason, str]]  # an operation counts only by its rotation and its part
+
+
+def mending(state: State, trouble: Trouble, changes: Mapping[Operation, Stand]) -> Mending:
+    """`changes` are those of the repair, which may have worked on a sketch of the state."""
+    sketch = trouble.choices.state
+    reshaped = {
+        operation.rotation: retimed(state.rotations[operation.rotation], option.timing)
+        for operation, option in changes.items()
+        if isinstance(option, Retimed)
+    }
+    # The real breaches come first, since those of the sketch speak of cuts that may never be made.
+    moves = with_reasons(
+        sketch, changes, [*trouble.triaged.due, *trouble.triaged.left, *trouble.breaches, *trouble.left]
+    )
+    towed = [name for name, tow_off in trouble.tow_offs.items() if changes.get(tow_off.parking)]
+    if not towed:
+        return Mending(list(reshaped.values()), moves)
+
+    after = with_options(sketch, changes)
+    for name in towed:
+        tow_off, rotation = trouble.tow_offs[name], sketch.rotations[name]
+        time = booked_time(after, name) if tow_off.invented else tow_off.parking.start
+        cuts = (time, *rotation.cuts[1:])
+        after.put(replace(after.rotations[name], cuts=cuts))
+        reshaped[name] = replace(rotation, cuts=cuts, towed_off=True, must_tow=state.rotations[name].must_tow)
+        moves |= _as_a_tow(sketch, name, time, moves)
+    return Mending(list(reshaped.values()), moves)
+
+
+def _as_a_tow(
+    sketch: State, name: str, time: int, moves: Mapping[Operation, tuple[Stand, Reason, str]]
+) -> dict[Operation, tuple[Stand, Reason, str]]:
+    """The moves of an aircraft that is towed off, with that as their reason."""
+    arrival, parking, *_ = sketch.parts[name]
+    own = {part: moves[part] for part in sketch.parts[name] if part in moves}
+    cause = next((why for _, reason, why in own.values() if reason == "forced"), own[parking][2])
+    why = f"it is towed off {sketch.plan[arrival]} at {spoken(time, sketch.airport.zone, sketch.now)}, as {cause}"
+    return {part: (stand, "tow", why) for part, (stand, _, _) in own.items() if stand}

@@ -1,0 +1,75 @@
+"""A past day played again under another policy, with aircraft that go wherever that plan sends them.
+
+The recorded block reports say where and when aircraft went under the plan of the day, which another plan would not
+have followed. So each is read only as news of the flight's time.
+"""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from standkeeper.model.airport.airport import Airport
+from standkeeper.model.airport.file import AirportFile
+from standkeeper.model.day import leg_news, loading
+from standkeeper.model.day.catching_up import catch_up
+from standkeeper.model.day.step import Outcome, advance
+from standkeeper.model.day.summary import Summary, Tally
+from standkeeper.model.deriving.following import NEAR_A_TOW
+from standkeeper.model.errors import InputError
+from standkeeper.model.messages.events import Block, Event, FlightDelay, Tick
+from standkeeper.model.messages.lookup import find
+from standkeeper.model.minutes import to_minute, to_seconds
+from standkeeper.model.plan.rotation import Rotation
+from standkeeper.model.plan.state import State
+from standkeeper.model.solver.pool import Solver
+
+NO_BLOCK_REPORTS = {"begin_at_on_block": False, "hold_until_off_block": False, "confirm_tows": False}
+
+
+@dataclass(frozen=True)
+class History:
+    file: AirportFile
+    rotations: Sequence[Rotation]
+    first_plan: loading.Placements  # for those that the schedule gives no stands, so that all policies start alike
+    events: Sequence[Event]
+
+
+def history_of(airport: Airport, rotations: Sequence[Rotation], events: Sequence[Event]) -> History:
+    planned = loading.offline(airport, rotations).state.rotations
+    return History(airport.file, rotations, {name: rotation.stands for name, rotation in planned.items()}, events)
+
+
+def rehearse(history: History, policy: dict[str, object], solver: Solver, after_each: Callable[[], object]) -> Summary:
+    """`after_each` event is called, and may raise to end it."""
+    first = loading.begin(Airport(history.file).with_policy(policy | NO_BLOCK_REPORTS), history.rotations, "rehearsal")
+    loading.give_stands(first, history.first_plan)
+    state, tally, arrived = first.state, Tally(first.state), set[str]()
+    tally.add(Outcome(first.finish_first(solver), [], first))
+    for recorded in history.events:
+        events = [_as_a_time(state, recorded, arrived) if isinstance(recorded, Block) else recorded]
+        for outcome in catch_up(state, events, solver):
+            tally.add(outcome)
+        tally.add(advance(state, events, solver))
+        after_each()
+    # Clashes that are still at risk when the history ends must not look like moves saved.
+    while state.next_look is not None and state.next_look > state.now:
+        tally.add(advance(state, [], solver, now=state.next_look))
+    return tally.summary()
+
+
+def _as_a_time(state: State, block: Block, arrived: set[str]) -> Event:
+    """The report of a tow tells only that time has passed. `arrived` gathers the legs that have come on block."""
+    zone, time = state.airport.zone, block.time or block.at
+    with suppress(InputError):
+        meant = find(state, block, leg_news.hints(state, block, to_seconds(block.at, zone)))
+        arrival, departure = meant.visit.arrival, meant.visit.departure
+        rotation = state.holder(meant.visit.first)
+        named = {"id": block.id, "airport": block.airport, "at": block.at, "rotation": rotation and rotation.id}
+        if block.type == "on_block" and arrival and arrival.key not in arrived:
+            arrived.add(arrival.key)
+            return FlightDelay.model_validate(named | {"type": "flight_delay", "arrival": time})
+        is_leaving = not departure or meant.side == "departure" or departure.time - to_minute(time, zone) <= NEAR_A_TOW
+        if block.type == "off_block" and is_leaving:
+            return FlightDelay.model_validate(named | {"type": "flight_delay", "departure": time})
+        return Tick(id=block.id, airport=block.airport, at=block.at, type="tick")
+    return block  # it names no flight, and is rejected as it was on the day

@@ -1,0 +1,85 @@
+"""Which policies are worth trying on an airport's history, which of them no other beats, and which to choose."""
+
+from collections.abc import Sequence
+
+from standkeeper.model.airport.policy import Policy
+from standkeeper.model.day.summary import Summary
+from standkeeper.model.messages.updates import Message
+
+Settings = dict[str, bool | int]
+
+# What the chosen policy may cost, against the present one.
+CONTACT_SHARE_LOST = 0.01
+MINUTES_WAITED_FOR_EACH_ARRIVAL = 0.75
+
+
+class Tried(Message):
+    number: int
+    """The airport's present policy is the first."""
+    policy: Settings
+    figures: Summary
+    beaten_by: int | None = None
+    """The number of one that is no worse in any figure, and better in some; or the same, and simpler."""
+
+
+class Tuning(Message):
+    airport: str
+    tried: list[Tried]
+    chosen: int
+
+
+def candidates(present: Policy) -> list[Settings]:
+    """The present policy; none of the remedies; each alone; then together, and with slack worth less or more."""
+    keys = ("settle_minutes", "max_wait_minutes", "tow_off", "tight_gap_cost")
+    slack = present.tight_gap_cost or Policy().tight_gap_cost
+    soon = present.notice_minutes + 15  # so that mending a clash is not itself a late move
+    rows = [
+        tuple(getattr(present, key) for key in keys),
+        (0, 0, False, slack),
+        (soon, 0, False, slack),
+        (0, 10, False, slack),
+        (0, 0, True, slack),
+        (soon, 5, False, slack),
+        (soon, 10, False, slack),
+        (soon, 10, True, slack),
+        (soon + 45, 10, True, slack),
+        (soon, 10, True, slack // 2),
+        (soon, 10, True, slack * 3 // 2),
+    ]
+    return [dict(zip(keys, row, strict=True)) for row in dict.fromkeys(rows)]
+
+
+def compared(airport: str, arrivals: int, results: Sequence[tuple[Settings, Summary]]) -> Tuning:
+    """`results` are in the order of `candidates`."""
+    scores = [_scores(figures) for _, figures in results]
+
+    def beats(k: int, other: int) -> bool:
+        no_worse = all(own <= its for own, its in zip(scores[k], scores[other], strict=True))
+        return no_worse and (scores[k] != scores[other] or k < other)
+
+    best_first = sorted(range(len(results)), key=scores.__getitem__)
+    tried = [
+        Tried(
+            number=k + 1,
+            policy=policy,
+            figures=figures,
+            beaten_by=next((j + 1 for j in best_first if beats(j, k)), None),
+        )
+        for k, (policy, figures) in enumerate(results)
+    ]
+    chosen = next(k for k in best_first if _is_affordable(tried[k].figures, tried[0].figures, arrivals))
+    return Tuning(airport=airport, tried=tried, chosen=chosen + 1)
+
+
+def _scores(figures: Summary) -> tuple[float, ...]:
+    """Less is better, and the weightiest comes first."""
+    waited, tows = figures.minutes_waited, figures.tows
+    return figures.began_without_stand, figures.moves, figures.late_moves, -figures.contact_share, waited, tows
+
+
+def _is_affordable(figures: Summary, present: Summary, arrivals: int) -> bool:
+    return (
+        figures.late_moves <= present.late_moves
+        and round(present.contact_share - figures.contact_share, 3) <= CONTACT_SHARE_LOST
+        and figures.minutes_waited - present.minutes_waited <= MINUTES_WAITED_FOR_EACH_ARRIVAL * arrivals
+    )

@@ -1,0 +1,93 @@
+"""How likely two neighbours on a stand are to clash after all, by how far the times of each may still be out."""
+
+from collections.abc import Iterable, Iterator
+from functools import cache
+from typing import Literal
+
+import numpy as np
+
+from standkeeper.model.plan.rotation import Operation
+from standkeeper.model.plan.state import State
+
+Outlook = Literal["certain", "scheduled", "estimated", "unheard", "ample", "hurried", "open"]
+
+# The minutes by which a time turned out later than the plan had it, at these shares of all cases.
+# `make bench ARGS=errors` measures them; docs/remedies.md has the method.
+SHARES = (0.01, 0.05, 0.25, 0.5, 0.7, 0.8, 0.9, 0.95, 0.99)
+ERRORS: dict[Outlook, tuple[int, ...]] = {
+    "certain": (0, 0, 0, 0, 0, 0, 0, 0, 0),
+    "scheduled": (-24, -16, 0, 17, 55, 88, 142, 184, 290),
+    "estimated": (-28, -19, -6, 0, 9, 18, 34, 51, 103),
+    "unheard": (-8, -5, 0, 15, 40, 61, 103, 147, 220),
+    "ample": (-8, -5, 0, 0, 0, 11, 35, 63, 142),
+    "hurried": (-19, -7, 0, 14, 28, 41, 66, 92, 163),
+    "open": (3, 15, 75, 150, 210, 240, 270, 285, 297),  # assumed: any time within five hours is as likely
+}
+HORIZON = 180  # a neighbour further away than this, beyond the buffer, is no risk
+FINAL_APPROACH = 20  # from here on, an arrival's time is as good as known
+_WIDEST = 300  # errors are cut off here
+
+
+def start_outlook(state: State, operation: Operation) -> Outlook:
+    """The tow to a parking part goes with the arrival. That to a departure part is booked."""
+    rotation = state.rotations[operation.rotation]
+    if operation.part == "departure" or rotation.lacks == "aircraft" or rotation.arrival <= state.now + FINAL_APPROACH:
+        return "certain"
+    return "estimated" if rotation.visit.first.estimate else "scheduled"
+
+
+def end_outlook(state: State, operation: Operation) -> Outlook:
+    rotation = state.rotations[operation.rotation]
+    departure = rotation.visit.departure
+    if operation.part != rotation.parts[-1]:
+        is_to_parking = operation.part == "arrival" and rotation.parts[1] == "parking"
+        return start_outlook(state, operation) if is_to_parking else "ample"
+    if rotation.gone:
+        return "certain"
+    if not departure or not rotation.departs:
+        return "open"  # it has no departure, and its stay is a guess
+    if rotation.departure > departure.time:
+        return "hurried"  # it is taken to leave after the shortest turn, or is overdue
+    if rotation.has_arrived(state.now):
+        return "certain" if departure.estimate else "ample"
+    return "ample" if rotation.visit.first.estimate else "unheard"
+
+
+@cache
+def _beyond(end: Outlook, start: Outlook) -> list[float]:
+    """For each m from -2 * _WIDEST on: the chance that an end slips by over m minutes more than a start."""
+    by_difference = np.convolve(_by_minute(end), _by_minute(start)[::-1])
+    chances: list[float] = (1 - np.cumsum(by_difference)).clip(0, 1).tolist()
+    return chances
+
+
+def _by_minute(outlook: Outlook) -> np.ndarray:
+    errors = np.interp(np.linspace(0, 1, 1000), SHARES, ERRORS[outlook]).round().clip(-_WIDEST, _WIDEST)
+    return np.bincount(errors.astype(int) + _WIDEST, minlength=2 * _WIDEST + 1) / len(errors)
+
+
+class Forecast:
+    """For one state, which must not change meanwhile."""
+
+    def __init__(self, state: State) -> None:
+        self._state, self._buffer, self._wait = state, state.airport.buffer, state.airport.policy.max_wait_minutes
+        self._starts: dict[Operation, Outlook] = {}
+        self._ends: dict[Operation, Outlook] = {}
+
+    def chances(self, operation: Operation, others: Iterable[Operation]) -> Iterator[tuple[Operation, float]]:
+        """For each of some neighbours, that they clash by more than a wait can mend.
+
+        The first of two may also be so late that it comes after the other has left, which is no clash.
+        """
+        state, buffer, starts, ends = self._state, self._buffer, self._starts, self._ends
+        own_start, own_end, span = start_outlook(state, operation), end_outlook(state, operation), 2 * _WIDEST
+        for other in others:
+            if other.start < operation.start:
+                first, second = other, operation
+                beyond = _beyond(ends.get(other) or ends.setdefault(other, end_outlook(state, other)), own_start)
+            else:
+                first, second = operation, other
+                beyond = _beyond(own_end, starts.get(other) or starts.setdefault(other, start_outlook(state, other)))
+            harmless, passed = second.start - first.end - buffer + self._wait, second.end - first.start + buffer
+            if harmless < span and second.start > state.now:
+                yield other, beyond[max(0, span + harmless)] - (beyond[span + passed] if passed < span else 0)

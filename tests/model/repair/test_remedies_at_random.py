@@ -1,0 +1,116 @@
+import os
+from collections import Counter
+from random import Random
+
+import pytest
+
+from standkeeper.daemon.formats.decode import event_from
+from standkeeper.model.airport.airport import Airport
+from standkeeper.model.airport.file import AirportFile
+from standkeeper.model.day import loading
+from standkeeper.model.day.catching_up import catch_up
+from standkeeper.model.day.step import Step
+from standkeeper.model.deriving.refresh import refresh
+from standkeeper.model.deriving.rows import Row
+from standkeeper.model.repair.wait_choices import WaitChoices
+from standkeeper.model.repair.waits import shorten_waits
+from tests.support.every_remedy import EveryRemedy
+from tests.support.random_airport import TYPES, at, random_day
+
+SEEDS = int(os.environ.get("SEEDS", 12))
+# Short waits, so that all can be tried; and soon tows, so that a small day has many.
+REMEDIES = {"max_wait_minutes": 4, "tow_off": True, "tow_off_minutes": 50, "tow_notice_minutes": 5}
+POLICIES = {
+    "plain costs": {"tight_gap_cost": 0, "wait_cost": 45},
+    "settling": {"tight_gap_cost": 100, "settle_minutes": 45},
+    "one tow crew": {"tight_gap_cost": 0, "max_tows_at_once": 1, "tow_minutes": 45},
+}
+
+
+def tight_day(seed):
+    """Turns that follow each other closely, and news of small delays, of long ones, and of short closures."""
+    random = Random(seed)
+    file = random_day(seed, stands=5 + seed % 4 // 2)[0] | {"exclusions": [], "unavailable": []}
+    file["stands"] = [stand | {"accepts": None} if seed % 3 else stand for stand in file["stands"]]
+    for tie in random.sample(["shading", "reductions", "order"], 2):
+        del file[tie]
+    times, rows, events = {}, [], []
+    for lane in range(3):
+        arrival = random.randint(0, 30)
+        for name in (f"T{lane}{turn}" for turn in range(3)):
+            departure = arrival + random.choice([30, 35, 50, 70, 110, 160])
+            times[name] = {"arrival": arrival, "departure": departure}
+            columns = {"airline": random.choice("AC"), "aircraft": random.choice(TYPES), "weight": random.randint(1, 3)}
+            rows.append(
+                {
+                    "rotation": name,
+                    "stand": file["stands"][lane]["id"],
+                    **columns,
+                    "arrival": at(arrival),
+                    "departure": at(departure),
+                }
+            )
+            arrival = departure + random.randint(10, 12)
+    for now in sorted(random.sample(range(-20, 200), 16)):
+        ahead = [(name, side) for name in times for side, time in times[name].items() if now < time < now + 120]
+        if ahead and random.random() < 0.85:
+            name, side = random.choice(ahead)
+            is_parked = times[name]["arrival"] <= now
+            times[name][side] += random.choice(
+                [90, 150] if is_parked and random.random() < 0.5 else [-2, 1, 2, 3, 4, 22]
+            )
+            news = {"type": "flight_delay", "rotation": name, side: at(times[name][side])}
+        else:
+            start, stand = now + random.choice([0, 40]), random.choice(file["stands"])["id"]
+            news = {"type": "stand_closure", "stands": [stand], "start": at(start), "end": at(start + 30)}
+        events.append({"id": f"e{now}", "airport": "RND", "at": at(now), **news})
+    return file, rows, events
+
+
+def repairs(solver, seed, policy):
+    """For each repair of a small day: the state before it, and the step."""
+    file, rows, events = tight_day(seed)
+    airport = Airport(AirportFile.model_validate(file)).with_policy(REMEDIES | policy | {"repair_seconds": 60})
+    step = loading.begin(airport, [Row(**row).as_rotation(airport) for row in rows], "test")
+    step.finish(solver)
+    for event in map(event_from, events):
+        list(catch_up(step.state, [event], solver))
+        step = Step(step.state)
+        step.apply(event, wall_clock=False)
+        shorten_waits(step.state)
+        before = step.state.copy()
+        step.finish(solver)
+        if step.repair_seconds is not None:
+            yield before, step
+
+
+def verdicts(solver, policy, seeds=SEEDS):
+    for seed in range(seeds):
+        for before, step in repairs(solver, seed, policy):
+            assert step.report.error is None, seed
+            every = EveryRemedy(before)
+            if every.has_conflict:
+                continue
+            taken = list(every.taken(step.state))
+            assert every.is_legal(taken), seed
+            yield from ["waits"] * len(step.state.with_a_wait())
+            yield from ["tows off"] * any(change.reason == "tow" for change in step.changes)
+            if step.report.status == "optimal":
+                yield f"beaten, seed {seed}" if every.is_beaten(taken) else "proved"
+
+            derived = step.state.copy()
+            derived.facts.touch(derived.facts.legs)
+            refresh(derived)
+            assert derived.rotations == step.state.rotations, seed
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+def test_with_the_remedies_on_a_repair_is_legal_and_if_optimal_is_never_beaten_by_trying_everything(solver, policy):
+    counted = Counter(verdicts(solver, POLICIES[policy]))
+    assert counted.keys() == {"proved", "waits", "tows off"}
+    assert counted["proved"] > 20
+
+
+def test_trying_everything_does_catch_a_repair_that_overlooks_waits(solver, monkeypatch):
+    monkeypatch.setattr(WaitChoices, "_list_waits_behind", lambda *_: None)
+    assert any(verdict.startswith("beaten") for verdict in verdicts(solver, POLICIES["plain costs"]))
