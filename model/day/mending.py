@@ -29,9 +29,8 @@ def mending(state: State, trouble: Trouble, changes: Mapping[Operation, Stand]) 
         if isinstance(option, Retimed)
     }
     # The real breaches come first, since those of the sketch speak of cuts that may never be made.
-    moves = with_reasons(
-        sketch, changes, [*trouble.triaged.due, *trouble.triaged.left, *trouble.breaches, *trouble.left]
-    )
+    breaches = [*trouble.triaged.due, *trouble.triaged.left, *trouble.breaches, *trouble.left]
+    moves = with_reasons(sketch, changes, breaches)
     towed = [name for name, tow_off in trouble.tow_offs.items() if changes.get(tow_off.parking)]
     if not towed:
         return Mending(list(reshaped.values()), moves)

@@ -104,10 +104,8 @@ class Step:
     def _note_what_is_open(self, found: Triage) -> bool:
         """Returns whether a conflict is new, or a remedy is new, changed or ended."""
         state = self.state
-        conflicts, announced = (
-            {breach_key(breach) for breach in found.due},
-            remedies.open_remedies(state, found.at_risk),
-        )
+        conflicts = {breach_key(breach) for breach in found.due}
+        announced = remedies.open_remedies(state, found.at_risk)
         is_news = bool(conflicts - state.reported) or announced != state.announced
         state.reported, state.announced = conflicts, announced
         return is_news

@@ -24,8 +24,6 @@ class Summary(Message):
     tows: int
     contact_share: float
     waits: int = 0
-    departure_minutes_lost: int = 0
-    """To those waits."""
     tows_off: int = 0
     """Each is also among the moves and the tows."""
     clashes_settled: int = 0
@@ -104,7 +102,6 @@ class Tally:
             late_moves=sum(notice < airport.policy.notice_minutes for notice in self._notices),
             minutes_waited=sum(rotation.wait for rotation in flown),
             waits=sum(rotation.wait > 0 for rotation in flown),
-            departure_minutes_lost=sum(rotation.held_up for rotation in flown if rotation.departs),
             tows_off=self._counts["towed off"],
             clashes_settled=self._counts["settled"],
             aircraft_moved=len(self._times_moved),

@@ -15,9 +15,8 @@ def derive(airport: Airport, name: str, known: Known, now: int, before: Rotation
     visit, cancelled = known.visit, not (known.has_aircraft or known.has_departure)
     if cancelled and before and before.id == name:
         # Its stands are kept, in case the cancellation is taken back.
-        return replace(
-            before, visit=visit, cancelled=True, ground=known.ground, due_out=False, overdue=False, lingering=None
-        ), []
+        unpresumed = replace(before, due_out=False, overdue=False, lingering=None)
+        return replace(unpresumed, visit=visit, cancelled=True, ground=known.ground), []
 
     fields, departure_fields = columns_of(visit, known.has_arrival, known.has_departure)
     towing = airport.towing(fields)

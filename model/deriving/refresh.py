@@ -25,6 +25,8 @@ def refresh(state: State, now: int | None = None) -> bool:
             rotation = state.rotations[operation.rotation]
             if falls_due(rotation, state.airport, state.now):
                 state.facts.touch([rotation.visit.first.key])
+        waiting = (rotation.visit.first for rotation in state.with_a_wait() if rotation.awaited)
+        state.facts.touch(arrival.key for arrival in waiting if arrival.time < state.now)
         _derive_touched(state)
         if state.now // HOUR != since // HOUR:
             state.forget_the_past()

@@ -53,7 +53,7 @@ class Stay:
     overdue: bool = False
     wait: int = 0
     put_off: int = 0  # the minutes by which a wait has moved `start`
-    held_up: int = 0  # and `end`
+    held_up: int = 0  # and `end`, against an arrival on time
 
 
 def stay_of(known: Known, policy: Policy, towing: Towing | None, now: int, before: Rotation | None) -> Stay:
@@ -69,7 +69,7 @@ def stay_of(known: Known, policy: Policy, towing: Towing | None, now: int, befor
         start = start if known.ground.sightings else min(start, end - 1)
         return Stay(start, max(end, start + 1), max(end, start + 1), lacks, gone=True, wait=wait)
     end = announced_end(known, policy, start)
-    held_up = end - announced_end(known, policy, start - put_off) if put_off else 0
+    held_up = end - announced_end(known, policy, known.visit.first.time) if put_off else 0
     if known.back_at is not None:
         end = max(start + 1, min(end, known.back_at - policy.buffer_minutes))
     gone = given_up or known.back_at is not None

@@ -9,7 +9,7 @@ list, with the rival as an *obstacle*. For an aircraft published on A1, which ha
     None                                  10000
 """
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from operator import attrgetter, itemgetter
 
 from standkeeper.model.plan import costs
@@ -126,7 +126,7 @@ class Choices(Mobility):
         """The options that an operation cannot have while a rival has this one."""
         return self.rules.denied(operation, rival, held)
 
-    def list_options_among(self, operations: Collection[Operation]) -> None:
+    def list_options_among(self, operations: Collection[Operation], check_time: Callable[[], object]) -> None:
         """Adds the options that are of use only once others of these have moved. Plain stands are all listed."""
 
     def could_gain(self, free: Collection[str]) -> set[str]:

@@ -13,6 +13,7 @@ class Timing:
     """One of the times at which an arrival could enter its stand."""
 
     operation: Operation  # as it would then be
+    departure: int  # of its rotation
     wait: int
     held_up: int
     price: int

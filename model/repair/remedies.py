@@ -21,10 +21,10 @@ from standkeeper.model.rules.breaches import Breach, find_breaches
 from standkeeper.model.rules.kinds import Confinement, StayRule
 from standkeeper.model.rules.parking import Parking
 
-# Of the price of a later move: the most that staying may bear, so that a risk alone never pays for a move;
-MOST_FOR_STAYING = 2 / 3
-# and what a wait for a new stand bears, since it leaves no slack at all.
-NO_SLACK = 1 / 2
+# Shares of the price of a later move:
+MOST_FOR_STAYING = 2 / 3  # so that a risk alone never pays for a move
+NO_SLACK = 1 / 2  # for a wait for a new stand, which leaves no slack at all
+TOWED_OFF = 1 / 2  # for a tow off, which adds two times that must hold
 
 
 class RemedyChoices(WaitChoices):
@@ -33,16 +33,16 @@ class RemedyChoices(WaitChoices):
         state: State,
         in_breach: Collection[str],
         price_gaps: bool,
-        breaches: tuple[list[Breach], list[Breach]],
+        due: list[Breach],
+        left: list[Breach],
         tow_offs: Mapping[str, TowOff],
     ) -> None:
-        """`state` is the sketch, if there are `tow_offs`. `breaches` are those that are due, and those left."""
-        due, left = breaches
+        """`state` is the sketch, if there are `tow_offs`, and the breaches are of its parts."""
         super().__init__(state, {*in_breach, *tow_offs}, price_gaps, left)
         self._tow_offs = tow_offs
         self._parkings = {each.parking: each for each in tow_offs.values()}
         self.rooted = frozenset(part for each in tow_offs.values() for part in each.invented)
-        self._clashing = {operation for breach in due for operation in breach.operations} - self.rooted
+        self._clashing = {operation for breach in due for operation in breach.operations}
         self._forecast = forecast.Forecast(state) if self._price_gaps and self.policy.settle_minutes else None
         self._reach = max(self._reach, forecast.HORIZON if self._forecast else 0)
 
@@ -67,9 +67,9 @@ class RemedyChoices(WaitChoices):
         return round(NO_SLACK * self._later_move(operation)) if self._forecast else super()._no_slack_price(operation)
 
     def _price_of_staying(self, operation: Operation) -> int:
-        """Of two that clash, the one with more trouble to come on that stand had better be the one to move."""
+        """Of two that clash, the one with more trouble to come on that stand had better be the one to go."""
         state, home = self.state, self.state.plan[operation]
-        if not (self._forecast and home):
+        if not (self._forecast and home and operation in self._clashing):
             return 0
         to_come = [
             other
@@ -77,27 +77,33 @@ class RemedyChoices(WaitChoices):
             if (not state.overlap(operation, other) or self.may_share(operation, other))
             and self.rules.clash(operation, home, other, state.plan[other] or "")
         ]
-        chance = min(1, sum(own for _, own in self._forecast.chances(operation, to_come)))
-        return round(MOST_FOR_STAYING * chance * min(self._later_move(operation), costs.move_price(state, operation)))
+        chances = sum(own for _, own in self._forecast.chances(operation, to_come))
+        if operation in self._parkings:
+            return round(chances * self._later_move(operation))  # one tow spares each of them a move
+        move = min(self._later_move(operation), costs.move_price(state, operation))
+        return round(MOST_FOR_STAYING * min(1, chances) * move)
 
     def _priced(self, operation: Operation, stands: list[str], gaps: dict[str, int]) -> Prices:
         prices, home = super()._priced(operation, stands, gaps), self.state.plan[operation]
         if operation in self._parkings or operation in self.rooted:
             prices = self._for_a_tow_off(operation, prices)
-        elif home in prices and operation in self._clashing:
-            prices = {**prices, home: prices[home] + self._price_of_staying(operation)}
-        else:
+        elif operation not in self._clashing:
             return prices
-        return dict(sorted(prices.items(), key=itemgetter(1)))
+        staying = {home: prices[home] + self._price_of_staying(operation)} if home in prices else {}
+        return dict(sorted({**prices, **staying}.items(), key=itemgetter(1)))
 
     # Tows off
+
+    def _price_of_leaving(self, tow_off: TowOff) -> int:
+        """Beside the tows."""
+        return tow_off.surcharge + (round(TOWED_OFF * self._later_move(tow_off.parking)) if self._forecast else 0)
 
     def _for_a_tow_off(self, operation: Operation, prices: Prices) -> Prices:
         """The aircraft can always stay as it is, at worst in a conflict. Towing it off is no move."""
         state, home, tow_off = self.state, self.state.plan[operation], self._parkings.get(operation)
         offer = dict(prices)
         if tow_off:
-            extra = tow_off.surcharge - costs.move_price(state, operation)
+            extra = self._price_of_leaving(tow_off) - costs.move_price(state, operation)
             offer = {stand: price + extra for stand, price in prices.items() if stand in self.airport.remote}
             offer |= {stand: prices[stand] for stand in (home, None) if stand in prices}
         if operation in self.rooted:
@@ -116,7 +122,7 @@ class RemedyChoices(WaitChoices):
 
     def _move_at_best(self, operation: Operation) -> int:
         if tow_off := self._parkings.get(operation):
-            return tow_off.surcharge + self.policy.tow_cost - self.at_stake(operation)
+            return self._price_of_leaving(tow_off) + self.policy.tow_cost - self.at_stake(operation)
         return super()._move_at_best(operation)
 
     def least_move(self, operation: Operation) -> int:

@@ -34,7 +34,7 @@ class Restriction:
         self.check_time = check_time
         operations = [operation for name in sorted(free) for operation in choices.movable_parts(name)]
         self.windows = choices.crews.windows({operation.rotation for operation in operations}, OnStands(plan))
-        choices.list_options_among(operations)
+        choices.list_options_among(operations, check_time)
         for operation in operations:
             check_time()
             self._list_options(operation, may_displace)

@@ -27,6 +27,7 @@ PLAIN_VARIABLES = 8  # with more, prices are shifted first
 MOST_TABLE_ROWS = 30_000
 ROWS_FOR_A_PAIR = 20  # what it costs to link two variables at all
 MOST_ROUNDS = 8
+MOST_SETTLED_THRICE = 12  # rotations in trouble
 FREED_AHEAD = 12  # blockers freed in a round before the solver has asked for them
 POLISHED_TOGETHER = 8
 POLISH_SHARE = 0.25  # of the time
@@ -59,7 +60,7 @@ class _Search:
 
     def run(self) -> Repair:
         greedy.settle(self.choices, self.best, self.troubled)
-        if self.choices.has_remedies:
+        if self.choices.has_remedies and len(self.troubled) <= MOST_SETTLED_THRICE:
             greedy.try_remedies(self.choices, self.best, self.troubled)
         proven, failure = False, None
         try:

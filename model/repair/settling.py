@@ -31,11 +31,12 @@ def triage(state: State, breaches: Iterable[Breach]) -> Triage:
     settling = {breach for breach in found if _may_settle(state, breach)}
     momentary = {breach for breach in found if _is_momentary(state, breach)} - settling
     pressing = [rotations_in([breach]) for breach in found if breach not in settling and breach not in momentary]
-    result = Triage([], [], [])
-    for breach in found:
-        is_due = rotations_in([breach]) in pressing if settling or momentary else True
-        (result.due if is_due else result.at_risk if breach in settling else result.momentary).append(breach)
-    return result
+    left = {breach for breach in settling | momentary if rotations_in([breach]) not in pressing}
+    return Triage(
+        due=[breach for breach in found if breach not in left],
+        at_risk=[breach for breach in found if breach in left and breach in settling],
+        momentary=[breach for breach in found if breach in left and breach in momentary],
+    )
 
 
 def mend_by(state: State, breach: Breach) -> int:

@@ -93,9 +93,7 @@ def _soonest_tow(state: State, rotation: Rotation, promised: Collection[int]) ->
     """With notice, after its passengers have left, and with a crew."""
     policy, towing = state.airport.policy, state.airport.towing(rotation.fields)
     under_way = state.parts[rotation.id][rotation.position_at(state.now)]
-    emptied = rotation.arrival + (
-        towing.arrival_minutes if towing and towing.arrival_minutes else policy.min_turn_minutes
-    )
+    emptied = rotation.arrival + ((towing.arrival_minutes if towing else 0) or policy.min_turn_minutes)
     # The parts that are over are dropped, so none of them may still count for the buffer.
     if under_way.start > rotation.arrival and under_way.start + policy.buffer_minutes > state.now:
         return None
@@ -160,9 +158,8 @@ def booked_time(after: State, name: str) -> int:
         clashes = (after.overlap(stay, other) and rules.clash(stay, home, other, stand) for other, stand in near)
         return bool(any(clashes) or rules.barring(after, stay, home))
 
-    needed = max(
-        parking.start, parking.start + bisect_left(range(parking.start, parking.end + 1), True, key=is_too_late) - 1
-    )
+    in_time = bisect_left(range(parking.start, parking.end + 1), True, key=is_too_late)
+    needed = parking.start + max(0, in_time - 1)
     wanted = max(needed - MARGIN, min(needed, after.now + policy.notice_minutes))
     times = range(min(wanted, _latest_allowed(after, rotation, parking.end, parking.start)), parking.start, -1)
     with_a_crew = (time for time in times if crews.has_room(time, crews.booked(time, after.plan, ignoring=parking)))

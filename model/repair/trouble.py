@@ -35,10 +35,9 @@ class Trouble:
         self._state = state
 
         price_gaps = len(in_breach) <= MOST_IN_BREACH_FOR_SLACK
+        self.choices: Choices
         if policy.settle_minutes or policy.max_wait_minutes or self.tow_offs or self.left:
-            self.choices: Choices = RemedyChoices(
-                state, in_breach, price_gaps, (self.breaches, self.left), self.tow_offs
-            )
+            self.choices = RemedyChoices(state, in_breach, price_gaps, self.breaches, self.left, self.tow_offs)
         else:
             self.choices = Choices(state, in_breach, price_gaps=price_gaps)
 

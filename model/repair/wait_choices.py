@@ -5,7 +5,7 @@ something are listed: to the minute at which a neighbour's buffer, or a closure,
 next shorter one, and is in the way of no fewer.
 """
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from operator import attrgetter, itemgetter
@@ -54,9 +54,8 @@ class WaitChoices(Choices):
     def prices(self, operation: Operation) -> Prices:
         prices, survey = super().prices(operation), self._surveys.get(operation)
         if survey and survey.unsorted:
-            prices = self._prices[operation] = dict(
-                sorted([*prices.items(), *survey.unsorted.items()], key=itemgetter(1))
-            )
+            merged = sorted([*prices.items(), *survey.unsorted.items()], key=itemgetter(1))
+            prices = self._prices[operation] = dict(merged)
             survey.unsorted = {}
         return prices
 
@@ -104,9 +103,8 @@ class WaitChoices(Choices):
         """It lies within this, whatever it waits. Only a short turn, or a stay without a departure, ends later."""
         is_short = operation.end - operation.start < self.policy.min_turn_minutes + self._longest_wait
         may_end_later = is_short or self.state.rotations[operation.rotation].lacks == "departure"
-        return operation.start - self._open.minutes.get(
-            operation, 0
-        ), operation.end + self._longest_wait * may_end_later
+        start = operation.start - self._open.minutes.get(operation, 0)
+        return start, operation.end + (self._longest_wait if may_end_later else 0)
 
     def _is_open(self, operation: Operation, timed: Operation, stand: str) -> bool:
         """Whether only a movable operation could keep it from a stand at these times."""
@@ -148,16 +146,16 @@ class WaitChoices(Choices):
         if 0 < clearing < len(timings):
             for stand in rules.denied(timings[clearing - 1].operation, other, held):
                 self._offer(operation, stand, timings[clearing])
-        if held in rules.tied_by_time and (
-            rules.denied(timings[0].operation, other, held) != rules.denied(timings[-1].operation, other, held)
-            or abs(other.start - operation.start) < len(timings)
-        ):
-            for earlier, later in pairwise(timings):
-                no_longer = rules.denied(earlier.operation, other, held).keys() - rules.denied(
-                    later.operation, other, held
-                )
-                for stand in sorted(no_longer):
-                    self._offer(operation, stand, later)
+        if held in rules.tied_by_time and self._might_change_order(operation, other):
+            denials = [rules.denied(timing.operation, other, held) for timing in timings]
+            for (earlier, later), timing in zip(pairwise(denials), timings[1:], strict=True):
+                for stand in sorted(earlier.keys() - later.keys()):
+                    self._offer(operation, stand, timing)
+
+    def _might_change_order(self, operation: Operation, other: Operation) -> bool:
+        """Whether a wait could take its start or its end past the other's."""
+        nearest = min(abs(other.start - operation.start), abs(other.end - operation.end))
+        return nearest <= self._longest_wait
 
     def _offer(self, operation: Operation, stand: str, timing: Timing) -> None:
         survey, case = self._surveys[operation], (stand, timing.operation.start)
@@ -181,18 +179,17 @@ class WaitChoices(Choices):
         self._surveys[operation].retimed.setdefault(stand, []).append(option)
         return option
 
-    def list_options_among(self, operations: Collection[Operation]) -> None:
+    def list_options_among(self, operations: Collection[Operation], check_time: Callable[[], object]) -> None:
         """The waits behind one another, on any stand. In order of time, since each may be behind one that waits."""
-        members = set(operations)
-        for _ in range(len(members)):
-            listed = sum(len(self.prices(operation)) for operation in operations)
+        members, listed = set(operations), -1
+        while listed < (now_listed := sum(len(survey.tried) for survey in self._surveys.values())):
+            listed = now_listed
             for operation in sorted(operations):
-                if len(self._timings[operation]) > 1:
-                    for rival in filter(members.__contains__, self.rivals(operation)):
-                        for held in self._options_to_wait_behind(operation, rival):
-                            self._list_waits_behind(operation, *spot(rival, held))
-            if sum(len(self.prices(operation)) for operation in operations) == listed:
-                return
+                check_time()
+                rivals = [rival for rival in self.rivals(operation) if rival in members]
+                for rival in rivals if len(self._timings[operation]) > 1 else ():
+                    for held in self._options_to_wait_behind(operation, rival):
+                        self._list_waits_behind(operation, *spot(rival, held))
 
     def _options_to_wait_behind(self, operation: Operation, rival: Operation) -> list[str]:
         """All of a rival's, if its buffer may end within the wait; else those under a rule that goes by the times."""

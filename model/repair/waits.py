@@ -23,28 +23,26 @@ def timings_of(state: State, operation: Operation) -> list[Timing]:
     if not is_first or rotation.lacks == "aircraft" or state.has_begun(operation):
         return []
     known, due = known_of(state.facts, rotation.visit), rotation.visit.first.time
-    soonest = max(due, state.now)
-    unwaited_end = rotation.departure - rotation.held_up
+    soonest, end_on_time = max(due, state.now), announced_end(known, policy, due)
     timings = []
     for entry in range(soonest, max(due + policy.max_wait_minutes, operation.start) + 1):
         end = announced_end(known, policy, entry)
         if rotation.cuts and (end != rotation.departure or entry >= operation.end):
             break  # a wait changes no later part
         is_only_overdue = entry == soonest and not rotation.wait
-        wait, held_up = 0 if is_only_overdue else entry - due, end - unwaited_end
+        wait = 0 if is_only_overdue else entry - due
+        held_up = 0 if entry == soonest and rotation.awaited else end - end_on_time
         timed = operation
         if entry != operation.start:
             own_end = operation.end if rotation.cuts else end
             timed = Operation(rotation.id, operation.part, entry, own_end, operation.aircraft, operation.weight)
-        timings.append(Timing(timed, wait, held_up, wait_price(state, rotation, wait, entry, held_up)))
+        timings.append(Timing(timed, end, wait, held_up, wait_price(state, rotation, wait, entry, held_up)))
     return timings if any(timing.operation is operation for timing in timings) else []
 
 
 def retimed(rotation: Rotation, timing: Timing) -> Rotation:
-    departure = rotation.departure - rotation.held_up + timing.held_up
-    return replace(
-        rotation, arrival=timing.operation.start, departure=departure, wait=timing.wait, held_up=timing.held_up
-    )
+    entry = timing.operation.start
+    return replace(rotation, arrival=entry, departure=timing.departure, wait=timing.wait, held_up=timing.held_up)
 
 
 def with_options(state: State, options: Mapping[Operation, Stand]) -> State:

@@ -131,12 +131,14 @@ class EveryRemedy:
             if not state.overlap(timed, other) or (stays and frozenset((part, other)) in self.left)
         ]
         chance = sum(own for _, own in Forecast(state).chances(timed, near))
-        if not stays:
-            return round(later_move * chance) + waits * round(later_move / 2)
         is_parking = any(part is each.parking for each in self.tow_offs.values())
-        if part in self.clashing and part not in self.invented and not is_parking:
-            return round(2 / 3 * min(1, chance) * min(later_move, costs.move_price(state, part)))
-        return 0
+        if not stays:
+            return round(later_move * chance) + (waits or is_parking) * round(later_move / 2)
+        if part not in self.clashing:
+            return 0
+        if is_parking:
+            return round(chance * later_move)
+        return round(2 / 3 * min(1, chance) * min(later_move, costs.move_price(state, part)))
 
     def _clash(self, one, other):
         state, (a, timed_a, p), (b, timed_b, q) = self.state, one, other

@@ -177,6 +177,16 @@ def test_nobody_moves_in_the_very_minute_in_which_an_aircraft_is_due_out(apron, 
     assert moves(apron.wait("09:01")) == moved
 
 
+def test_an_awaited_aircraft_that_is_waiting_keeps_its_wait_and_its_departures_delay(apron):
+    apron.policy(max_wait_minutes=10, begin_at_on_block=True).park("T1", "A1", "08:00", "09:00")
+    apron.park("T2", "A1", "09:15", "09:45").happen("on_block", "08:00", rotation="T1")
+    apron.delay("T1", departure="09:12", at="08:50")
+    assert apron.wait("09:19") is None
+    [wait] = overview(apron.state).waits
+    assert (wait.wait_minutes, wait.departure_delay_minutes, apron.times("T2")) == (7, 7, ["09:22", "09:52"])
+    assert plan_costs(apron.state).waits == 2 * 3 * 10
+
+
 # Towing off
 
 

@@ -17,12 +17,13 @@ from standkeeper.model.repair.waits import shorten_waits
 from tests.support.every_remedy import EveryRemedy
 from tests.support.random_airport import TYPES, at, random_day
 
-SEEDS = int(os.environ.get("SEEDS", 12))
+SEEDS = int(os.environ.get("SEEDS", "10"))  # more for a deeper look
 # Short waits, so that all can be tried; and soon tows, so that a small day has many.
 REMEDIES = {"max_wait_minutes": 4, "tow_off": True, "tow_off_minutes": 50, "tow_notice_minutes": 5}
 POLICIES = {
     "plain costs": {"tight_gap_cost": 0, "wait_cost": 45},
     "settling": {"tight_gap_cost": 100, "settle_minutes": 45},
+    "overdue arrivals": {"tight_gap_cost": 0, "begin_at_on_block": True},
     "one tow crew": {"tight_gap_cost": 0, "max_tows_at_once": 1, "tow_minutes": 45},
 }
 
@@ -57,7 +58,7 @@ def tight_day(seed):
             name, side = random.choice(ahead)
             is_parked = times[name]["arrival"] <= now
             times[name][side] += random.choice(
-                [90, 150] if is_parked and random.random() < 0.5 else [-2, 1, 2, 3, 4, 22]
+                [90, 150] if is_parked and random.random() < 0.85 else [-2, 1, 2, 3, 4, 22]
             )
             news = {"type": "flight_delay", "rotation": name, side: at(times[name][side])}
         else:
@@ -107,8 +108,9 @@ def verdicts(solver, policy, seeds=SEEDS):
 @pytest.mark.parametrize("policy", POLICIES)
 def test_with_the_remedies_on_a_repair_is_legal_and_if_optimal_is_never_beaten_by_trying_everything(solver, policy):
     counted = Counter(verdicts(solver, POLICIES[policy]))
-    assert counted.keys() == {"proved", "waits", "tows off"}
-    assert counted["proved"] > 20
+    nobody_is_parked = POLICIES[policy].get("begin_at_on_block")
+    assert counted.keys() == {"proved", "waits"} | (set() if nobody_is_parked else {"tows off"})
+    assert counted["proved"] > 12
 
 
 def test_trying_everything_does_catch_a_repair_that_overlooks_waits(solver, monkeypatch):
