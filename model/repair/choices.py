@@ -112,13 +112,16 @@ class Choices(Mobility):
 
     def _priced(self, operation: Operation, stands: list[str], gaps: dict[str, int]) -> Prices:
         """The published stand bears neither a move nor slack, so slack is never itself a reason to move."""
-        home, move = self.state.plan[operation], costs.move_price(self.state, operation)
+        home, move = self.state.plan[operation], self._move_price(operation)
         prices: list[tuple[Stand, int]] = [
             (stand, price if stand == home else price + move + gaps.get(stand, 0))
             for stand, price in costs.affinity_prices(self.state, operation, stands).items()
         ]
         prices.append((None, costs.unassigned_price(self.state, operation)))
         return dict(sorted(prices, key=itemgetter(1)))
+
+    def _move_price(self, operation: Operation) -> int:
+        return costs.move_price(self.state, operation)
 
     # Who is in its way
 
@@ -190,7 +193,7 @@ class Choices(Mobility):
         state, home = self.state, self.state.plan[operation]
         if home is None:
             return 0
-        leaving = min(costs.move_price(state, operation), costs.unassigned_price(state, operation))
+        leaving = min(self._move_price(operation), costs.unassigned_price(state, operation))
         return leaving - costs.affinity_prices(state, operation, [home])[home] - self.at_stake(operation)
 
     def giving_way(self, blocker: Operation, operation: Operation, option: Stand) -> int:

@@ -22,9 +22,11 @@ from standkeeper.model.rules.kinds import Confinement, StayRule
 from standkeeper.model.rules.parking import Parking
 
 # Shares of the price of a later move:
+UNFORESEEN = 1 / 2  # for any move: swaps, cancellations and closures are in no forecast
+BY_BUS = 1 / 40  # for a remote stand, which is nearly always roomy. It keeps the contact share where it was
 MOST_FOR_STAYING = 2 / 3  # so that a risk alone never pays for a move
 NO_SLACK = 1 / 2  # for a wait for a new stand, which leaves no slack at all
-TOWED_OFF = 1 / 2  # for a tow off, which adds two times that must hold
+TOWED_OFF = 1  # for a tow off, in place of UNFORESEEN: it adds two times that must hold
 
 
 class RemedyChoices(WaitChoices):
@@ -55,13 +57,17 @@ class RemedyChoices(WaitChoices):
         if not self._forecast:
             return super()._gap_prices(operation, close_by)
         plan, rules = self.state.plan, self.rules
-        chances: dict[str, float] = {}
+        chances = dict.fromkeys(self.airport.remote, 0.0 if operation.part == "parking" else BY_BUS)
         for other, chance in self._forecast.chances(operation, close_by):
             if chance and (stand := plan[other]):
                 for near in rules.lone.get(stand) or rules.denied(operation, other, stand):
                     chances[near] = chances.get(near, 0) + chance
         price = self._later_move(operation)
         return {stand: round(price * total) for stand, total in chances.items()}
+
+    def _move_price(self, operation: Operation) -> int:
+        price = super()._move_price(operation)
+        return price + round(UNFORESEEN * self._later_move(operation)) if self._forecast and price else price
 
     def _no_slack_price(self, operation: Operation) -> int:
         return round(NO_SLACK * self._later_move(operation)) if self._forecast else super()._no_slack_price(operation)
@@ -103,7 +109,7 @@ class RemedyChoices(WaitChoices):
         state, home, tow_off = self.state, self.state.plan[operation], self._parkings.get(operation)
         offer = dict(prices)
         if tow_off:
-            extra = self._price_of_leaving(tow_off) - costs.move_price(state, operation)
+            extra = self._price_of_leaving(tow_off) - self._move_price(operation)
             offer = {stand: price + extra for stand, price in prices.items() if stand in self.airport.remote}
             offer |= {stand: prices[stand] for stand in (home, None) if stand in prices}
         if operation in self.rooted:

@@ -133,7 +133,9 @@ class EveryRemedy:
         chance = sum(own for _, own in Forecast(state).chances(timed, near))
         is_parking = any(part is each.parking for each in self.tow_offs.values())
         if not stays:
-            return round(later_move * chance) + (waits or is_parking) * round(later_move / 2)
+            by_bus = (stand in state.airport.remote and part.part != "parking") / 40
+            for_leaving = round(later_move) if is_parking else bool(state.plan[part]) * round(later_move / 2)
+            return round(later_move * (by_bus + chance)) + for_leaving + waits * round(later_move / 2)
         if part not in self.clashing:
             return 0
         if is_parking:
