@@ -106,7 +106,7 @@ class RemedyChoices(WaitChoices):
 
     def _for_a_tow_off(self, operation: Operation, prices: Prices) -> Prices:
         """The aircraft can always stay as it is, at worst in a conflict. Towing it off is no move."""
-        state, home, tow_off = self.state, self.state.plan[operation], self._parkings.get(operation)
+        home, tow_off = self.state.plan[operation], self._parkings.get(operation)
         offer = dict(prices)
         if tow_off:
             extra = self._price_of_leaving(tow_off) - self._move_price(operation)
