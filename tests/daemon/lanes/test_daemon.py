@@ -43,7 +43,9 @@ def test_a_day_through_the_daemon_gives_the_updates_of_its_replay(shared_site):
     ]
     assert (told, daemon.metric("departure_changes_total", airport="DEMO", reason="swap")) == (["ZA124", "ZA134"], 2)
     assert daemon.metric("loose_ends", airport="DEMO") == 2
-    assert daemon.metric("wait_seconds_sum", airport="DEMO") == 3 * 60
+    waits = {wait["rotation"]: wait["wait_minutes"] for update in replayed for wait in update["waits"]}
+    served = [minutes for name, minutes in waits.items() if name not in {w["rotation"] for w in replayed[-1]["waits"]}]
+    assert daemon.metric("wait_seconds_sum", airport="DEMO") == 60 * sum(served) > 0
     for operation in daemon.get("DEMO/plan")["operations"]:
         assert operation in json.loads(current[f"DEMO/{operation['rotation']}".encode()])["operations"]
 
