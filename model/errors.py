@@ -47,6 +47,10 @@ class RefusedError(InputError):
     """A well-formed request that the plan, as it stands, does not allow."""
 
 
+class OutdatedError(RefusedError):
+    """An action would no longer do what its trial showed."""
+
+
 def quoted(value: object) -> str:
     """A user's value, cut short and on one line, for a message."""
     text = "".join(c if c.isprintable() else "?" for c in str(value)[:61])

@@ -20,6 +20,14 @@ class DaemonError(Exception):
     """A failure that is not the user's mistake."""
 
 
+class OvertakenError(InputError):
+    """A proposal no longer holds. The daemon's answer has a new one."""
+
+    def __init__(self, answer: Any) -> None:
+        super().__init__(answer["error"])
+        self.answer = answer
+
+
 class Client:
     def __init__(self, settings: Settings) -> None:
         self._url = settings.url.rstrip("/")
@@ -69,6 +77,8 @@ class Client:
             raise DaemonError(
                 f"the answer (HTTP {response.status_code}) is not Standkeeper's. Check STANDKEEPER_URL"
             ) from None
+        if cause and "instead" in answer:
+            raise OvertakenError(answer)
         if cause:
             raise (InputError if response.status_code in (404, 409, 413, 422) else DaemonError)(cause)
         return answer

@@ -6,6 +6,8 @@ import tempfile
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
+from datetime import date, datetime
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -17,21 +19,25 @@ from standkeeper.daemon.cli.client import Client, DaemonError
 from standkeeper.daemon.cli.event_lines import narrate, time_has_passed
 from standkeeper.daemon.formats.airport_reader import read_airport
 from standkeeper.daemon.formats.decode import decode_event
-from standkeeper.daemon.formats.event_files import Item, read_items
+from standkeeper.daemon.formats.event_files import Item, items_in, read_items
 from standkeeper.daemon.schedules.reader import Schedule, read_schedule
 from standkeeper.daemon.settings import PREFIX, Settings
 from standkeeper.daemon.storage.store import Store, airport_lane
 from standkeeper.daemon.topics.bus import Bus, Outgoing
 from standkeeper.daemon.topics.records import Rejection
 from standkeeper.model.airport.airport import Airport
-from standkeeper.model.errors import InputError
+from standkeeper.model.errors import InputError, quoted
+from standkeeper.model.messages.events import Tick
 from standkeeper.model.messages.updates import Update
+from standkeeper.model.minutes import in_utc, on_clock, to_minute
 
 SAMPLE = Path(__file__).parent.parent / "sample"
 PATIENCE_SECONDS = 90
 
 
-def run_demo(folder: Path | None, policy: dict[str, str], seconds: float | None, as_json: bool) -> None:
+def run_demo(
+    folder: Path | None, policy: dict[str, str], seconds: float | None, until: str | None, as_json: bool
+) -> None:
     """With no `seconds`, at full speed and without waiting at the end."""
     folder = folder or SAMPLE
     with options.reading_files() as reading:
@@ -43,6 +49,7 @@ def run_demo(folder: Path | None, policy: dict[str, str], seconds: float | None,
         )
         events = folder / "events.jsonl"
         items = read_items([events], reading) if events.exists() else []
+    items = _up_to(until, items, airport, schedule) if until else items
     signal.signal(signal.SIGHUP, signal.default_int_handler)
     with suppress(KeyboardInterrupt), ExitStack() as running:
         try:
@@ -53,7 +60,8 @@ def run_demo(folder: Path | None, policy: dict[str, str], seconds: float | None,
             for item in items:
                 time.sleep((seconds or 0) / len(items))
                 day.play(item)
-            day.tell(f"The day is over: {len(items)} events caused {day.moves} moves.", "bold")
+            ending = f"The clock stands at {until}" if until else "The day is over"
+            day.tell(f"{ending}: {len(items)} events caused {day.moves} moves.", "bold")
             if seconds is not None:
                 address = "" if settings.http_port == 8080 else f"STANDKEEPER_URL={settings.url} "
                 day.tell(
@@ -70,6 +78,30 @@ def run_demo(folder: Path | None, policy: dict[str, str], seconds: float | None,
 
 def _find(folder: Path, *names: str) -> Path:
     return next((folder / name for name in names if (folder / name).exists()), folder / names[0])
+
+
+def _up_to(until: str, items: list[Item], airport: Airport, schedule: Schedule) -> list[Item]:
+    """The events before the first that is later, and a tick for the rest. A time of day is on the day of the first."""
+
+    def minute(item: Item) -> int | None:
+        with suppress(InputError):
+            return to_minute(decode_event(item.value).at, airport.zone)
+        return None
+
+    times = [minute(item) for item in items]
+    first = next(filter(None, times), None) or min((each.arrival for each in schedule.rotations), default=0)
+    last = to_minute(_moment(until, on_clock(first, airport.zone).date()), airport.zone)
+    played = [item for item, _ in takewhile(lambda pair: (pair[1] or last) <= last, zip(items, times, strict=True))]
+    if last in times[: len(played)]:
+        return played
+    tick = Tick(id="demo-until", airport=airport.code, at=in_utc(last), type="tick")
+    return [*played, *items_in(tick.model_dump_json(), "--until")]
+
+
+def _moment(text: str, day: date) -> datetime:
+    with suppress(ValueError):
+        return datetime.strptime(f"{day} {text}", "%Y-%m-%d %H:%M") if len(text) <= 5 else datetime.fromisoformat(text)
+    raise InputError(f"--until {quoted(text)} is not a time. Write 10:25, or 2026-06-01T10:25")
 
 
 def _start_servers(running: ExitStack) -> Settings:

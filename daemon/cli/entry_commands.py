@@ -42,7 +42,7 @@ def reopen(
     why: Why = "",
     as_json: Json = False,
 ) -> None:
-    """End the closures of stands, but not their maintenance."""
+    """End the closures of stands, future ones too unless --current, and list them. Maintenance stays."""
     event = {"type": "stand_reopened", "stands": stands, "only": "current" if current else None}
     Session(code, as_json).enter(event, "Reopened.", dry_run, why)
 
@@ -50,7 +50,9 @@ def reopen(
 def delay(
     code: Code,
     flight: Flight,
-    minutes: Annotated[int | None, typer.Argument(help="Minutes behind the flight's scheduled time.")] = None,
+    minutes: Annotated[
+        int | None, typer.Argument(help="Minutes behind the flight's scheduled time; -10 is early.")
+    ] = None,
     arrival: Annotated[str | None, typer.Option(metavar="TIME", help="Instead of minutes: the new arrival.")] = None,
     departure: Annotated[
         str | None, typer.Option(metavar="TIME", help="Instead of minutes: the new departure.")
@@ -140,5 +142,5 @@ def retract(
     why: Why = "",
     as_json: Json = False,
 ) -> None:
-    """Take back a closure, maintenance, cancellation, swap or block report. The moves that it caused stay."""
+    """Take back a closure, maintenance, cancellation, swap or block report. Unlike with undo, its moves stay."""
     Session(code, as_json).enter({"type": "retraction", "event": event}, "Taken back.", dry_run, why)

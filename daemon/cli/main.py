@@ -30,6 +30,7 @@ _COMMANDS: dict[str, list[Callable[..., None]]] = {
     "Looking after the servers": [upkeep.doctor, upkeep.export, upkeep.import_, upkeep.skip],
     "On call": [
         *(on_call.status, on_call.explain, on_call.history, on_call.what_if, on_call.replan, on_call.apply),
+        *(on_call.undo, on_call.changes, on_call.acknowledge),
         *(on_call.pin, on_call.unpin, on_call.tow, on_call.pause, on_call.resume),
     ],
     "Entering events by hand": [
@@ -46,7 +47,10 @@ app = typer.Typer(
 )
 for panel, commands in _COMMANDS.items():
     for command in commands:
-        app.command(command.__name__.strip("_").replace("_", "-"), rich_help_panel=panel)(command)
+        name = command.__name__.strip("_").replace("_", "-")
+        # So that the -10 of a flight that is early is not taken for an option.
+        settings = {"ignore_unknown_options": True} if command is entries.delay else None
+        app.command(name, rich_help_panel=panel, context_settings=settings)(command)
 
 
 def _show_version(asked: bool) -> None:

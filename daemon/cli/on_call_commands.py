@@ -6,7 +6,7 @@ from urllib.parse import quote
 
 import typer
 
-from standkeeper.daemon.cli import options, terminal
+from standkeeper.daemon.cli import answers, options, terminal
 from standkeeper.daemon.cli.client import Client
 from standkeeper.daemon.cli.options import Code, Json, Why
 from standkeeper.daemon.cli.session import Date, DryRun, Flight, Lasting, OnePart, Session, Start, Until
@@ -14,24 +14,70 @@ from standkeeper.daemon.formats.decode import parse_json
 from standkeeper.daemon.formats.event_files import read_items
 from standkeeper.daemon.settings import read_settings
 from standkeeper.daemon.storage.history import Entry
-from standkeeper.model.errors import InputError
+from standkeeper.model.desk.change_list import ListedChange
+from standkeeper.model.errors import InputError, UnknownNameError, quoted
 from standkeeper.model.reports.explain import Explanation
 
 
 def status(code: Code, as_json: Json = False) -> None:
     """Show what needs attention now."""
     overview = Session(code, as_json).overview
-    (terminal.emit if as_json else terminal.show_overview)(overview)
+    (terminal.emit if as_json else answers.show_overview)(overview)
 
 
-def history(code: Code, limit: Annotated[int, typer.Option(min=1, max=2000)] = 20, as_json: Json = False) -> None:
+def history(
+    code: Code,
+    limit: Annotated[int, typer.Option(min=1, max=2000)] = 20,
+    people: Annotated[bool, typer.Option("--people", help="Only what people did.")] = False,
+    as_json: Json = False,
+) -> None:
     """List past updates and actions, newest first."""
     session = Session(code, as_json)
-    entries = session.client.get(code, "history", limit=limit)
+    entries = session.client.get(code, "history", limit=limit, people=people)
     if as_json:
         terminal.emit(entries)
     else:
-        terminal.show_history([Entry.model_validate(entry) for entry in entries], session.zone)
+        answers.show_history([Entry.model_validate(entry) for entry in entries], session.zone)
+
+
+def changes(
+    code: Code,
+    everything: Annotated[bool, typer.Option("--all", help="Also those that are acknowledged.")] = False,
+    as_json: Json = False,
+) -> None:
+    """List the changes of stand that nobody has acknowledged, the most urgent first."""
+    session = Session(code, as_json)
+    _show_changes(
+        session, [each for each in session.client.get(code, "changes") if everything or not each["acknowledged"]]
+    )
+
+
+def acknowledge(
+    code: Code,
+    ids: Annotated[list[str] | None, typer.Argument(metavar="[IDS]...", help="From standkeeper changes.")] = None,
+    everything: Annotated[bool, typer.Option("--all", help="Every change that is listed.")] = False,
+    take_back: Annotated[bool, typer.Option("--take-back", help="Open them again.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Note that changes of stand have been passed on, and list those that are left."""
+    if bool(ids) == everything:
+        raise InputError("give the ids from standkeeper changes, or else --all")
+    session = Session(code, as_json)
+    listed = session.client.get(code, "changes")
+    # A line of the list stands for the earlier changes of its flight too, and never for a later one.
+    up_to = {name: each["ids"][: k + 1] for each in listed for k, name in enumerate(each["ids"])}
+    for name in (name for name in ids or () if name not in up_to):
+        raise UnknownNameError(f"the change list has no {quoted(name)}. See standkeeper changes")
+    if meant := sorted({earlier for name in ids or up_to for earlier in up_to[name]}):
+        listed = session.client.post(code, "changes/acknowledge", ids=meant, acknowledged=not take_back)
+    _show_changes(session, [each for each in listed if not each["acknowledged"]])
+
+
+def _show_changes(session: Session, listed: list[object]) -> None:
+    if session.as_json:
+        terminal.emit(listed)
+    else:
+        answers.show_changes([ListedChange.model_validate(each) for each in listed], session.zone)
 
 
 def explain(
@@ -47,7 +93,7 @@ def explain(
     if as_json:
         terminal.emit(answer)
     else:
-        terminal.show_explanation(Explanation.model_validate(answer), everything)
+        answers.show_explanation(Explanation.model_validate(answer), everything)
 
 
 def replan(
@@ -77,8 +123,21 @@ def apply(
     why: Why = "",
     as_json: Json = False,
 ) -> None:
-    """Make the moves of a dry run, unless the plan has changed since."""
+    """Do exactly what a dry run showed. If the plan no longer allows that, show the difference."""
     Session(code, as_json).act(f"proposals/{quote(proposal, safe='')}/apply", "Applied.", why=why)
+
+
+def undo(
+    code: Code,
+    action: Annotated[
+        str | None, typer.Argument(metavar="[ID]", help="From standkeeper history. By default, the latest action.")
+    ] = None,
+    dry_run: DryRun = False,
+    why: Why = "",
+    as_json: Json = False,
+) -> None:
+    """Take back a person's action. Its moves are reversed where that is still legal; those that stay are listed."""
+    Session(code, as_json).act("undo", "Undone.", id=action, dry_run=dry_run, why=why)
 
 
 def what_if(
@@ -105,8 +164,7 @@ def what_if(
     if close:
         imagined.append({"type": "stand_closure", "stands": close, **session.window(start, until, lasting)})
     for flight, minutes in options.pairs(delay, "--delay").items():
-        naming = session.naming(flight, None)
-        imagined.append({"type": "flight_delay", "delay_minutes": minutes, **naming, "leg": naming["leg"] or "arrival"})
+        imagined.append({"type": "flight_delay", "delay_minutes": minutes, **session.next_leg(flight)})
     imagined += [{"type": "cancellation", **session.naming(flight, None)} for flight in cancel or []]
     if not imagined:
         raise InputError("say what to imagine: --close, --delay, --cancel or a file of events")

@@ -17,7 +17,7 @@ from standkeeper.daemon.formats.decode import decode_event
 from standkeeper.daemon.formats.event_files import Item, read_items
 from standkeeper.daemon.schedules.reader import read_schedule
 from standkeeper.daemon.settings import OFF, read_settings
-from standkeeper.model.day.proposals import Proposal
+from standkeeper.model.desk.proposals import Proposal
 from standkeeper.model.errors import InputError
 
 # Kafka's, Redis's and the web framework's modules are imported where they are used: together they take a second.
@@ -29,7 +29,12 @@ def demo(
     ] = None,
     hub: Annotated[bool, typer.Option("--hub", help="Play a generated day at a hub of 138 stands instead.")] = False,
     wait: Annotated[bool, typer.Option(help="--no-wait plays the day at full speed, and exits.")] = True,
-    seconds: Annotated[float, typer.Option(min=0, help="How long the day takes.")] = 90,
+    seconds: Annotated[
+        float | None, typer.Option(min=0, help="How long the day takes. By default 90, or no time with --until.")
+    ] = None,
+    until: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Stop the day's clock at 10:25, or at a time in ISO 8601.")
+    ] = None,
     policy: Policy = None,
     as_json: Json = False,
 ) -> None:
@@ -41,7 +46,8 @@ def demo(
     with TemporaryDirectory(prefix="standkeeper-hub-") as scratch:
         day = hubs.generate(seed=1, is_full=False).write(Path(scratch)) if hub else folder
         remedies = {"settle_minutes": "75", "max_wait_minutes": "10", "tow_off": "true"} if hub else {}
-        run_demo(day, remedies | options.pairs(policy), seconds if wait else None, as_json)
+        seconds = seconds if seconds is not None else 0 if until else 90
+        run_demo(day, remedies | options.pairs(policy), seconds if wait else None, until, as_json)
 
 
 def serve() -> None:

@@ -7,14 +7,13 @@ from zoneinfo import ZoneInfo
 
 import typer
 
-from standkeeper.daemon.cli import terminal
-from standkeeper.daemon.cli.client import Client
+from standkeeper.daemon.cli import answers, terminal
+from standkeeper.daemon.cli.client import Client, OvertakenError
 from standkeeper.daemon.settings import read_settings
 from standkeeper.daemon.web.live import Status
-from standkeeper.model.day.proposals import Proposal
+from standkeeper.model.desk.proposals import Proposal
 from standkeeper.model.errors import InputError, quoted
 from standkeeper.model.facts.legs import Side
-from standkeeper.model.messages.events import RETRACTABLE
 from standkeeper.model.plan.rotation import Part
 from standkeeper.model.reports.explain import Explanation
 
@@ -40,22 +39,27 @@ class Session:
         self.now = (self.overview.now or datetime.now(UTC)).astimezone(self.zone)
 
     def act(self, what: str, done: str, **fields: Any) -> None:
-        self._show(self.client.post(self.code, what, **fields), done)
+        try:
+            self._show(self.client.post(self.code, what, **fields), done)
+        except OvertakenError as error:
+            if not self.as_json:
+                terminal.say("Nothing was done. It would now go like this:", "bold")
+                for difference in error.answer["differences"]:
+                    terminal.say(f"{difference}.", "yellow")
+            self._show(error.answer["instead"], done)
+            raise
 
     def enter(self, event: dict[str, Any], done: str, dry_run: bool, why: str) -> None:
-        """An event by hand. If it can be taken back, the answer says how."""
-        answer = self.client.post(self.code, "events", event=event, dry_run=dry_run, why=why)
-        self._show(answer, done)
-        if event["type"] in RETRACTABLE and not (dry_run or self.as_json):
-            terminal.say(f"To take it back: standkeeper retract {self.code} {answer['event_ids'][0]}")
+        """An event by hand."""
+        self.act("events", done, event=event, dry_run=dry_run, why=why)
 
     def _show(self, answer: Any, done: str) -> None:
-        for line in terminal.staleness(self.overview.freshness):
+        for line in answers.staleness(self.overview.freshness):
             terminal.warn(line)
         if self.as_json:
             terminal.emit(answer)
         else:
-            terminal.show_proposal(Proposal.model_validate(answer), self.zone, done)
+            answers.show_proposal(Proposal.model_validate(answer), self.zone, done)
 
     def past_time(self, text: str | None) -> str | None:
         """A time of day is the last such one, allowing for a watch that is an hour fast."""
@@ -91,3 +95,9 @@ class Session:
     def naming(self, flight: str, date: str | None, leg: Side | None = None) -> dict[str, str | None]:
         found = Explanation.model_validate(self.client.get(self.code, "explain", flight=flight, date=date))
         return {"rotation": found.rotation, "leg": leg or found.leg}
+
+    def next_leg(self, flight: str) -> dict[str, str | None]:
+        """As `naming`; but if that picks no leg, the arrival while it is ahead, and then the departure."""
+        found = Explanation.model_validate(self.client.get(self.code, "explain", flight=flight))
+        ahead = [leg.leg for leg in found.legs if (leg.actual or leg.estimated or leg.scheduled) > self.now]
+        return {"rotation": found.rotation, "leg": found.leg or (ahead or ["departure"])[0]}

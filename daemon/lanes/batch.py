@@ -6,14 +6,14 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import cast
 
-from standkeeper.daemon.storage.history import entry_for
+from standkeeper.daemon.lanes.chronicle import Chronicle
 from standkeeper.daemon.topics.records import Record
 from standkeeper.daemon.topics.update_records import Published
-from standkeeper.model.day import interventions
 from standkeeper.model.day.adopting import adopt
 from standkeeper.model.day.leg_news import CLOCK_TOLERANCE
 from standkeeper.model.day.step import Step
 from standkeeper.model.deriving.refresh import refresh
+from standkeeper.model.desk import interventions
 from standkeeper.model.errors import InputError, RefusedError, UnknownNameError
 from standkeeper.model.messages.actions import Action, Load, Signed
 from standkeeper.model.messages.events import Event, Tick
@@ -32,11 +32,10 @@ class Batch:
         self._step = Step(state) if state else None
         self._wall_minute = wall_minute
         self.published = deque(published)  # those that are still ahead
-        self.history: list[str] = []
+        self.chronicle = Chronicle(state)
         self.outcomes: Counter[tuple[str, str]] = Counter()  # by an event's type and its effect
         self.unusable: list[tuple[Record, InputError]] = []
         self.performed: list[Action] = []  # since the last published update
-        self._last_action_entry = 0
         self.heard_at: float | None = None
         self.began_a_plan = self._is_first_plan = False
         self.replaced: set[str] = set()  # the rotations of a former plan
@@ -63,6 +62,8 @@ class Batch:
                 self.unusable.append((record, record.content))
             else:
                 self._apply(record)
+        if self._step and len(records) > 1:
+            self._step.is_decided = False  # what came with the action has yet to be repaired
         if self._step and len(records) > LONG_BATCH:
             self._step.backlog_seconds = time.monotonic() - self._step.started
 
@@ -90,20 +91,16 @@ class Batch:
         always = always or self.began_a_plan
         return self._step.finish(solver, always) if self._needs_a_look or always else None
 
-    def note(self, update: Update, is_the_actions: bool, time: float | None = None) -> None:
-        """An update that one action brought about shares its entry in the history."""
-        if is_the_actions:
-            self.history[self._last_action_entry] = entry_for(update, self.performed[-1], time=time)
-        else:
-            self.history.append(entry_for(update, time=time))
-
     def _adopt_next(self) -> None:
         published = self.published.popleft()
         if self._step and published.update.plan_id == self._step.state.plan_id:
             if self._wall_minute is not None:
                 self.pass_time(int(published.update.at.timestamp()) // 60)
             adopt(self._step, published.update)
-            self.note(published.update, self._is_of_the_last_action(published), published.sent)
+            self.chronicle.published(
+                published.update, self._step, self._is_of_the_last_action(published), published.sent
+            )
+            self._step.applied, self._step.is_decided = [], False
             self.performed = []
 
     def _is_of_the_last_action(self, published: Published) -> bool:
@@ -147,15 +144,14 @@ class Batch:
         try:
             if action.id in refusals:
                 raise RefusedError(refusals[action.id])
-            self._perform(action, self._when_it_is_done(record, action))
+            unchanged = self._perform(action, self._when_it_is_done(record, action))
         except InputError as error:
             self.unusable.append((record, error))
             if before:
-                self.history.append(entry_for(None, action, refused=str(error), time=then))
+                self.chronicle.refused(action, before, str(error), then)
             return
         self.step.state.remember(action.id, is_event=False)
-        self._last_action_entry = len(self.history)
-        self.history.append(entry_for(None, action, time=then))
+        self.chronicle.done(action, unchanged, self.step.state, then)
         self.performed.append(action)
         self._needs_a_look = True
 
@@ -167,16 +163,19 @@ class Batch:
         left_no_update = self.published and not (basis and action.id in basis.actions)
         return self._when_it_came(record) if left_no_update else self._latest()
 
-    def _perform(self, action: Action, minute: int | None) -> None:
+    def _perform(self, action: Action, minute: int | None) -> State | None:
+        """Returns the state as it was just before."""
         before = self.state
         if before and minute is not None:
             self.pass_time(minute)
         if not isinstance(action, Load):
+            unchanged = self.step.state.copy()
             interventions.perform_in(self.step, action, wall_clock=minute is not None)
-            return
+            return unchanged
         self._step = interventions.load(before, action, minute)
         if before is None or before.plan_id != self._step.state.plan_id:
             self.began_a_plan, self._is_first_plan = True, before is None
             self.replaced |= {*before.rotations, *before.unsaved.rotations} if before else set()
             if self.published and before is None:
                 self._step.state.version = 1  # which a first plan has, even with nothing to publish
+        return before

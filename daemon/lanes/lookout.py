@@ -15,6 +15,7 @@ from standkeeper.daemon.storage import codec
 from standkeeper.daemon.storage.pulse import Pulse, partition_name
 from standkeeper.daemon.storage.store import airport_lane
 from standkeeper.model.deriving.refresh import refresh
+from standkeeper.model.desk.change_list import ListedChange
 from standkeeper.model.plan.state import State
 from standkeeper.model.reports import overview
 
@@ -23,7 +24,7 @@ class Lookout:
     def __init__(self, services: Services, intake: Intake) -> None:
         self._services, self._intake, self._store = services, intake, services.store
         self._latest: dict[str, tuple[str, State]] = {}  # by airport: the state as of a commit
-        self._figures: dict[str, tuple[tuple[str, int | None], overview.Figures]] = {}
+        self._figures: dict[str, tuple[object, overview.Figures, list[ListedChange]]] = {}
         self._last_sight, self._last_sight_at = Sight(), time.monotonic()
 
     def _partition_of(self, code: str) -> Partition | None:
@@ -52,6 +53,14 @@ class Lookout:
     def state(self, code: str) -> State:
         """A copy of the stored state, which the caller may change."""
         return self._as_of_now(self._stored(code)[1])
+
+    def moment(self, code: str) -> tuple[str, int | None, str]:
+        """It changes whenever the state as of now, or the change list, may have."""
+        lane = airport_lane(code)
+        return self._store.last_commit(lane)[0], self._services.wall_minute(), self._store.changes.revision(lane)
+
+    def changes(self, state: State) -> list[ListedChange]:
+        return self._store.changes.listed(airport_lane(state.airport.code), state)
 
     def freshness(self, state: State) -> Freshness:
         return self._freshness(state, self._store.pulses(), self._store.time())
@@ -117,15 +126,19 @@ class Lookout:
         except codec.UnusableStateError:
             yield Gauges(code, stale={"state"})
             return
-        moment = commit_id, self._services.wall_minute()
+        moment = commit_id, self.moment(code)
         if code not in self._figures or self._figures[code][0] != moment:
-            self._figures[code] = moment, overview.figures(self._as_of_now(state))
+            present = self._as_of_now(state)
+            self._figures[code] = moment, overview.figures(present), self.changes(present)
+        _, figures, changes = self._figures[code]
         found = self._freshness(state, pulses, now)
         gauges = Gauges(
             airport=code,
             stale={cause.kind for cause in found.causes},
             behind_seconds=found.behind_seconds or 0,
-            figures=self._figures[code][1],
+            figures=figures,
+            unacknowledged=sum(not change.acknowledged for change in changes),
+            unacknowledged_late=sum(change.late and not change.acknowledged for change in changes),
             conflicts=len(state.reported),
             version=state.version,
             paused=state.paused,

@@ -23,7 +23,6 @@ from standkeeper.daemon.topics.own_records import InPieces, Refusal, assemble, o
 from standkeeper.daemon.topics.records import Record
 from standkeeper.daemon.topics.update_records import Basis
 from standkeeper.model.day.catching_up import due_before
-from standkeeper.model.day.proposals import proposal
 from standkeeper.model.errors import InputError
 from standkeeper.model.messages.actions import Load, Signed
 from standkeeper.model.messages.updates import Update
@@ -214,19 +213,19 @@ class AirportLane(Lane):
     def _work_through(self, records: Sequence[Record], minute: int | None) -> Outbox:
         before, recovery = self._state, self._recovery
         is_one_action = len(records) == 1 and isinstance(records[0].content, Signed) and not recovery.is_owed
-        unchanged, reported = before.copy() if before and is_one_action else None, before and before.reported
+        reported = before and before.reported
         batch = Batch(before, self.services.wall_minute(), recovery.published)
         if minute is not None and not recovery.published:
             batch.pass_time(minute)
         batch.take(records, self.refusals)
-        commit = Commit(records[-1].offset if records else self.offset, history=batch.history)
+        commit = Commit(records[-1].offset if records else self.offset, history=batch.chronicle.history)
         update = self._finish(batch, commit, records)
 
         outbox = self._answers(batch.unusable)
         if (state := batch.state) is None:
             self._commit(None, commit, outbox)
             return outbox
-        if not (records or update or batch.history or state.unsaved != Unsaved() or state.reported != reported):
+        if not (records or update or commit.history or state.unsaved != Unsaved() or state.reported != reported):
             return outbox
         if update:
             basis = Basis(offset=commit.offset, actions=[action.id for action in batch.performed])
@@ -234,10 +233,9 @@ class AirportLane(Lane):
             state.version += len(parts) - 1
             update = update.model_copy(update={"version": state.version})
             outbox.messages += parts
-            batch.note(update, is_the_actions=is_one_action and bool(batch.performed))
+            batch.chronicle.published(update, batch.step, is_the_actions=is_one_action and bool(batch.performed))
         if is_one_action and batch.performed:
-            answer = proposal(update or batch.step.describe(), unchanged or state, batch.step)
-            reply = Reply(result=answer.model_copy(update={"dry_run": False}))
+            reply = Reply(result=batch.chronicle.answer(update, batch.step))
             outbox.replies[batch.performed[0].id] = reply.model_dump_json()
         self._take_over(batch, state, commit)
         self._commit(state, commit, outbox)
@@ -261,7 +259,7 @@ class AirportLane(Lane):
         """What a batch has changed beside the state itself."""
         self._last_event_time = batch.heard_at or self._last_event_time
         self._stands_owed |= batch.replaced
-        commit.anew = batch.began_a_plan
+        commit.anew, commit.notices = batch.began_a_plan, batch.chronicle.notices
         if self._state is None:
             now = self._persist(self.services.store.time)
             commit.home = self.code, Home(self.lease.partition, commit.offset)

@@ -24,6 +24,8 @@ class Gauges:
     owned: bool = False
     figures: Figures | None = None
     conflicts: int = 0
+    unacknowledged: int = 0
+    unacknowledged_late: int = 0
     version: int = 0
     paused: bool = False
     lag: int = 0
@@ -40,6 +42,11 @@ class Sight:
 
 _HEALTH: dict[str, tuple[str, Callable[[Gauges], float]]] = {
     "open_conflicts": ("Broken rules among operations that may not move.", lambda g: g.conflicts),
+    "unacknowledged_changes": ("Changes of stand that nobody has acknowledged.", lambda g: g.unacknowledged),
+    "unacknowledged_late_changes": (
+        "Those that start within notice_minutes, or have begun.",
+        lambda g: g.unacknowledged_late,
+    ),
     "plan_version": ("The version of the plan in force.", lambda g: g.version),
     "paused": ("1 while repairs are paused.", lambda g: g.paused),
     "airport_owned": ("1 on the daemon that writes this airport's plan.", lambda g: g.owned),

@@ -3,11 +3,12 @@
 import time
 from datetime import UTC, datetime
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, Field, ValidationError
 
 from standkeeper.daemon.formats.decode import parse_json
 from standkeeper.daemon.settings import Settings
 from standkeeper.daemon.storage import codec
+from standkeeper.daemon.storage.change_book import Pages
 from standkeeper.daemon.storage.store import Home, Store, Stored, airport_lane
 from standkeeper.daemon.topics.bus import Bus
 from standkeeper.model.errors import InputError, RefusedError, UnknownNameError, problems_of, quoted, suggestion
@@ -22,6 +23,7 @@ class Backup(BaseModel):
     home: Home
     stored: Stored
     history: list[str]
+    changes: Pages = Field(default_factory=Pages)
 
 
 def export_airport(store: Store, code: str) -> Backup:
@@ -29,7 +31,12 @@ def export_airport(store: Store, code: str) -> Backup:
         raise UnknownNameError(f"Redis has no airport {quoted(code)}.{suggestion(code, homes)}")
     stored = store.read_airport(code)
     return Backup(
-        format=int(stored.own["format"]), airport=code, home=homes[code], stored=stored, history=store.history(code)
+        format=int(stored.own["format"]),
+        airport=code,
+        home=homes[code],
+        stored=stored,
+        history=store.history(code),
+        changes=store.changes.pages(airport_lane(code)),
     )
 
 
@@ -68,7 +75,7 @@ def import_airport(settings: Settings, store: Store, bus: Bus, backup: Backup, r
         own["least_version"] = str(_beyond_any_published(codec.decode_state(own, backup.stored.rotations).version))
         own |= {"updates_partition": str(bus.partition_for(settings.updates_topic, code)), "published": "0"}
         own["updates_topic_id"] = topics[settings.updates_topic].id
-    store.restore(code, settings.events_topic, home, backup.stored, backup.history)
+    store.restore(code, settings.events_topic, home, backup.stored, backup.history, backup.changes)
 
 
 def _beyond_any_published(version: int) -> int:

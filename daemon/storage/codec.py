@@ -1,7 +1,6 @@
 """The stored form of an airport's state."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import fields
 from typing import Any
 
 from pydantic import BaseModel, Field, TypeAdapter
@@ -69,7 +68,7 @@ def encode_changes(state: State) -> tuple[dict[str, str], dict[str, str | None]]
     if state.unsaved.airport:
         own["file"] = state.airport.file.model_dump_json(exclude_none=True)
     if state.unsaved.airport or state.unsaved.closures:
-        closures = [{f.name: getattr(closure, f.name) for f in fields(closure) if f.init} for closure in state.closures]
+        closures = [closure.as_stored() for closure in state.closures]
         own["closures"] = _Closures(
             closures=closures, reopened=state.reopened, reopened_for_now=state.reopened_for_now, spent=state.spent
         ).model_dump_json()
@@ -99,7 +98,7 @@ def decode_state(own: Mapping[str, str], rotations: Mapping[str, str], seen_ids:
         )
     for name, value in header:
         setattr(state, name, set(value) if isinstance(value, list) else value)
-    state.closures = [Closure(stands=tuple(stored.pop("stands")), **stored) for stored in closed.closures]
+    state.closures = [Closure.from_stored(stored) for stored in closed.closures]
     state.reopened, state.reopened_for_now, state.spent = closed.reopened, closed.reopened_for_now, closed.spent
     state.seen_ids = SeenIds(seen_ids)
     is_current = int(own["format"]) == FORMAT

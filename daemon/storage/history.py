@@ -1,18 +1,26 @@
 """The record of what was done, by whom, when and why; and the answer to whoever asked."""
 
-from datetime import UTC, datetime
+from collections.abc import Iterator, Sequence
+from datetime import datetime
 
-from standkeeper.model.day.proposals import Proposal
-from standkeeper.model.messages.actions import Action, Enter, Load, Pin, Replan, Tow, Unpin
-from standkeeper.model.messages.updates import Change, DepartureChange, Message, Update
+from standkeeper.model.desk.proposals import Proposal
+from standkeeper.model.errors import RefusedError, UnknownNameError, quoted
+from standkeeper.model.messages.deeds import Deed
+from standkeeper.model.messages.updates import Change, DepartureChange, Message
 
 CHANGES_KEPT = 50
+ID_LENGTH = 8  # of an action's id, as people see it
 
 
 class Entry(Message):
     time: datetime
     """On the wall clock."""
+    at: datetime | None = None
+    """On the plan's clock."""
     what: str
+    text: str | None = None
+    """The action or the last events, in words. Entries by the first release have none."""
+    outcome: str | None = None
     version: int | None = None
     event_ids: list[str] = []  # noqa: RUF012
     changes: list[Change] = []  # noqa: RUF012
@@ -23,6 +31,15 @@ class Entry(Message):
     who: str | None = None
     why: str | None = None
     refused: str | None = None
+    action_id: str | None = None
+    undoes: str | None = None
+    """The id of the action that it takes back."""
+    can_undo: bool = False
+    undone: bool = False
+
+
+class KeptEntry(Entry):
+    deed: Deed | None = None
 
 
 class Reply(Message):
@@ -31,42 +48,39 @@ class Reply(Message):
     kind: str | None = None
 
 
-def entry_for(
-    update: Update | None, action: Action | None = None, refused: str | None = None, time: float | None = None
-) -> str:
-    """`time` is for what happened before, and is written down again."""
-    changes = update.changes if update else []
-    entered = [action.event.id] if isinstance(action, Enter) and not refused else []
-    event_ids = entered or (update.event_ids if update else [])
-    return Entry(
-        time=datetime.fromtimestamp(time, UTC) if time else datetime.now(UTC),
-        what=_describe(action) if action else "rewind" if update and update.rewound_to is not None else "repair",
-        version=update.version if update else None,
-        event_ids=event_ids[-CHANGES_KEPT:],
-        departure_changes=[each for each in update.departure_changes if each.reason != "move"][:CHANGES_KEPT]
-        if update
-        else [],
-        changes=changes[:CHANGES_KEPT],
-        change_count=len(changes),
-        who=action.who if action else None,
-        why=action.why if action else None,
-        refused=refused,
-    ).model_dump_json(exclude_defaults=True)
+def newest_first(texts: Sequence[str], people_only: bool = False) -> Iterator[KeptEntry]:
+    """From the stored entries, each with whether it is undone."""
+    undone = set()
+    for text in reversed(texts):
+        if people_only and '"who":' not in text:  # most are a feed's, and need not be read
+            continue
+        entry = KeptEntry.model_validate_json(text)
+        is_undone = entry.action_id is not None and entry.action_id in undone
+        undone.add(entry.undoes)
+        yield entry.model_copy(update={"undone": is_undone, "can_undo": bool(entry.deed) and not is_undone})
 
 
-def _describe(action: Action) -> str:
-    match action:
-        case Load():
-            return f"load {len(action.rows)} rotations" + " anew" * action.anew
-        case Replan():
-            return " ".join(["replan", *(f"{key}={value}" for key, value in action.policy.items())])
-        case Pin() | Tow():
-            forced = " (forced)" if isinstance(action, Pin) and action.force else ""
-            return f"{action.type} {action.rotation}" + (f" to {action.stand}" if action.stand else "") + forced
-        case Unpin():
-            return f"unpin {action.rotation}"
-        case Enter():
-            names = (getattr(action.event, field, None) for field in ("rotation", "flight", "registration", "event"))
-            subject = getattr(action.event, "stands", None) or list(filter(None, names))[:1]
-            return f"{action.event.type} {', '.join(subject[:20])}".strip()
-    return action.type
+def deed_to_undo(texts: Sequence[str], name: str | None) -> Deed:
+    """By the id of the action or of its event. With none, the latest that is neither undone nor itself an undo."""
+    for entry in newest_first(texts, people_only=True):
+        is_in_force = not (entry.refused or entry.undone or (entry.deed and entry.deed.is_undo))
+        if is_in_force if name is None else name in (entry.action_id, entry.deed and entry.deed.event):
+            return _deed_of(entry, "that" if name else "the latest action")
+    if name is None:
+        raise RefusedError("nobody has done anything that is left to undo")
+    raise UnknownNameError(
+        f"the history has no action {quoted(name)}. See standkeeper history; a feed's event is taken back by retract"
+    )
+
+
+def _deed_of(entry: KeptEntry, called: str) -> Deed:
+    if entry.undone:
+        raise RefusedError(f"{called} is undone already")
+    if entry.deed is None and entry.what.startswith("load"):
+        raise RefusedError(
+            f"{called} is a load, which cannot be undone. Load the former files, or import a backup. "
+            "To undo an earlier action, give its id from standkeeper history"
+        )
+    if entry.deed is None:
+        raise RefusedError(f"{called} was done under an earlier release, which kept nothing to undo it by")
+    return entry.deed

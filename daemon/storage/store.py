@@ -10,10 +10,12 @@ from typing import Any, cast
 from redis.exceptions import RedisError, ResponseError
 
 from standkeeper.daemon.settings import Settings
+from standkeeper.daemon.storage.change_book import ChangeBook, Pages
 from standkeeper.daemon.storage.codec import FORMAT, check_format, check_whole
 from standkeeper.daemon.storage.pulse import Pulse
 from standkeeper.daemon.storage.server import connect, faults_of
 from standkeeper.model import limits
+from standkeeper.model.desk.change_list import Notice
 
 HISTORY_KEPT = 2000
 REPLY_SECONDS = 600
@@ -103,6 +105,7 @@ class Commit:
     rotations: dict[str, str | None] = field(default_factory=dict)
     seen_ids: list[str] = field(default_factory=list)
     history: list[str] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
     home: tuple[str, Home] | None = None
     pulse: Pulse | None = None  # with a home
     anew: bool = False
@@ -146,6 +149,7 @@ class Store:
         self._prefix = settings.key_prefix
         self._guarded = self._redis.register_script(_GUARDED)
         self._read = self._redis.register_script(_READ)
+        self.changes = ChangeBook(self._redis, self._key)
         self.answers = False  # whether the last probe could at least read
 
     def _key(self, *parts: object) -> str:
@@ -292,7 +296,8 @@ class Store:
         # A full Redis refuses a script only at its first write, so that must be one that can be refused.
         commands: list[Command] = [["HSET", self._key(lane), *(str(part) for entry in own.items() for part in entry)]]
         rotations = self._key(lane, "rotations")
-        commands += [["DEL", rotations, self._key(lane, "seen")]] if commit.anew else []
+        commands += [["DEL", rotations, self._key(lane, "seen"), *self.changes.keys(lane)]] if commit.anew else []
+        commands += self.changes.additions(lane, commit.notices)
         changed = [part for name, text in commit.rotations.items() if text for part in (name, text)]
         commands += _in_lots(["HSET", rotations], changed)
         commands += _in_lots(["HDEL", rotations], [name for name, text in commit.rotations.items() if not text])
@@ -335,7 +340,9 @@ class Store:
         if verdict == "lost":
             raise NotOwnerError("the write was refused: Redis has lost writes that it had confirmed")
 
-    def restore(self, code: str, topic: str, home: Home, stored: Stored, history: Sequence[str]) -> None:
+    def restore(
+        self, code: str, topic: str, home: Home, stored: Stored, history: Sequence[str], changes: Pages
+    ) -> None:
         """Replaces an airport, and makes its daemon read again from the offset that the backup had reached."""
         lane, partition = airport_lane(code), self._key("partition", topic, home.partition)
 
@@ -358,6 +365,7 @@ class Store:
             for name, items in (("seen", stored.seen_ids), ("history", history)):
                 if items:
                     atomic.rpush(self._key(lane, name), *items)
+            self.changes.restore(atomic, lane, changes)
             atomic.hset(self._key("airports"), code, json.dumps([home.partition, home.since]))
             atomic.hdel(self._key("lost"), code).hdel(self._key("pulses"), code)
 

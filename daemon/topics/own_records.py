@@ -10,7 +10,7 @@ from standkeeper.daemon.formats.decode import decode_action
 from standkeeper.daemon.topics.bus import Bus, Outgoing
 from standkeeper.model import limits
 from standkeeper.model.errors import InputError, problems_of
-from standkeeper.model.messages.actions import Action
+from standkeeper.model.messages.actions import Action, Load
 from standkeeper.model.values import Document, Name
 
 OVERHEAD = 2048  # of a record, beside what is counted: its key, its headers and its batch's
@@ -59,7 +59,8 @@ def decode_own(value: bytes | None) -> Action | Piece | InPieces | Refusal:
 
 
 def own_record(topic: str, partition: int, content: Action | Piece | InPieces | Refusal) -> Outgoing:
-    text = content.model_dump_json(by_alias=True, exclude_none=True)
+    # A load is large. Elsewhere a null may have a meaning, such as no stand.
+    text = content.model_dump_json(by_alias=True, exclude_none=isinstance(content, Load))
     return Outgoing(topic, content.airport, text, partition, action=True)
 
 

@@ -16,7 +16,7 @@ from starlette.middleware.gzip import GZipMiddleware
 
 from standkeeper.daemon.monitoring.health import OUTAGES, describe_outage
 from standkeeper.daemon.web import manual
-from standkeeper.daemon.web.backend import BusyError, UnansweredError
+from standkeeper.daemon.web.backend import BusyError, OvertakenError, UnansweredError
 from standkeeper.daemon.web.routes import router
 from standkeeper.model.errors import InputError, RefusedError, UnknownNameError, worded
 from standkeeper.model.messages.updates import Message
@@ -84,5 +84,7 @@ def _failure(request: Request, error: Exception) -> Response:
         status, cause = 422, "; ".join(map(worded, findings))
     elif isinstance(error, OUTAGES):
         cause = describe_outage(error)[1]
-    text = cause.encode(errors="replace").decode()
-    return JSONResponse({"error": text}, status, {"retry-after": "60"} if status == 429 else None)
+    body: dict[str, object] = {"error": cause.encode(errors="replace").decode()}
+    if isinstance(error, OvertakenError):
+        body |= {"instead": error.instead.model_dump(mode="json"), "differences": error.differences}
+    return JSONResponse(body, status, {"retry-after": "60"} if status == 429 else None)

@@ -4,22 +4,31 @@ import threading
 import time
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
+from itertools import islice
 from typing import Any
 
-from standkeeper.daemon.formats.decode import event_from
+from redis.exceptions import ResponseError
+
+from standkeeper.daemon.formats.decode import decode_action, event_from
 from standkeeper.daemon.lanes.batching import ANSWER_SECONDS
 from standkeeper.daemon.lanes.lookout import Lookout
 from standkeeper.daemon.lanes.services import Services
-from standkeeper.daemon.storage.history import Entry, Reply
+from standkeeper.daemon.storage.history import Entry, Reply, deed_to_undo, newest_first
+from standkeeper.daemon.storage.store import HISTORY_KEPT, airport_lane
 from standkeeper.daemon.topics.own_records import submit
-from standkeeper.daemon.web.requests import LoadRequest, ReplanRequest, Request, WhatIfRequest
-from standkeeper.model.day import interventions, loading, proposals
-from standkeeper.model.day.proposals import Proposal, Scope
+from standkeeper.daemon.web.requests import AcknowledgeRequest, LoadRequest, ReplanRequest, Request, WhatIfRequest
+from standkeeper.daemon.web.screens import Screens
+from standkeeper.model.day import loading
 from standkeeper.model.day.step import Step
-from standkeeper.model.errors import InputError, RefusedError, UnknownNameError, quoted, suggestion
-from standkeeper.model.messages.actions import Action, Load, Replan
+from standkeeper.model.desk import as_shown, interventions, proposals
+from standkeeper.model.desk.change_list import Acknowledgement, ListedChange
+from standkeeper.model.desk.proposals import Proposal, Scope
+from standkeeper.model.desk.wording import action_text, listed, text_in
+from standkeeper.model.errors import InputError, OutdatedError, RefusedError, UnknownNameError, quoted, suggestion
+from standkeeper.model.messages.actions import Action, Enter, Load, Replan
+from standkeeper.model.messages.deeds import Deed
 from standkeeper.model.messages.events import Event
 from standkeeper.model.minutes import in_utc
 from standkeeper.model.plan.state import State
@@ -37,7 +46,7 @@ FOR_ONE_REPLAN = {
     "freeze_minutes",
     "settle_minutes",
 }
-_ERRORS = {error.__name__: error for error in (RefusedError, UnknownNameError)}
+_ERRORS = {error.__name__: error for error in (OutdatedError, RefusedError, UnknownNameError)}
 
 
 class BusyError(Exception):
@@ -48,11 +57,20 @@ class UnansweredError(Exception):
     """The action is in the log, and no daemon has carried it out yet."""
 
 
+class OvertakenError(RefusedError):
+    """A proposal no longer holds. It comes with what the same action would do now."""
+
+    def __init__(self, cause: str, instead: Proposal, differences: list[str]) -> None:
+        super().__init__(cause)
+        self.instead, self.differences = instead, differences
+
+
 class Backend:
     def __init__(self, services: Services, lookout: Lookout, stop: threading.Event) -> None:
         self._services, self.lookout, self._stop = services, lookout, stop
         self._store = services.store
         self._searches = threading.BoundedSemaphore(SEARCHES_AT_ONCE)
+        self._screens = Screens(lookout)
         self.wall_clock = services.settings.clock == "wall"
 
     def codes(self) -> list[str]:
@@ -71,9 +89,24 @@ class Backend:
         self._require(code)
         return self.lookout.state(code)
 
-    def history(self, code: str, count: int) -> list[Entry]:
+    def board(self, code: str, may_operate: bool) -> tuple[str, str]:
         self._require(code)
-        return [Entry.model_validate_json(entry) for entry in reversed(self._store.history(code, count))]
+        return self._screens.board(code, may_operate)
+
+    def history(self, code: str, count: int, people_only: bool) -> list[Entry]:
+        self._require(code)
+        texts = self._store.history(code, HISTORY_KEPT if people_only else count)
+        return list(islice(newest_first(texts, people_only), count))
+
+    def deed(self, code: str, name: str | None) -> Deed:
+        return deed_to_undo(self._store.history(code), name)
+
+    def acknowledge(self, code: str, request: AcknowledgeRequest, caller: str | None) -> list[ListedChange]:
+        state, signed = self.state(code), self.signature(code, request, caller)
+        mark = Acknowledgement(who=signed["who"], time=signed["at"]) if request.acknowledged else None
+        if unknown := self._store.changes.acknowledge(airport_lane(code), request.ids, mark):
+            raise UnknownNameError(f"the change list has no {listed(sorted(map(quoted, unknown)))}")
+        return self.lookout.changes(state)
 
     def signature(self, code: str, request: Request, caller: str | None) -> dict[str, Any]:
         """The fields that every action has."""
@@ -81,26 +114,42 @@ class Backend:
         return {"id": uuid.uuid4().hex, "airport": code, "at": datetime.now(UTC), "who": who, "why": request.why}
 
     def event(self, state: State, document: dict[str, Any]) -> Event:
-        at = datetime.now(UTC) if self.wall_clock else in_utc(state.clock_reading())
-        return event_from({"id": f"manual-{uuid.uuid4().hex[:16]}", "airport": state.airport.code, "at": at} | document)
+        filled_in = {"id": f"manual-{uuid.uuid4().hex[:16]}", "airport": state.airport.code, "at": self._now(state)}
+        return event_from(filled_in | document)
+
+    def _now(self, state: State) -> datetime:
+        return datetime.now(UTC) if self.wall_clock else in_utc(state.clock_reading())
 
     def act(self, state: State, action: Action, dry_run: bool) -> Proposal:
-        if not dry_run:
-            return self._submit(action)
-        return proposals.try_out(
-            state, lambda trial: interventions.perform(trial, action, self.wall_clock), self._services.solver
+        return self._propose(state, action) if dry_run else self._submit(action)
+
+    def _propose(self, state: State, action: Action) -> Proposal:
+        """Tries an action, and keeps it with what it showed."""
+        tried, after = proposals.try_out(
+            state,
+            action_text(state, action),
+            lambda trial: interventions.perform(trial, action, self.wall_clock),
+            self._services.solver,
         )
+        shown = as_shown.shown_by(uuid.uuid4().hex[:12], state, after, tried)
+        kept = action.model_copy(update={"shown": shown}).model_dump_json(by_alias=True)
+        with suppress(ResponseError):  # a full Redis keeps no proposal, and the trial is still worth seeing
+            self._store.keep_proposal(action.airport, shown.id, kept)
+            return tried.model_copy(update={"proposal_id": shown.id})
+        return tried
 
     def what_if(self, code: str, request: WhatIfRequest) -> Proposal:
         state = self.state(code)
+        events = [self.event(state, document) for document in request.events]
 
         def imagine(trial: State) -> Step:
             step = Step(trial)
-            for document in request.events:
-                step.apply(self.event(trial, document), self.wall_clock)
+            for event in events:
+                step.apply(event, self.wall_clock)
             return step
 
-        return proposals.try_out(state, imagine, self._services.solver)
+        what = "; ".join(text_in(state, event) for event in events)
+        return proposals.try_out(state, what, imagine, self._services.solver)[0]
 
     def replan(self, code: str, request: ReplanRequest, caller: str | None) -> Proposal:
         """The search runs here, on a copy, so that events keep flowing."""
@@ -115,22 +164,27 @@ class Backend:
         with self._searching():
             moves, report = proposals.find_moves(priced, scope, self._method(request.time_limit), self._stop)
         action = Replan(**self.signature(code, request, caller), moves=moves, policy=request.policy, solver=report)
-        if not request.dry_run:
-            return self._submit(action)
-        action = action.model_copy(update={"basis": (state.plan_id, state.version)})
-        tried = self.act(state, action, dry_run=True)
-        self._store.keep_proposal(code, action.id[:12], action.model_dump_json())
-        return tried.model_copy(update={"proposal_id": action.id[:12]})
+        return self.act(state, action, request.dry_run)
 
     def apply(self, code: str, proposal_id: str, request: Request, caller: str | None) -> Proposal:
         if (kept := self._store.proposal(code, proposal_id)) is None:
             raise UnknownNameError(
                 f"there is no proposal {quoted(proposal_id)}, or it is over an hour old. Make a new dry run"
             )
-        proposed = Replan.model_validate_json(kept)
-        return self._submit(
-            proposed.model_copy(update=self.signature(code, request, caller) | {"why": request.why or proposed.why})
+        proposed = decode_action(kept.encode())
+        action = proposed.model_copy(
+            update=self.signature(code, request, caller) | {"why": request.why or proposed.why}
         )
+        if isinstance(action, Enter) and action.is_dated_for_it:
+            # Or news that has come since the trial would outrank it.
+            said_now = action.event.model_copy(update={"at": self._now(self.state(code))})
+            action = action.model_copy(update={"event": said_now})
+        try:
+            return self._submit(action)
+        except OutdatedError as error:
+            instead = self._propose(self.state(code), action.model_copy(update={"shown": None}))
+            shown = action.shown.changes if action.shown else []
+            raise OvertakenError(str(error), instead, as_shown.differences(shown, instead.changes)) from None
 
     def load(self, code: str, request: LoadRequest, caller: str | None) -> Proposal:
         if request.file.code != code:

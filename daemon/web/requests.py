@@ -7,8 +7,8 @@ from pydantic import ConfigDict, Field
 
 from standkeeper.model import limits
 from standkeeper.model.airport.file import AirportFile
-from standkeeper.model.day.proposals import Scope
 from standkeeper.model.deriving.rows import Row
+from standkeeper.model.desk.proposals import Scope
 from standkeeper.model.plan.rotation import Part
 from standkeeper.model.values import Document, Name, Text
 
@@ -51,6 +51,17 @@ class EventRequest(Triable):
 
 class WhatIfRequest(Request):
     events: list[dict[str, Any]] = Field(min_length=1, max_length=200)
+
+
+class UndoRequest(Triable):
+    id: Name | None = None
+    """An action's id from the history, or that of the event which it entered. By default, the latest action."""
+
+
+class AcknowledgeRequest(Request):
+    ids: list[Name] = Field(min_length=1, max_length=limits.ROTATIONS)
+    acknowledged: bool = True
+    """False opens them again."""
 
 
 class FlightRequest(Triable):

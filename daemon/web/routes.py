@@ -3,15 +3,16 @@
 from datetime import date
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Query
+from fastapi import APIRouter, Depends, Header, Query, Response
 from fastapi import Request as HttpRequest
 
 from standkeeper.daemon.storage.history import Entry
 from standkeeper.daemon.storage.store import HISTORY_KEPT
 from standkeeper.daemon.web.backend import Backend
-from standkeeper.daemon.web.board_data import Board, board
+from standkeeper.daemon.web.board_data import Board
 from standkeeper.daemon.web.live import LivePlan, Status
 from standkeeper.daemon.web.requests import (
+    AcknowledgeRequest,
     EventRequest,
     FlightRequest,
     LoadRequest,
@@ -20,13 +21,17 @@ from standkeeper.daemon.web.requests import (
     Request,
     TowRequest,
     Triable,
+    UndoRequest,
     UnpinRequest,
     WhatIfRequest,
 )
-from standkeeper.model.day.proposals import Proposal
-from standkeeper.model.messages.actions import Enter, Pause, Pin, Tow, Unpin
+from standkeeper.model.desk.change_list import ListedChange
+from standkeeper.model.desk.holding import Verdict, verdicts
+from standkeeper.model.desk.proposals import Proposal
+from standkeeper.model.messages.actions import Enter, Pause, Pin, Tow, Undo, Unpin
 from standkeeper.model.messages.lookup import rotation_called
 from standkeeper.model.messages.updates import Message, whole_plan
+from standkeeper.model.plan.rotation import Part
 from standkeeper.model.plan.state import State
 from standkeeper.model.reports.explain import Explanation, explain
 from standkeeper.model.reports.overview import overview
@@ -34,6 +39,10 @@ from standkeeper.model.reports.overview import overview
 
 class Failure(Message):
     error: str
+    instead: Proposal | None = None
+    """Present if a proposal no longer holds: a new trial of the same action."""
+    differences: list[str] | None = None
+    """Between the moves of the two."""
 
 
 def _backend(request: HttpRequest) -> Backend:
@@ -48,10 +57,6 @@ def _caller(request: HttpRequest) -> str | None:
 
 def _rotation(state: State, request: FlightRequest) -> str:
     return rotation_called(state, request.flight, request.date)[0].id
-
-
-def _status(backend: Backend, state: State) -> Status:
-    return Status(**dict(overview(state)), freshness=backend.lookout.freshness(state))
 
 
 TheBackend = Annotated[Backend, Depends(_backend)]
@@ -97,22 +102,47 @@ def get_plan(code: str, backend: TheBackend) -> LivePlan:
 @router.get("/{code}/status")
 def get_status(code: str, backend: TheBackend) -> Status:
     """What needs attention now."""
-    return _status(backend, backend.state(code))
-
-
-@router.get("/{code}/board")
-def get_board(code: str, backend: TheBackend, request: HttpRequest) -> Board:
-    """What the board draws."""
     state = backend.state(code)
-    return board(state, _status(backend, state), request.state.may_operate)
+    return Status(**dict(overview(state)), freshness=backend.lookout.freshness(state))
+
+
+@router.get("/{code}/board", response_model=Board, responses={304: {"description": "It is as that ETag had it."}})
+def get_board(
+    code: str, backend: TheBackend, request: HttpRequest, if_none_match: Annotated[str, Header()] = ""
+) -> Response:
+    """What the board draws."""
+    tag, text = backend.board(code, request.state.may_operate)
+    headers = {"etag": f'W/"{tag}"'}
+    return Response(None, 304, headers) if tag in if_none_match else Response(text, 200, headers, "application/json")
 
 
 @router.get("/{code}/history")
 def get_history(
-    code: str, backend: TheBackend, limit: Annotated[int, Query(ge=1, le=HISTORY_KEPT)] = 50
+    code: str, backend: TheBackend, limit: Annotated[int, Query(ge=1, le=HISTORY_KEPT)] = 50, people: bool = False
 ) -> list[Entry]:
-    """Past updates and actions, newest first."""
-    return backend.history(code, limit)
+    """Past updates and actions, newest first; with `people`, only the actions."""
+    return backend.history(code, limit, people)
+
+
+@router.get("/{code}/changes")
+def get_changes(code: str, backend: TheBackend) -> list[ListedChange]:
+    """The changes of stand of flights that have not left, and who has acknowledged each."""
+    return backend.lookout.changes(backend.state(code))
+
+
+@router.post("/{code}/changes/acknowledge")
+def acknowledge(code: str, request: AcknowledgeRequest, backend: TheBackend, caller: Caller) -> list[ListedChange]:
+    """Notes that these changes have been passed on, and answers with the list."""
+    return backend.acknowledge(code, request, caller)
+
+
+@router.get("/{code}/stands")
+def get_verdicts(
+    code: str, backend: TheBackend, flight: Annotated[str, Query(pattern=r"\S", max_length=128)], part: Part = "whole"
+) -> list[Verdict]:
+    """For each other stand, what a pin of this part would meet there; or a tow, if it has begun."""
+    state = backend.state(code)
+    return verdicts(state, rotation_called(state, flight)[0].id, part)
 
 
 @router.get("/{code}/explain")
@@ -137,7 +167,7 @@ def replan(code: str, backend: TheBackend, caller: Caller, request: ReplanReques
 def apply_proposal(
     code: str, proposal_id: str, backend: TheBackend, caller: Caller, request: Request | None = None
 ) -> Proposal:
-    """Makes the moves of a dry run, unless the plan has changed since."""
+    """Does exactly what a dry run showed, if that is still legal and its flights are untouched."""
     return backend.apply(code, proposal_id, request or Request(), caller)
 
 
@@ -151,11 +181,16 @@ def what_if(code: str, request: WhatIfRequest, backend: TheBackend) -> Proposal:
 def enter_event(code: str, request: EventRequest, backend: TheBackend, caller: Caller) -> Proposal:
     """Enters an event by hand."""
     state = backend.state(code)
-    return backend.act(
-        state,
-        Enter(**backend.signature(code, request, caller), event=backend.event(state, request.event)),
-        request.dry_run,
-    )
+    event, signed = backend.event(state, request.event), backend.signature(code, request, caller)
+    return backend.act(state, Enter(**signed, event=event, is_dated_for_it="at" not in request.event), request.dry_run)
+
+
+@router.post("/{code}/undo")
+def undo(code: str, backend: TheBackend, caller: Caller, request: UndoRequest | None = None) -> Proposal:
+    """Takes back a person's action, and reverses its moves where that is still legal."""
+    state, request = backend.state(code), request or UndoRequest()
+    action = Undo(**backend.signature(code, request, caller), deed=backend.deed(code, request.id))
+    return backend.act(state, action, request.dry_run)
 
 
 @router.post("/{code}/pin")

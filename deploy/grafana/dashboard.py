@@ -195,6 +195,15 @@ ROWS: dict[str, list[stat.Panel | timeseries.Panel]] = {
             "short",
             {"{{airport}} {{reason}}": count("departure_changes_total", "airport, reason", "15m")},
         ),
+        graph(
+            "Changes that nobody has acknowledged",
+            "On the board's change list. A late one starts within the notice time, or has begun.",
+            "short",
+            {
+                "{{airport}} all": gauge("unacknowledged_changes"),
+                "{{airport}} late": gauge("unacknowledged_late_changes"),
+            },
+        ),
     ],
     "Instead of a move": [
         graph(

@@ -1,9 +1,10 @@
 """Times at which stands cannot be used."""
 
 from bisect import bisect_right
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
 from datetime import timedelta
-from typing import Literal, Self
+from typing import Any, Literal, Self
 from zoneinfo import ZoneInfo
 
 from pydantic import Field, model_validator
@@ -49,6 +50,14 @@ class Closure:
                 end += step
                 windows.append((int(start.timestamp()) // 60, int(end.timestamp()) // 60))
         object.__setattr__(self, "windows", tuple(windows))
+
+    def as_stored(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(self) if each.init}
+
+    @classmethod
+    def from_stored(cls, stored: Mapping[str, Any]) -> Self:
+        given: dict[str, Any] = {**stored, "stands": tuple(stored["stands"])}
+        return cls(**given)
 
     def window_during(self, start: int, end: int) -> tuple[int, int] | None:
         first = bisect_right(self.windows, start, key=lambda window: window[1])

@@ -36,10 +36,14 @@ def close(state: State, event: StandClosure | Maintenance, stamp: int) -> bool:
     if len(state.closures) >= limits.CLOSURES:
         raise InputError(f"the airport already has {limits.CLOSURES} closures, the most that it can hold")
     state.set_closures([*state.closures, closure])
+    watch_those_on(state, closure)
+    return True
+
+
+def watch_those_on(state: State, closure: Closure) -> None:
     closed = set(state.airport.closed_by(closure))
     during = state.between(max(closure.start, state.now), closure.windows[-1][1])
     state.watched.update(operation.rotation for operation in during if state.plan[operation] in closed)
-    return True
 
 
 def _left_closed(airport: Airport, stands: Iterable[str], is_reopened: Callable[[str], bool]) -> tuple[str, ...]:

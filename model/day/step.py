@@ -48,6 +48,8 @@ class Step:
     clashes_gone: int = 0  # that were at risk, and needed no repair
     waits_served: list[int] = field(default_factory=list)  # in minutes
     started: float = field(default_factory=time.monotonic)
+    is_decided: bool = False  # a person has seen and accepted its consequences, so no repair may add any
+    stays: dict[str, str] = field(default_factory=dict)  # what an action might have ended and has not, by rotation
     backlog_seconds: float = 0  # spent on applying a backlog, which is not taken from the repair's time
 
     def apply(self, event: Event, wall_clock: bool) -> Effect:
@@ -56,17 +58,17 @@ class Step:
         self.applied += [part for part, its_effect in self.last_parts if its_effect == "applied"]
         if effect in ("applied", "unchanged"):
             self.event_ids.append(event.id)
-        self._announce_what_followed()
+        self.announce_what_followed()
         return effect
 
-    def _announce_what_followed(self) -> None:
+    def announce_what_followed(self) -> None:
         for rotation, move in self.state.journal.followed:
             self.changes.append(_change(rotation, move))
         self.state.journal.followed.clear()
 
     def move(self, moves: Mapping[Operation, tuple[Stand, Reason, str]]) -> None:
         state = self.state
-        self._announce_what_followed()
+        self.announce_what_followed()
         revised = {operation.rotation: state.rotations[operation.rotation] for operation in moves}
         for operation, (stand, reason, why) in moves.items():
             rotation = revised[operation.rotation].moved(operation.part, stand, reason, why, state.now)
@@ -92,7 +94,7 @@ class Step:
         found = _triaged(state)
         self.clashes_gone = remedies.clashes_gone(state, found.due + found.left)
         self.begun_without_stand = {op.rotation for op in state.without_stand(state.watched) if state.has_begun(op)}
-        if not state.paused:
+        if not (state.paused or self.is_decided):
             found = self._repaired(found, solver)
         without_stand = {operation.rotation for operation in state.without_stand(state.watched)}
         state.watched = rotations_in(found.due + found.left) | without_stand

@@ -7,10 +7,27 @@ from pydantic import Field
 from standkeeper.model import limits
 from standkeeper.model.airport.file import AirportFile
 from standkeeper.model.deriving.rows import Row
+from standkeeper.model.messages.deeds import Deed
 from standkeeper.model.messages.events import TaggedEvent
-from standkeeper.model.messages.updates import SolverReport
+from standkeeper.model.messages.updates import Change, PlannedTowOff, SolverReport
 from standkeeper.model.plan.rotation import Part
 from standkeeper.model.values import Document, Name, Text, Time
+
+
+class Shown(Document):
+    """What a trial of an action showed."""
+
+    id: str
+    plan_id: str
+    version: int
+    flights: dict[str, str]
+    """A fingerprint of each rotation that it changes, as it was before."""
+    changes: list[Change]
+    entries: dict[str, int]
+    """By rotation: the minute at which it enters its stand, if its wait changes."""
+    tows_off: list[PlannedTowOff]
+    faults: list[str]
+    """The keys of the broken rules and missing stands that it leaves."""
 
 
 class Signed(Document):
@@ -19,6 +36,8 @@ class Signed(Document):
     at: Time
     who: Text
     why: Text = ""
+    shown: Shown | None = None
+    """If given, the action has exactly these consequences, or is refused."""
 
 
 class Load(Signed):
@@ -44,7 +63,7 @@ class Replan(Signed):
     policy: dict[str, str | bool | int | float] = Field(default_factory=dict)
     solver: SolverReport
     basis: tuple[str, int] | None = None
-    """The plan id and version that a person saw. If given, the moves are made on that plan or not at all."""
+    """What the first release sends in place of `shown`: the plan id and version on which alone the moves are made."""
 
 
 class Pin(Signed):
@@ -76,7 +95,16 @@ class Enter(Signed):
 
     type: Literal["enter"] = "enter"
     event: TaggedEvent
+    is_dated_for_it: bool = False
+    """Whether the event's `at` is only the time of entry, and not one that the person gave."""
 
 
-Action = Load | Replan | Pin | Unpin | Tow | Pause | Enter
+class Undo(Signed):
+    """It brings all that it needs from the history, so that it can be run again without."""
+
+    type: Literal["undo"] = "undo"
+    deed: Deed
+
+
+Action = Load | Replan | Pin | Unpin | Tow | Pause | Enter | Undo
 TaggedAction = Annotated[Action, Field(discriminator="type")]

@@ -15,6 +15,8 @@ class ExplainedLeg(Message):
     scheduled: datetime
     estimated: datetime | None
     cancelled: bool
+    actual: datetime | None = None
+    """Its first on-block, or its last off-block."""
 
 
 class PastEntry(Message):
@@ -23,13 +25,21 @@ class PastEntry(Message):
     what: str
 
 
-def explained_leg(leg: Leg) -> ExplainedLeg:
+def actual_time(rotation: Rotation, side: Side) -> int | None:
+    ground = rotation.ground
+    seen = ground.leaving if side == "departure" else next(iter(ground.sightings), None)
+    return seen.time if seen else None
+
+
+def explained_leg(rotation: Rotation, leg: Leg) -> ExplainedLeg:
+    actual = actual_time(rotation, leg.side)
     return ExplainedLeg(
         leg=leg.side,
         flight=leg.flight or None,
         scheduled=in_utc(leg.scheduled),
         estimated=in_utc(leg.time) if leg.estimate else None,
         cancelled=bool(leg.cancellations),
+        actual=None if actual is None else in_utc(actual),
     )
 
 

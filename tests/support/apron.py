@@ -7,10 +7,11 @@ from standkeeper.daemon.formats.decode import decode_action, event_from
 from standkeeper.daemon.formats.event_files import items_in
 from standkeeper.model.airport.airport import Airport
 from standkeeper.model.airport.file import AirportFile
-from standkeeper.model.day import interventions, loading
+from standkeeper.model.day import loading
 from standkeeper.model.day.catching_up import catch_up
 from standkeeper.model.day.step import advance
 from standkeeper.model.deriving.rows import Row
+from standkeeper.model.desk import interventions
 from standkeeper.model.errors import InputError
 from standkeeper.model.minutes import on_clock
 from standkeeper.model.rules.breaches import find_breaches

@@ -2,7 +2,7 @@
 
 import pytest
 
-from standkeeper.model.day.proposals import Scope, find_moves
+from standkeeper.model.desk.proposals import Scope, find_moves
 from standkeeper.model.errors import InputError
 from standkeeper.model.plan.costs import plan_costs
 from standkeeper.model.planning import planner

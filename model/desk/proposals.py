@@ -4,9 +4,12 @@ import threading
 from collections.abc import Callable
 from datetime import datetime
 
+from pydantic import Field
+
 from standkeeper.model.airport.airlines import code_behind_a_name
 from standkeeper.model.choices.settling import triage
 from standkeeper.model.day.step import Step
+from standkeeper.model.desk.consequences import Opened, WasOpen, ended, opened, outcome
 from standkeeper.model.errors import InputError, quoted, suggestion
 from standkeeper.model.messages.actions import ProposedMove
 from standkeeper.model.messages.updates import SolverReport, Update
@@ -35,7 +38,18 @@ class Proposal(Update):
 
     dry_run: bool = True
     proposal_id: str | None = None
-    """Give this to `apply` to make exactly these moves."""
+    """Give this to `apply` to have exactly these consequences."""
+    what: str = ""
+    """The action or the imagined events, in words."""
+    outcome: str = ""
+    opened: Opened | None = None
+    """Only a daemon of the first release gives none."""
+    ends: list[str] = Field(default_factory=list)
+    """The closures, estimates and conflicts that it ends."""
+    stays: list[str] = Field(default_factory=list)
+    """The moves that an undo does not reverse, and the closures that a reopening leaves."""
+    action_id: str | None = None
+    """By which it can be undone, once it is done."""
     cost_before: int
     cost_after: int
     costs_after: Costs
@@ -83,15 +97,31 @@ def _within(state: State, scope: Scope) -> set[Operation]:
     }
 
 
-def try_out(state: State, change: Callable[[State], Step], solver: Solver) -> Proposal:
-    """What a change and its repair would do. The state is left as it is."""
+def try_out(state: State, what: str, change: Callable[[State], Step], solver: Solver) -> tuple[Proposal, State]:
+    """What a change and its repair would do, and the state that they would leave. This one is left as it is."""
     step = change(state.copy())
     update = step.finish(solver) or step.describe()
-    return proposal(update, state, step).model_copy(update={"version": state.version})
+    return proposal(update, state, step, what).model_copy(update={"version": state.version}), step.state
 
 
-def proposal(update: Update, before: State, step: Step) -> Proposal:
-    """`cost_after` includes the price of the moves themselves."""
+def proposal(update: Update, before: State, step: Step, what: str) -> Proposal:
+    repaired = {change.rotation for change in update.changes if change.reason != "manual"}
+    cost_before, costs = _costs(update, before, step)
+    return Proposal(
+        **dict(update),
+        what=what,
+        outcome=outcome(step.state, update, WasOpen.of(before)),
+        opened=opened(before, step.state, update),
+        ends=list(ended(before, step.state)),
+        stays=[text for subject, text in step.stays.items() if subject not in repaired],
+        cost_before=cost_before,
+        cost_after=costs.total,
+        costs_after=costs,
+    )
+
+
+def _costs(update: Update, before: State, step: Step) -> tuple[int, Costs]:
+    """Before and after. The latter includes the price of the moves themselves."""
     before, unmoved = before.copy(), step.state.copy()
     if step.priced_by:
         before.airport = unmoved.airport = step.priced_by
@@ -99,5 +129,4 @@ def proposal(update: Update, before: State, step: Step) -> Proposal:
         unmoved.plan.update(
             (op, change.source) for op in unmoved.parts.get(change.rotation, ()) if op.part == change.part
         )
-    costs = plan_costs(unmoved, step.state.plan)
-    return Proposal(**dict(update), cost_before=plan_costs(before).total, cost_after=costs.total, costs_after=costs)
+    return plan_costs(before).total, plan_costs(unmoved, step.state.plan)

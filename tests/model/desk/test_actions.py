@@ -1,7 +1,7 @@
 import pytest
 
-from standkeeper.model.day import proposals
-from standkeeper.model.day.proposals import Scope
+from standkeeper.model.desk import proposals
+from standkeeper.model.desk.proposals import Scope
 from standkeeper.model.errors import RefusedError
 from standkeeper.model.planning.method import Method
 from standkeeper.model.reports.explain import explain

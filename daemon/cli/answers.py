@@ -1,0 +1,199 @@
+"""The daemon's answers, for people."""
+
+from collections.abc import Sequence
+from zoneinfo import ZoneInfo
+
+from standkeeper.daemon.cli.terminal import (
+    attention,
+    clock,
+    departure_lines,
+    departure_text,
+    figures,
+    name_of,
+    say,
+    table,
+)
+from standkeeper.daemon.monitoring.freshness import Freshness
+from standkeeper.daemon.storage.history import Entry
+from standkeeper.daemon.web.live import Status
+from standkeeper.model.desk.change_list import ListedChange
+from standkeeper.model.desk.consequences import Opened
+from standkeeper.model.desk.proposals import Proposal
+from standkeeper.model.messages.updates import Update
+from standkeeper.model.reports.explain import Explanation
+from standkeeper.model.reports.loose_ends import LooseEndKind
+from standkeeper.model.reports.overview import Overview
+
+ALTERNATIVES_SHOWN = 12
+CHANGES_SHOWN = 60
+LOOSE_ENDS_SHOWN = 20
+AT_RISK_SHOWN = 10
+_LOOSE_ENDS: dict[LooseEndKind, str] = {
+    "no_departure": "No departure",
+    "no_aircraft": "No aircraft",
+    "not_arrived": "Not arrived",
+    "tow_unconfirmed": "Tow not reported",
+    "no_crew": "No tow crew",
+}
+
+
+def open_remedies(found: Update | Overview | Opened) -> None:
+    """They need nobody to act."""
+    for wait in found.waits:
+        say(f"Wait: {name_of(wait)}: {wait.why}", "cyan")
+    for tow in found.tows_off:
+        say(f"Tow to {tow.stand}: {name_of(tow)}: {tow.why}", "cyan")
+    for clash in found.at_risk[:AT_RISK_SHOWN]:
+        say(f"At risk: {clash.why}", "cyan")
+    if (hidden := len(found.at_risk) - AT_RISK_SHOWN) > 0:
+        say(f"... and {hidden} later ones; --json lists them.")
+
+
+def show_proposal(proposal: Proposal, zone: ZoneInfo, done: str) -> None:
+    changes = proposal.changes
+    if proposal.what:
+        say(f"{sentence(proposal.what)}: {proposal.outcome}.", "bold")
+    for ended in proposal.ends:
+        say(f"It ends {ended}.")
+    if changes:
+        rows = [(name_of(c), clock(c.start, zone), c.source, c.to, c.why) for c in changes[:CHANGES_SHOWN]]
+        table(["flight", "start", "from", "to", "why"], rows)
+    if len(changes) > CHANGES_SHOWN:
+        say(f"... and {len(changes) - CHANGES_SHOWN} more; --json lists them all.")
+    departure_lines(proposal.departure_changes)
+    for kept in proposal.stays:
+        say(f"{kept}.", "yellow")
+    opened = proposal.opened or proposal
+    attention(opened.conflicts, opened.without_stand, zone)
+    open_remedies(opened)
+    count = f"{len(changes) or 'No'} change{'s' * (len(changes) != 1)} of stand"
+    costs = f"cost {proposal.cost_before} before, {proposal.cost_after} after"
+    if proposal.dry_run:
+        say(f"{count}; {costs}. This was a trial: nothing has changed.", "bold")
+    else:
+        say(f"{done} {count}; {costs}. The plan is at version {proposal.version}.", "bold")
+    if proposal.proposal_id:
+        say(f"To do exactly this: standkeeper apply {proposal.airport} {proposal.proposal_id}")
+    if proposal.action_id:
+        say(f"To take it back: standkeeper undo {proposal.airport} {proposal.action_id}")
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def staleness(freshness: Freshness | None) -> list[str]:
+    if freshness is None:
+        return []
+    behind = f", {_duration(freshness.behind_seconds)} behind" if freshness.behind_seconds else ""
+    return [f"the plan is stale{behind}: {cause.why}" for cause in freshness.causes]
+
+
+def _duration(seconds: int) -> str:
+    return f"{seconds} s" if seconds < 120 else f"{seconds // 60} min"
+
+
+def show_overview(overview: Status) -> None:
+    zone, counted, freshness = ZoneInfo(overview.timezone), overview.figures, overview.freshness
+    say(f"{overview.airport}, {clock(overview.now, zone)} ({zone.key}), plan version {overview.version}", "bold")
+    for line in (stale := staleness(freshness)):
+        say(f"STALE{line.removeprefix('the plan is stale')}", "bold red")
+    if overview.paused:
+        say(f"PAUSED: repairs move nothing. To go on: standkeeper resume {overview.airport}", "yellow")
+    attention(overview.conflicts, overview.without_stand, zone)
+    for operation in overview.overdue:
+        say(f"Overdue: {name_of(operation)} has not been seen to leave {operation.stand}", "yellow")
+    for end in overview.loose_ends[:LOOSE_ENDS_SHOWN]:
+        where = f"{end.stand or 'no stand'} from {clock(end.start, zone)}"
+        say(f"{_LOOSE_ENDS[end.kind]}: {name_of(end)}, {where}: {end.why}", "yellow")
+    if (hidden := sum(counted.loose_ends.values()) - LOOSE_ENDS_SHOWN) > 0:
+        say(f"... and {hidden} later ones; --json lists them.")
+    if not any(
+        (stale, overview.conflicts, overview.without_stand, overview.overdue, overview.loose_ends, overview.paused)
+    ):
+        say("Nothing needs attention.", "green")
+    open_remedies(overview)
+    figures(
+        {
+            "operations ahead": counted.operations,
+            "contact share": f"{counted.contact_share:.1%}",
+            "next three hours unmoved": f"{counted.steady_share:.1%}",
+            "tows": counted.tows,
+            "closed stands": ", ".join(overview.closed_stands) or "none",
+            "last event": overview.last_event_id,
+            "feed last heard": clock(freshness.last_event_at, zone) if freshness else None,
+        }
+    )
+
+
+def show_explanation(explanation: Explanation, everything: bool) -> None:
+    zone = ZoneInfo(explanation.timezone)
+    say(
+        f"{explanation.label} (rotation {explanation.rotation}, type {explanation.aircraft}"
+        + (f", {explanation.registration})" if explanation.registration else ")")
+        + " is cancelled" * explanation.cancelled,
+        "bold",
+    )
+    for leg in explanation.legs:
+        news = ", cancelled" if leg.cancelled else f", expected {clock(leg.estimated, zone)}" if leg.estimated else ""
+        news += f", {'on' if leg.leg == 'arrival' else 'off'} block {clock(leg.actual, zone)}" if leg.actual else ""
+        say(f"{leg.leg.capitalize()} {leg.flight or 'without a number'}: scheduled {clock(leg.scheduled, zone)}{news}.")
+    for why in explanation.attention:
+        say(f"Needs attention: {why}.", "yellow")
+    for why in explanation.remedies:
+        say(f"{sentence(why)}.", "cyan")
+    for operation in explanation.operations:
+        times = f"{clock(operation.start, zone)} to {clock(operation.end, zone)}"
+        say(f"{operation.part}, {times}, on {operation.stand or 'no stand'}: {operation.why}.")
+        shown = operation.alternatives if everything else operation.alternatives[:ALTERNATIVES_SHOWN]
+        if shown:
+            table(["other stand", "extra cost", "rule", "why"], ((a.stand, a.extra_cost, a.rule, a.why) for a in shown))
+        if hidden := len(operation.alternatives) - len(shown):
+            say(f"... and {hidden} more: give --stand or --all.")
+    if explanation.moves:
+        table(
+            ["when", "part", "from", "to", "why"],
+            ((clock(m.at, zone), m.part, m.source, m.to, m.why) for m in explanation.moves),
+        )
+    if explanation.entries:
+        table(
+            ["when", "said", "id, to retract it"], ((clock(e.at, zone), e.what, e.event) for e in explanation.entries)
+        )
+
+
+def show_history(entries: Sequence[Entry], zone: ZoneInfo) -> None:
+    def what(entry: Entry) -> str:
+        result = f"refused: {entry.refused}" if entry.refused else entry.outcome
+        return ": ".join(filter(None, [sentence(entry.text or entry.what), result])) + " (undone)" * entry.undone
+
+    def moves(entry: Entry) -> str:
+        moved = "; ".join(f"{name_of(c)} {c.source or '-'} -> {c.to or '-'}" for c in entry.changes[:3])
+        more = f" and {entry.change_count - 3} more" if entry.change_count > 3 else ""
+        return "; ".join(filter(None, [moved + more, *map(departure_text, entry.departure_changes[:3])]))
+
+    def who(entry: Entry) -> str:
+        return ": ".join(filter(None, [entry.who, entry.why]))
+
+    def ids(entry: Entry) -> str:
+        return entry.action_id or ", ".join(entry.event_ids[-3:])
+
+    rows = ((clock(e.at or e.time, zone), what(e), moves(e) or None, who(e) or None, ids(e) or None) for e in entries)
+    table(["when", "what", "stands", "who and why", "id"], rows)
+
+
+def show_changes(changes: Sequence[ListedChange], zone: ZoneInfo) -> None:
+    def way(change: ListedChange) -> str:
+        return " -> ".join(stand or "no stand" for stand in (change.source, *change.via, change.to))
+
+    def standing(change: ListedChange) -> str:
+        return (
+            f"acknowledged by {change.acknowledged.who}" if change.acknowledged else "LATE" if change.late else "open"
+        )
+
+    if changes:
+        rows = (
+            (each.id, name_of(each), clock(each.start, zone), way(each), standing(each), each.why) for each in changes
+        )
+        table(["id", "flight", "start", "stands", "state", "why"], rows)
+    if all(change.acknowledged for change in changes):
+        say("No change is waiting to be acknowledged.", "green")

@@ -1,0 +1,113 @@
+"""What a step has brought about, apart from all that was open before it."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple, Self
+
+from pydantic import Field
+
+from standkeeper.model.choices.settling import triage
+from standkeeper.model.desk.wording import closure_text
+from standkeeper.model.facts.legs import SIDES
+from standkeeper.model.messages.updates import AtRisk, Change, Conflict, Message, PlannedTowOff, Update, Wait, Waiting
+from standkeeper.model.minutes import in_utc, spoken
+from standkeeper.model.plan.state import Remedy, State
+from standkeeper.model.reports import remedies
+from standkeeper.model.reports.attention import breach_key, conflict
+from standkeeper.model.rules.breaches import find_breaches
+
+
+class WasOpen(NamedTuple):
+    """What readers had been told of before a step."""
+
+    conflicts: set[str]
+    remedies: set[Remedy]
+
+    @classmethod
+    def of(cls, state: State | None) -> Self:
+        return cls(state.reported, state.announced) if state else cls(set(), set())
+
+
+class Opened(Message):
+    """Those of an update's lists that are new with it."""
+
+    conflicts: list[Conflict] = Field(default_factory=list)
+    without_stand: list[Waiting] = Field(default_factory=list)
+    waits: list[Wait] = Field(default_factory=list)
+    at_risk: list[AtRisk] = Field(default_factory=list)
+    tows_off: list[PlannedTowOff] = Field(default_factory=list)
+
+
+def opened(before: State, after: State, update: Update) -> Opened:
+    found = triage(after, find_breaches(after, after.watched))
+    new = {(remedy.kind, remedy.rotations[0]) for remedy in after.announced - before.announced}
+    was_at_risk = {remedy.detail for remedy in before.announced if remedy.kind == "at_risk"}
+    had_none = {(op.rotation, op.part) for op in before.without_stand(before.watched)}
+    return Opened(
+        conflicts=[conflict(after, breach) for breach in found.due if breach_key(breach) not in before.reported],
+        without_stand=[each for each in update.without_stand if (each.rotation, each.part) not in had_none],
+        waits=[wait for wait in update.waits if ("wait", wait.rotation) in new],
+        at_risk=remedies.at_risk(after, [breach for breach in found.at_risk if breach_key(breach) not in was_at_risk]),
+        tows_off=[tow for tow in update.tows_off if ("tow_off", tow.rotation) in new],
+    )
+
+
+def ended(before: State, after: State) -> Iterator[str]:
+    """The closures, estimates and conflicts that are no more."""
+    still_closed = {replace(closure, stands=()): closure.stands for closure in after.closures}
+    for closure in before.closures:
+        left = still_closed.get(replace(closure, stands=()), ())
+        if (freed := tuple(s for s in closure.stands if s not in left)) and closure.windows[-1][1] > after.now:
+            yield closure_text(before, replace(closure, stands=freed))
+    for key, leg in before.facts.legs.items():
+        if leg.estimate and key in after.facts.legs and after.facts.legs[key].time != leg.time:
+            yield f"the former estimate for {leg.label}, {spoken(leg.time, before.airport.zone, after.clock_reading())}"
+    for breach in find_breaches(before, before.watched):
+        if breach_key(breach) in before.reported - after.reported:
+            yield f"the conflict of {before.label(breach.operations[-1])}: {breach.why(before, breach.operations[-1])}"
+
+
+def outcome(state: State, update: Update, was_open: WasOpen) -> str:
+    """`2 moves, 1 late; 1 more flight by bus`. `state` is the one after the update."""
+    moves = [change for change in update.changes if change.source and change.to]
+    too_soon = in_utc(state.clock_reading() + state.airport.policy.notice_minutes)
+    late = sum(move.start < too_soon for move in moves)
+    by_bus = sum(_more_by_bus(state, move) for move in moves)
+    moved = {change.rotation for change in update.changes}
+    other_departures = sum(change.rotation not in moved for change in update.departure_changes)
+    phrases = [
+        _count(len(moves), "move", "moves") + f", {late} late" * bool(late),
+        _count(sum(not change.source for change in update.changes), "given a stand"),
+        _count(sum(not change.to for change in update.changes), "left without a stand"),
+        _count(other_departures, "departure from another stand", "departures from other stands"),
+        _count(by_bus, "more flight by bus", "more flights by bus"),
+        _count(-by_bus, "flight fewer by bus", "flights fewer by bus"),
+        _count(len(state.reported - was_open.conflicts), "new conflict", "new conflicts"),
+        _count(len(was_open.conflicts - state.reported), "conflict ended", "conflicts ended"),
+        *_remedy_phrases(was_open.remedies, state.announced),
+    ]
+    return "; ".join(filter(None, phrases)) or "no change of stand"
+
+
+def _count(number: int, one: str, many: str = "") -> str:
+    return "" if number <= 0 else f"{number} {one if number == 1 else many or one}"
+
+
+def _more_by_bus(state: State, move: Change) -> int:
+    rotation, remote = state.rotations.get(move.rotation), state.airport.remote
+    flights = sum(rotation.has_passengers(move.part, side) for side in SIDES) if rotation else 0
+    return flights * ((move.to in remote) - (move.source in remote))
+
+
+def _remedy_phrases(before: set[Remedy], after: set[Remedy]) -> Iterator[str]:
+    old, new = ({(remedy.kind, remedy.rotations) for remedy in told} for told in (before, after))
+    changed = {(remedy.kind, remedy.rotations) for remedy in after - before} & old
+    names = {
+        "wait": ("wait", "waits"),
+        "at_risk": ("clash at risk", "clashes at risk"),
+        "tow_off": ("tow off", "tows off"),
+    }
+    for wording, found in (("new {}", new - old), ("{} changed", changed), ("{} over", old - new)):
+        for kind, number in sorted(Counter(kind for kind, _ in found).items()):
+            yield _count(number, *map(wording.format, names[kind]))

@@ -1,0 +1,66 @@
+"""Writes down what an action has changed, by comparing the state before it with the state after."""
+
+from standkeeper.model.messages.actions import Action, Enter, Tow, Undo
+from standkeeper.model.messages.deeds import Deed, LegChange, Reopening, Reshaping, Shape
+from standkeeper.model.plan.rotation import Rotation
+from standkeeper.model.plan.state import State
+from standkeeper.model.reports.attention import breach_key
+from standkeeper.model.rules.breaches import find_breaches
+
+
+def deed_of(action: Action, text: str, before: State, after: State) -> Deed:
+    """`after` includes the repair that the action brought about."""
+    rotations = _reshapings(before, after)
+    closures, relinks = set(before.closures), set(before.facts.relinks)
+    closures_left, relinks_left = set(after.closures), set(after.facts.relinks)
+    # What is broken during a pause only waits for its repair.
+    lived_with = [] if before.paused else find_breaches(before, [each.rotation for each in rotations])
+    return Deed(
+        id=action.id,
+        plan_id=after.plan_id,
+        minute=after.now,
+        text=action.deed.text if isinstance(action, Undo) else text,
+        is_undo=isinstance(action, Undo) and not action.deed.is_undo,
+        is_tow=isinstance(action, Tow) or (isinstance(action, Undo) and action.deed.is_tow),
+        event=action.event.id if isinstance(action, Enter) else None,
+        was_paused=before.paused if before.paused != after.paused else None,
+        legs=_leg_changes(before, after),
+        relinks_added=[each for each in after.facts.relinks if each not in relinks],
+        relinks_removed=[each for each in before.facts.relinks if each not in relinks_left],
+        closures_added=[each.as_stored() for each in after.closures if each not in closures],
+        closures_removed=[each.as_stored() for each in before.closures if each not in closures_left],
+        reopenings=[
+            Reopening(stand=stand, before=reopening_stamps(before, stand), after=reopening_stamps(after, stand))
+            for stand in after.airport.stands
+            if reopening_stamps(before, stand) != reopening_stamps(after, stand)
+        ],
+        rotations=rotations,
+        open_before=[breach_key(breach) for breach in lived_with],
+    )
+
+
+def reopening_stamps(state: State, stand: str) -> tuple[int, int]:
+    return state.reopened.get(stand, 0), state.reopened_for_now.get(stand, 0)
+
+
+def _leg_changes(before: State, after: State) -> list[LegChange]:
+    old, new = before.facts.legs, after.facts.legs
+    changed = sorted(key for key in old.keys() | new.keys() if old.get(key) is not new.get(key))
+    # The hour may have turned meanwhile, and legs of the day before been forgotten.
+    return [LegChange(before=old.get(key), after=new.get(key)) for key in changed if key in new or old[key].added]
+
+
+def _reshapings(before: State, after: State) -> list[Reshaping]:
+    found = []
+    for name, former in before.rotations.items():
+        present = after.rotations.get(name)
+        if present is former or former.cancelled or (present is None and former.departure < before.now):
+            continue
+        if present is None or _shape(present) != _shape(former) or present.flights != former.flights:
+            berths, sightings = present.berths if present else (), len(former.ground.sightings)
+            found.append(Reshaping(rotation=name, before=_shape(former), sightings=sightings, after=berths))
+    return sorted(found, key=lambda each: (each.before.arrival, each.rotation))
+
+
+def _shape(rotation: Rotation) -> Shape:
+    return Shape(**{name: getattr(rotation, name) for name in Shape.model_fields})

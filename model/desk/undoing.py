@@ -1,0 +1,170 @@
+"""Takes an action back: its facts, and then its moves, as far as the apron and the rules still allow."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from standkeeper.model.choices.mobility import Mobility
+from standkeeper.model.choices.settling import triage
+from standkeeper.model.day.step import Step
+from standkeeper.model.deriving.refresh import refresh
+from standkeeper.model.desk.unsaying import unsay
+from standkeeper.model.errors import RefusedError
+from standkeeper.model.facts.ground import SAME_ON_BLOCK_MINUTES
+from standkeeper.model.messages.actions import Undo
+from standkeeper.model.messages.deeds import Deed, Reshaping, Shape
+from standkeeper.model.plan.rotation import Berth, Rotation
+from standkeeper.model.plan.state import State
+from standkeeper.model.reports.attention import breach_key
+from standkeeper.model.rules.breaches import find_breaches
+
+_CUTTING = ("parts", "cuts", "berths", "towed_at", "towed_off", "lingering", "dropped_tows", "spare_berths")
+_TIMING = ("arrival", "departure", "wait", "held_up")
+
+
+def undo(step: Step, action: Undo, by: str) -> None:
+    state, deed = step.state, action.deed
+    if deed.plan_id != state.plan_id:
+        raise RefusedError("the plan has been loaded anew since that was done")
+    untouched = [each for each in deed.rotations if _is_as_it_was_left(state, each)]
+    for flight in unsay(state, deed, action.id):
+        step.stays[f"news of {flight}"] = f"Newer news of {flight} stands"
+    refresh(state)
+    _presume_afresh(state, deed)
+
+    wanted: dict[str, Rotation] = {}
+    for each in untouched:
+        if (rotation := state.rotations.get(each.rotation)) and not rotation.cancelled:
+            state.put(rotation := _with_former_pins(rotation, each))
+            if (restored := _restored(state, deed, rotation, each)) != rotation:
+                wanted[rotation.id] = restored
+    causes = _drop_the_illegal(state, deed, wanted)
+    _put_back(step, wanted, f"taken back {by}")
+
+    for each in deed.rotations:
+        cause = causes.get(
+            each.rotation, "it has followed that plan since" if each in untouched else "it has changed since"
+        )
+        _note_what_stays(step, each, cause)
+
+
+def _presume_afresh(state: State, deed: Deed) -> None:
+    """One that is overdue is presumed to stay for as long as it was shown to, which the action may have decided."""
+    for each in deed.rotations:
+        rotation = state.rotations.get(each.rotation)
+        if rotation and rotation.has_arrived(state.now) and rotation.departure > each.before.departure:
+            end = max(each.before.departure, state.parts[rotation.id][-1].start + 1)
+            state.put(replace(rotation, departure=end))
+            state.facts.touch([rotation.visit.first.key])
+    refresh(state)
+
+
+def _is_as_it_was_left(state: State, reshaping: Reshaping) -> bool:
+    rotation = state.rotations.get(reshaping.rotation)
+    return (rotation.berths if rotation else ()) == reshaping.after
+
+
+def _with_former_pins(rotation: Rotation, reshaping: Reshaping) -> Rotation:
+    """A pin goes even if the way back is taken."""
+    former = dict(zip(reshaping.before.parts, reshaping.before.berths, strict=True))
+    for part, berth in zip(rotation.parts, rotation.berths, strict=True):
+        if was := former.get(part):
+            rotation = rotation.with_berth(part, replace(berth, pinned=was.pinned and was.stand == berth.stand))
+    return rotation
+
+
+def _restored(state: State, deed: Deed, rotation: Rotation, reshaping: Reshaping) -> Rotation:
+    """The rotation as the plan had it before, but for what its aircraft has done since."""
+    former, has_gone_on = reshaping.before, _has_gone_on(state, deed, rotation, reshaping)
+    restored = rotation
+    if not has_gone_on and _would_be_timed_alike(state, rotation, former):
+        restored = replace(restored, **{name: getattr(former, name) for name in _TIMING})
+    fits = all(restored.arrival < cut < restored.departure for cut in former.cuts) and former.lacks == rotation.lacks
+    if not has_gone_on and fits and all(berth.stand in state.airport.stands for berth in former.berths):
+        return replace(restored, **{name: getattr(former, name) for name in _CUTTING})
+
+    berths = dict(zip(former.parts, former.berths, strict=True))
+    for operation in state.parts[rotation.id]:
+        berth = berths.get(operation.part, Berth())
+        if berth.stand in state.airport.stands and not (has_gone_on and state.has_begun(operation)):
+            restored = restored.with_berth(operation.part, berth)
+    return restored
+
+
+def _has_gone_on(state: State, deed: Deed, rotation: Rotation, reshaping: Reshaping) -> bool:
+    """Whether the aircraft has come, been towed or left since the action, and so followed the plan that it made."""
+    times = (rotation.arrival, *rotation.cuts, *reshaping.before.cuts, rotation.departure)
+    has_moved = rotation.has_arrived(state.now) and any(deed.minute < time <= state.now for time in times)
+    was_towed = deed.is_tow and not rotation.lingering and state.now - deed.minute >= SAME_ON_BLOCK_MINUTES
+    return has_moved or was_towed or len(rotation.ground.sightings) != reshaping.sightings
+
+
+def _would_be_timed_alike(state: State, rotation: Rotation, former: Shape) -> bool:
+    """Whether only a wait that is still ahead makes the difference."""
+
+    def without_its_wait(stay: Rotation | Shape) -> tuple[int, int]:
+        return stay.arrival - stay.wait, stay.departure - stay.held_up
+
+    is_ahead = min(rotation.arrival, former.arrival) > state.now
+    return is_ahead and without_its_wait(rotation) == without_its_wait(former)
+
+
+def _drop_the_illegal(state: State, deed: Deed, wanted: dict[str, Rotation]) -> dict[str, str]:
+    """Returns why each was dropped. One that is really on its former stand is put there, whatever that breaks."""
+    really_there = {name for name, each in wanted.items() if _here(state, each) != _here(state, state.rotations[name])}
+    broken_anyway = {breach_key(breach) for breach in find_breaches(state, wanted)}
+    causes: dict[str, str] = {}
+    while True:
+        trial = state.copy()
+        _put_back(Step(trial), wanted, "")
+        found = triage(trial, find_breaches(trial, wanted))
+        # What was open before may be open again, unless a repair would now move the flight once more.
+        mobility = Mobility(trial, wanted)
+        conflicts = [breach for breach in found.due if not any(map(mobility.may_move, breach.operations))]
+        lived_with = {breach_key(breach) for breach in found.left + conflicts} & set(deed.open_before)
+        dropped = {}
+        for breach in found.due + found.left:
+            own = [op for op in breach.operations if op.rotation in wanted and op.rotation not in really_there]
+            if own and breach_key(breach) not in lived_with | broken_anyway:
+                dropped[own[-1].rotation] = breach.why(trial, own[-1])
+        if not dropped:
+            return causes
+        causes |= dropped
+        for name in dropped:
+            del wanted[name]
+
+
+def _here(state: State, rotation: Rotation) -> str | None:
+    position = rotation.lingering.position if rotation.lingering else rotation.position_at(state.now)
+    return rotation.stands[position] if rotation.has_arrived(state.now) else None
+
+
+def _put_back(step: Step, wanted: Mapping[str, Rotation], why: str) -> None:
+    """Each is first cut as it was, on the stands that readers know, and then moved."""
+    state = step.state
+    for name, restored in wanted.items():
+        held = state.rotations[name]
+        known = [
+            held.berth(operation.part)
+            if operation.part in held.parts
+            else held.berths[held.position_at(operation.start)]
+            for operation in restored.operations()
+        ]
+        state.put(replace(restored, berths=tuple(known)))
+        targets = zip(state.parts[name], restored.stands, strict=True)
+        step.move({op: (stand, "manual", why) for op, stand in targets if stand != state.plan[op]})
+        state.put(replace(state.rotations[name], berths=restored.berths))
+        state.facts.touch([restored.visit.first.key])
+    refresh(state)
+    step.announce_what_followed()
+
+
+def _note_what_stays(step: Step, reshaping: Reshaping, cause: str) -> None:
+    state, former = step.state, reshaping.before
+    if [berth.stand for berth in former.berths] == [berth.stand for berth in reshaping.after]:
+        return
+    for operation in state.parts.get(reshaping.rotation, ()):
+        stand, was = state.plan[operation], former.stand_of(operation.part, operation.start)
+        if stand and was and stand != was:
+            words = f"{state.label(operation)} stays on {stand}, and does not go back to {was}: {cause}"
+            step.stays[reshaping.rotation] = words
+            return

@@ -1,0 +1,98 @@
+"""Takes out of the facts what an action put into them. Whatever has been said since stands."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+from standkeeper.model.airport.closures import Closure
+from standkeeper.model.day import stand_news
+from standkeeper.model.desk.deeds import reopening_stamps
+from standkeeper.model.facts.legs import Cancelled, Leg
+from standkeeper.model.messages.deeds import Deed
+from standkeeper.model.plan.state import State
+
+Fact = TypeVar("Fact")
+_LAST_WORDS = ("estimate", "other_end", "new_type", "heard")  # the fields of a leg that newer news replaces
+
+
+def unsay(state: State, deed: Deed, undo_id: str) -> list[str]:
+    """Returns the flights of which there is newer news."""
+    outranked = []
+    for change in deed.legs:
+        if change.before and change.after:
+            outranked += _revert(state, change.before, change.after)
+        elif change.before and change.before.key not in state.facts.legs:
+            state.facts.put(change.before)
+    _withdraw_new_legs(state, [each.after for each in deed.legs if each.after and not each.before], undo_id)
+    _revert_swaps(state, deed)
+    _revert_closures(state, deed)
+    if deed.was_paused is not None:
+        state.paused = deed.was_paused
+    if deed.event:
+        state.spend(deed.event, state.clock_reading())  # so that retracting it as well is no error
+    state.hopeless.clear()
+    return outranked
+
+
+def _revert(state: State, before: Leg, after: Leg) -> list[str]:
+    if (leg := state.facts.legs.get(after.key)) is None:
+        return []
+    changed = [name for name in _LAST_WORDS if getattr(before, name) != getattr(after, name)]
+    restored = {name: getattr(before, name) for name in changed if getattr(leg, name) == getattr(after, name)}
+    cancellations = _reverted(leg.cancellations, before.cancellations, after.cancellations)
+    blocks = _reverted(leg.blocks, before.blocks, after.blocks)
+    state.facts.put(replace(leg, **restored, cancellations=cancellations, blocks=blocks))
+    return [leg.label] if len(restored) < len(changed) else []
+
+
+def _reverted(held: Sequence[Fact], before: Sequence[Fact], after: Sequence[Fact]) -> tuple[Fact, ...]:
+    """As it was before, and then what has been added since."""
+    still = [fact for fact in before if fact in held or fact not in after]
+    return (*still, *(fact for fact in held if fact not in after and fact not in before))
+
+
+def _withdraw_new_legs(state: State, added: list[Leg], undo_id: str) -> None:
+    """They leave no trace; but one that other news has come to rest on is cancelled instead."""
+    facts, as_added = state.facts, {leg.key: leg for leg in added if leg.key in state.facts.legs}
+    for keys in list(facts.entangled(as_added)):
+        if all(facts.legs[key] == as_added.get(key) for key in keys):
+            for name in {rotation.id for key in keys if (rotation := state.holder(facts.legs[key]))}:
+                state.remove(name)
+            facts.forget(keys)
+            state.unsaved.relinks = True
+            continue
+        cancelled = Cancelled(undo_id, 60 * state.clock_reading())
+        for leg in (facts.legs[key] for key in sorted(keys & as_added.keys())):
+            facts.put(replace(leg, cancellations=(*leg.cancellations, cancelled)))
+
+
+def _revert_swaps(state: State, deed: Deed) -> None:
+    if deed.relinks_added or deed.relinks_removed:
+        legs, held = state.facts.legs, state.facts.relinks
+        back = [each for each in deed.relinks_removed if each.departure in legs and each.arrival in (None, *legs)]
+        kept = [each for each in held if each not in deed.relinks_added]
+        state.set_relinks([*kept, *(each for each in back if each not in held)])
+
+
+def _revert_closures(state: State, deed: Deed) -> None:
+    """A stand that has been reopened again since is not closed again."""
+    reopened_since = set()
+    for reopening in deed.reopenings:
+        if reopening_stamps(state, reopening.stand) == reopening.after:
+            state.reopened[reopening.stand], state.reopened_for_now[reopening.stand] = reopening.before
+        else:
+            reopened_since.add(reopening.stand)
+
+    def but_for_its_stands(closure: Closure) -> Closure:
+        return replace(closure, stands=())
+
+    added = {but_for_its_stands(Closure.from_stored(stored)) for stored in deed.closures_added}
+    closures = [closure for closure in state.closures if but_for_its_stands(closure) not in added]
+    for former in map(Closure.from_stored, deed.closures_removed):
+        stands = tuple(stand for stand in former.stands if stand not in reopened_since)
+        if stands and former.windows[-1][1] > state.now and former not in closures:
+            closures.append(replace(former, stands=stands))
+            state.spent.pop(former.event, None)
+            stand_news.watch_those_on(state, former)
+    if deed.closures_added or deed.closures_removed or deed.reopenings:
+        state.set_closures(sorted(closures, key=lambda closure: closure.announced))

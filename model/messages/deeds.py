@@ -1,0 +1,76 @@
+"""What one action changed, which is all that is needed to take it back. The history keeps it."""
+
+from typing import Any
+
+from pydantic import Field
+
+from standkeeper.model.facts.legs import Leg
+from standkeeper.model.facts.links import Relink
+from standkeeper.model.plan.rotation import Berth, BookedTow, Lack, Lingering, Part
+from standkeeper.model.values import Document
+
+
+class Shape(Document):
+    """What the plan has decided for a rotation, beyond the facts. Each field is the rotation's of the same name."""
+
+    arrival: int
+    departure: int
+    wait: int = 0
+    held_up: int = 0
+    lacks: Lack | None = None
+    parts: tuple[Part, ...]
+    cuts: tuple[int, ...] = ()
+    berths: tuple[Berth, ...]
+    towed_at: int
+    towed_off: bool = False
+    lingering: Lingering | None = None
+    dropped_tows: tuple[BookedTow, ...] = ()
+    spare_berths: dict[Part, Berth] = Field(default_factory=dict)
+
+    def stand_of(self, part: Part, start: int) -> str | None:
+        """Of the part with that name, or else of the one under way at that time."""
+        position = self.parts.index(part) if part in self.parts else sum(cut <= start for cut in self.cuts)
+        return self.berths[position].stand
+
+
+class Reshaping(Document):
+    rotation: str
+    before: Shape
+    sightings: int = 0
+    """How often its aircraft had been seen on a stand."""
+    after: tuple[Berth, ...] = ()
+
+
+class LegChange(Document):
+    before: Leg | None = None
+    after: Leg | None = None
+
+
+class Reopening(Document):
+    """A stand's two stamps, each as it was before and after: `reopened`, and `reopened_for_now`."""
+
+    stand: str
+    before: tuple[int, int]
+    after: tuple[int, int]
+
+
+class Deed(Document):
+    id: str
+    plan_id: str
+    minute: int
+    text: str
+    is_undo: bool = False
+    """If so, `text` tells of the action that it took back."""
+    is_tow: bool = False
+    event: str | None = None
+    was_paused: bool | None = None
+    """If it changed that."""
+    legs: list[LegChange] = Field(default_factory=list)
+    relinks_added: list[Relink] = Field(default_factory=list)
+    relinks_removed: list[Relink] = Field(default_factory=list)
+    closures_added: list[dict[str, Any]] = Field(default_factory=list)
+    closures_removed: list[dict[str, Any]] = Field(default_factory=list)
+    reopenings: list[Reopening] = Field(default_factory=list)
+    rotations: list[Reshaping] = Field(default_factory=list)
+    open_before: list[str] = Field(default_factory=list)
+    """The broken rules of those rotations that the plan had been living with."""

@@ -1,0 +1,165 @@
+"""Taking back what a person did."""
+
+import pytest
+
+from standkeeper.model.errors import RefusedError
+from standkeeper.model.reports.explain import explain
+from standkeeper.model.reports.overview import closed_now
+from tests.support.apron import TOWING, departures, moves, turn
+
+
+@pytest.fixture
+def morning(apron):
+    apron.turn("T1", "A1", "AF1 08:00", "AF2 09:00").turn("T2", "A1", "AF3 09:30", "AF4 10:30")
+    apron.turn("T3", "A2", "AF5 08:10", "AF6 09:10").wait("07:00")
+    return apron
+
+
+def test_a_delay_is_undone_with_its_moves_and_the_feeds_estimate_is_back(morning, desk):
+    morning.delay("T1", departure="09:05", at="07:00")
+    before, done = morning.shown(), desk.do("delay", flight="AF2", delay_minutes=60)
+    assert (done.what, done.ends) == ("AF2 now leaves 10:00", ["the former estimate for AF2, 09:05"])
+    assert moves(done) == {"T2": ("A1", "A2")}
+    undone = desk.undo()
+    assert (undone.what, moves(undone), undone.stays) == ("undo: AF2 now leaves 10:00", {"T2": ("A2", "A1")}, [])
+    assert (morning.shown(), departures(undone)) == (before, {"AF4": "A2>A1 move"})
+
+
+def test_newer_news_outlives_the_undo_and_so_does_the_move_that_it_needs(morning, desk):
+    desk.do("delay", flight="AF2", departure="10:00")
+    morning.delay("T1", departure="09:45", at="07:10")
+    undone = desk.undo()
+    assert (moves(undone), morning.times("T1")) == ({}, ["08:00", "09:45"])
+    assert undone.stays == [
+        "Newer news of AF2 stands",
+        "AF3/AF4 stays on A2, and does not go back to A1: AF1/AF2 is on A1 until 09:45",
+    ]
+
+
+def test_an_aircraft_that_has_come_to_its_new_stand_stays_and_the_others_go_back(morning, desk):
+    assert moves(desk.do("close", stands=["A1"])) == {"T1": ("A1", "R1"), "T2": ("A1", "A2")}
+    morning.wait("08:05")
+    undone = desk.undo()
+    assert (moves(undone), closed_now(morning.state)) == ({"T2": ("A2", "A1")}, [])
+    assert undone.stays == ["AF1/AF2 stays on R1, and does not go back to A1: it has followed that plan since"]
+
+
+def test_a_flight_that_has_been_moved_again_stays(morning, desk):
+    desk.do("close", stands=["A1"], start="09:20")
+    desk.do("pin", rotation="T2", stand="R1")
+    assert desk.undo(0).stays == ["AF3/AF4 stays on R1, and does not go back to A1: it has changed since"]
+
+
+def test_two_that_have_changed_places_change_back_and_a_pin_goes_even_if_they_cannot(morning, desk):
+    before = morning.shown()
+    assert moves(desk.do("pin", rotation="T1", stand="A2")) == {"T1": ("A1", "A2"), "T3": ("A2", "A1")}
+    desk.undo()
+    assert morning.shown() == before
+    assert desk.undo().what == "redo: AF1/AF2 pinned on A2"
+    assert explain(morning.state, "T1").operations[0].pinned
+
+    morning.close("A1", at="07:00", end="08:05")
+    assert len(desk.undo().stays) == 2
+    assert (morning.stands_of("T1"), explain(morning.state, "T1").operations[0].pinned) == (["A2"], False)
+
+
+def test_nothing_is_undone_twice_or_on_another_plan(morning, desk):
+    desk.do("pause")
+    desk.undo()
+    assert not morning.state.paused
+    with pytest.raises(RefusedError, match="undone already"):
+        desk.undo(0)
+    morning.act("load", file=morning.file, rows=[], anew=True)
+    with pytest.raises(RefusedError, match="loaded anew"):
+        desk.undo()
+
+
+def test_undoing_a_resumption_pauses_again_and_breaks_no_rule(morning, desk):
+    desk.do("pause")
+    morning.close("A1", at="07:00", start="09:20")
+    desk.do("resume")
+    assert (moves(desk.undo()), morning.state.paused, morning.broken_rules()) == ({}, True, [])
+
+
+def test_a_reopening_lists_what_it_ends_and_its_undo_brings_all_of_that_back(morning, desk):
+    morning.close("R1", "A2", at="07:00", end="07:30", reason="snow")
+    morning.close("R1", at="07:00", start="14:00")
+    before, now, later = list(morning.state.closures), "07:00 until 07:30 (snow)", "14:00 until further notice"
+    kept, _ = desk.propose("reopen", stands=["R1"], only="current")
+    assert (kept.ends, kept.stays) == (
+        [f"the closure of R1 from {now}"],
+        [f"Still to hold: the closure of R1 from {later}"],
+    )
+    assert desk.do("reopen", stands=["R1"]).ends == [f"the closure of R1 from {time}" for time in (now, later)]
+    desk.undo()
+    assert morning.state.closures == before
+
+
+def test_a_stand_that_the_feed_has_reopened_since_is_not_closed_again(morning, desk):
+    morning.close("R1", at="07:00")
+    desk.do("reopen", stands=["R1"])
+    morning.happen("stand_reopened", "07:05", stands=["R1"])
+    desk.undo()
+    assert morning.state.closures == []
+
+
+@pytest.mark.parametrize(("later", "stand"), [("08:34", "A1"), ("08:35", "R1")])
+def test_a_tow_is_called_off_only_while_it_cannot_have_been_made(morning, desk, later, stand):
+    morning.close("A1", at="08:20", end="09:00")
+    desk.do("tow", rotation="T1", stand="R1")
+    morning.wait(later)
+    undone = desk.undo()
+    assert morning.stands_of("T1") == [stand]
+    assert (len(undone.opened.conflicts), len(undone.stays)) == ((1, 0) if stand == "A1" else (0, 1))
+
+
+def test_a_tow_that_has_not_been_reported_is_called_off_at_any_time(apron, desk):
+    apron.policy(confirm_tows=True).park("T1", "A1", "08:00", "12:00").happen("on_block", "08:00", rotation="T1")
+    apron.wait("08:30")
+    before = apron.shown()
+    desk.do("tow", rotation="T1", stand="R1")
+    apron.wait("09:30")
+    desk.undo()
+    assert apron.shown() == before
+
+
+def test_a_wrong_on_block_is_undone_even_if_its_stand_has_been_given_away(morning, desk):
+    morning.wait("08:02")
+    desk.do("on_block", flight="AF1", stand="R1")
+    morning.happen("new_rotation", "08:03", **turn("T9", "A1", "AF9 08:20", "AF10 08:50"))
+    assert moves(desk.undo()) == {"T1": ("R1", "A1"), "T9": ("A1", "R1")}
+
+
+def test_a_tow_off_that_a_delay_brought_is_called_off(apron, desk):
+    apron.policy(tow_off=True).turn("T1", "A1", "AF1 08:00", "AF2 11:00").park("T2", "A1", "11:30", "12:00")
+    apron.park("T3", "A1", "12:30", "13:30").wait("08:45")
+    before = apron.shown()
+    assert desk.do("delay", flight="AF2", departure="16:00").opened.tows_off
+    assert (desk.undo().tows_off, apron.shown()) == ([], before)
+
+
+def test_a_booked_tow_that_a_delay_put_off_has_its_time_back(apron, desk):
+    apron.rules(towing=[TOWING]).park("T1", "A1>R1>A2", "08:00", "14:00").wait("09:00")
+    desk.do("delay", rotation="T1", departure="16:00")
+    desk.undo()
+    assert apron.times("T1") == ["08:00", "08:45", "13:00", "14:00"]
+
+
+def test_a_diversion_leaves_no_trace_unless_it_has_been_heard_of(morning, desk):
+    before = morning.shown()
+    desk.do("new_rotation", **turn("D", "", "XX1 08:00", "XX2 09:00"))
+    desk.undo()
+    assert (morning.shown(), "D" in morning.state.rotations) == (before, False)
+    desk.undo()
+    assert morning.shown()["D"] == "XX1/XX2 R1 08:00-09:00"
+    morning.delay("D", arrival="08:05", at="07:10")
+    desk.undo()
+    assert (morning.shown(), morning.state.rotations["D"].cancelled) == (before, True)
+
+
+def test_taking_back_a_feeds_event_can_be_undone(morning, desk):
+    morning.happen("cancellation", "07:00", flight="AF4", id="x")
+    before = morning.shown()
+    assert desk.do("retraction", event="x").what == "taken back: AF4 is cancelled"
+    desk.undo()
+    assert morning.shown() == before
