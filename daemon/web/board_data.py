@@ -8,6 +8,7 @@ from standkeeper.daemon.web.live import Status
 from standkeeper.model.airport.airport import Airport
 from standkeeper.model.airport.closures import Closure, Parked
 from standkeeper.model.airport.file import Stand
+from standkeeper.model.deriving.rows import Row
 from standkeeper.model.desk.change_list import ListedChange
 from standkeeper.model.facts.legs import Leg, Side
 from standkeeper.model.messages.updates import Message
@@ -86,6 +87,8 @@ class Board(Message):
     closures: list[Closed]
     listed_closures: list[ListedClosure] = Field(default_factory=list)
     changes: list[ListedChange] = Field(default_factory=list)
+    columns: dict[str, list[str]] = Field(default_factory=dict)
+    """The further columns that the airport's rules ask of a new flight, with the values that they name."""
 
 
 def board(state: State, status: Status, changes: list[ListedChange], may_operate: bool) -> Board:
@@ -106,6 +109,7 @@ def board(state: State, status: Status, changes: list[ListedChange], may_operate
         closures=[closed for closure in closures for closed in _closed(airport, closure, start, end)],
         listed_closures=sorted(filter(None, (_listed(state, each) for each in closures)), key=lambda each: each.start),
         changes=changes,
+        columns={name: sorted(values) for name, values in airport.asked.items() if name not in Row.model_fields},
     )
 
 

@@ -56,10 +56,14 @@ def _reshapings(before: State, after: State) -> list[Reshaping]:
         present = after.rotations.get(name)
         if present is former or former.cancelled or (present is None and former.departure < before.now):
             continue
-        if present is None or _shape(present) != _shape(former) or present.flights != former.flights:
+        if present is None or _shape(present) != _shape(former) or _keys(present) != _keys(former):
             berths, sightings = present.berths if present else (), len(former.ground.sightings)
             found.append(Reshaping(rotation=name, before=_shape(former), sightings=sightings, after=berths))
     return sorted(found, key=lambda each: (each.before.arrival, each.rotation))
+
+
+def _keys(rotation: Rotation) -> list[str]:
+    return [leg.key for leg in rotation.visit.legs]
 
 
 def _shape(rotation: Rotation) -> Shape:

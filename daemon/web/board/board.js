@@ -1,171 +1,165 @@
-import { ask, call, session } from "./api.js";
+// Keeps the page in step with the daemon, and joins its parts.
+import { Actions } from "./actions.js";
+import { airports, boardUnless } from "./api.js";
 import { Chart } from "./chart.js";
-import { details } from "./details.js";
-import { Actions, askForToken } from "./dialogs.js";
-import { button, byId, clock, day, el, nameOf, setZone } from "./dom.js";
+import { Details } from "./details.js";
+import { askForToken, isOpen } from "./dialog.js";
+import { button, byId, choices, el } from "./dom.js";
+import { enableDragging } from "./drag.js";
+import { diversion } from "./flight-forms.js";
+import { search } from "./search.js";
+import { Side } from "./side.js";
+import { close, replan } from "./stand-forms.js";
+import { clock, day, setZone } from "./times.js";
+import { setView, view } from "./view.js";
+import { areaOf, capital } from "./words.js";
 
-const POLL_MS = 1500;
-const LOOSE_ENDS = { no_departure: "No departure", no_aircraft: "No aircraft", not_arrived: "Not arrived", tow_unconfirmed: "Tow not reported", no_crew: "No tow crew" };
-const drawn = new Map();
-let board, selected, timer, lastContact;
+const POLL_MS = 300; // an unchanged board costs the daemon little
+const RETRY_MS = 1500;
+const AIRPORTS_MS = 10000;
+let board, tag, timer, lastContact, airportsListed, latestAsked = 0;
 
-const actions = new Actions(() => board, (text) => { notify(text); refresh(); });
-const chart = new Chart(byId("chart"), {
-  onSelect: select,
-  onDrop: (bar, stand) => actions.move(bar, stand),
-  onStand: (stand) => actions.close(stand),
+const actions = new Actions(() => board, ({ what, outcome, action_id: id }) => {
+  tell(`${capital(what)}: ${outcome}.`, () => actions.undo(id));
+  refresh();
 });
+const chart = new Chart(byId("chart"), {
+  onFlight: (bar) => choose({ flight: bar.rotation, leg: bar.arrival ? null : "departure" }, { reveal: false }),
+  onStand: (stand) => choose({ stand }, { reveal: false }),
+});
+const details = new Details(actions, (reveal) => {
+  reveal ? chart.reveal() : chart.mark();
+  drawView();
+});
+const side = new Side(actions, { choose, tell, refresh });
+enableDragging(chart, (bar, stand) => actions.move(bar, stand));
 
-const notify = (text) => { byId("notice").textContent = text; };
-
-// Redrawing what has not changed would take the keyboard's focus away.
-function show(id, source, make) {
-  const signature = JSON.stringify(source);
-  if (drawn.get(id) !== signature) byId(id).replaceChildren(...make());
-  drawn.set(id, signature);
+function tell(text, undo) {
+  byId("notice").replaceChildren(el("span", { title: text }, text), undo ? button("Undo", undo, { ariaLabel: "Undo that" }) : "");
 }
 
-function banner(text, lost = false) {
-  show("banner", text, () => [text]);
+function choose(choice, options) {
+  return details.choose(choice, options).catch((error) => tell(capital(error.message)));
+}
+
+// The banner is read aloud whenever it changes.
+function banner(text, isLost = false) {
+  if (byId("banner").textContent !== text) Object.assign(byId("banner"), { textContent: text, title: text });
   byId("banner").hidden = !text;
-  document.body.classList.toggle("lost", lost);
+  byId("standing").hidden = Boolean(text);
+  document.body.classList.toggle("lost", isLost);
 }
 
 async function refresh() {
+  const turn = ++latestAsked;
+  let pause = POLL_MS;
   clearTimeout(timer);
   try {
-    const codes = await call("");
-    show("airport", codes, () => codes.map((code) => el("option", {}, code)));
-    if (!codes.includes(session.airport)) session.airport = codes[0];
-    if (session.airport) {
-      byId("airport").value = session.airport;
-      const answer = await ask("board");
-      if (answer.overview.airport === session.airport) await draw(answer);
-    } else {
-      banner("No airport is loaded. Run: standkeeper load AIRPORT SCHEDULE", true);
-    }
+    if (!(Date.now() - airportsListed < AIRPORTS_MS)) await listAirports();
+    const { answer, tag: newTag } = await boardUnless(tag);
+    if (turn !== latestAsked) return;
+    [tag, lastContact] = [newTag, Date.now()];
+    if (answer) draw(answer);
   } catch (error) {
-    if (error.status === 401) askForToken(sessionStorage.getItem("token"), refresh);
-    byId("freshness").textContent = "";
-    const age = lastContact ? ` What you see is ${Math.round((Date.now() - lastContact) / 1000)} s old.` : "";
-    banner(error.status === 401 ? "Sign in to see the plan." : `Lost contact. ${error.message}${age} Trying again.`, true);
+    if (turn !== latestAsked) return;
+    [tag, airportsListed, pause] = [null, undefined, RETRY_MS];
+    showLoss(error);
   }
-  clearTimeout(timer);
-  timer = setTimeout(refresh, POLL_MS);
+  timer = setTimeout(refresh, pause);
 }
 
-async function draw(answer) {
-  const drawnFrom = (each) => JSON.stringify(each, (key, value) => (key === "freshness" ? value.fresh : value));
-  const changed = drawnFrom(answer) !== drawnFrom(board);
+async function listAirports() {
+  const codes = await airports();
+  if (!codes.length) throw Object.assign(new Error("No airport is loaded. Run: standkeeper load AIRPORT SCHEDULE"), { isEmpty: true });
+  if (!codes.includes(view.airport)) setView({ airport: codes[0] });
+  offer("airport", codes.map((code) => [code, code]));
+  airportsListed = Date.now();
+}
+
+function showLoss(error) {
+  if (error.status === 401) askForToken(sessionStorage.getItem("token"), refresh);
+  byId("freshness").textContent = "";
+  const age = lastContact ? ` What you see is ${Math.round((Date.now() - lastContact) / 1000)} s old.` : "";
+  banner(error.status === 401 ? "Sign in to see the plan." : error.isEmpty ? error.message : `Lost contact. ${error.message}${age} Trying again.`, true);
+}
+
+function draw(answer) {
+  const isFirst = !board;
   board = answer;
-  lastContact = Date.now();
-  const { overview } = board;
-  const { fresh, causes, behind_seconds: behind, last_event_at: heard } = overview.freshness;
-  setZone(overview.timezone);
-  // The banner is read aloud whenever it changes, so it counts in minutes.
+  setZone(board.overview.timezone);
+  drawFrame(board.overview);
+  chart.draw(board);
+  if (isFirst && (view.flight || view.stand)) chart.reveal();
+  drawView();
+  details.refresh();
+}
+
+function drawFrame({ freshness, paused, timezone, version, figures }) {
+  const { fresh, causes, behind_seconds: behind, last_event_at: heard } = freshness;
   const lateness = behind >= 60 ? `, ${Math.floor(behind / 60)} min behind` : "";
   const stale = fresh ? "" : `This plan is stale${lateness}: ${causes.map(({ why }) => why.replace(/\.$/, "")).join("; ")}. `;
-  banner(stale + (overview.paused ? "Paused: events are applied, but repairs move nothing." : ""));
+  banner(stale + (paused ? "Paused: events are applied, but repairs move nothing." : ""));
   byId("freshness").textContent = `${fresh ? "Up to date" : "Stale"}${heard ? ` · feed last heard ${clock(heard)}` : ""}`;
-  if (!changed) return;
-  const { conflicts, without_stand: waiting, overdue, loose_ends: loose, figures } = overview;
-  const count = conflicts.length + waiting.length + overdue.length + loose.length;
-  document.title = `${fresh ? "" : "STALE "}${count ? `(${count}) ` : ""}${overview.airport} · Standkeeper`;
-  byId("clock").replaceChildren(el("b", {}, clock(board.now)), ` ${day(board.now)} · ${overview.timezone}`);
-  byId("toggle-pause").textContent = overview.paused ? "Resume" : "Pause";
-  byId("toggle-pause").disabled = byId("open-replan").disabled = !board.may_operate;
+  byId("clock").replaceChildren(el("b", {}, clock(board.now)), ` ${day(board.now)}`, el("span", {}, ` · ${timezone}`));
+  byId("toggle-pause").textContent = paused ? "Resume" : "Pause";
+  for (const id of ["toggle-pause", "open-replan", "open-undo"]) byId(id).disabled = !board.may_operate;
   const percent = (share) => `${Math.round(100 * share)} %`;
-  byId("figures").textContent = `Version ${overview.version} · ${percent(figures.contact_share)} on contact stands · ${percent(figures.steady_share)} of the next 3 h unmoved`;
-  const calm = fresh ? [el("p.calm", {}, "✓ No conflicts, and every aircraft has a stand.")] : [];
-  show("attention", [conflicts, waiting, overdue, loose, fresh], () => (count ? attention(overview) : calm));
-  remedies(overview);
-  chart.draw(board);
-  if (selected) await explain(selected).catch(() => select(null));
+  byId("figures").textContent = `Version ${version} · ${percent(figures.contact_share)} on contact stands · ${percent(figures.steady_share)} of the next 3 h unmoved`;
 }
 
-function attention({ conflicts, without_stand: waiting, overdue, loose_ends: loose }) {
-  const item = (kind, text, { rotation }, remedy) => el("div.item", {}, el("b", {}, `! ${kind}`), el("span", {}, text), remedy, button("Show", () => select(rotation)));
-  const tow = ({ rotation, to }) => button(`Tow to ${to}…`, () => actions.attempt(`Tow to ${to}`, "tow", { flight: rotation, stand: to }));
-  return [
-    ...conflicts.map((c) => item("Conflict", c.why, c.operations.at(-1), c.proposed_tow && tow(c.proposed_tow))),
-    ...waiting.map((o) => item("No stand", `${nameOf(o)} at ${clock(o.start)}: ${o.why}`, o)),
-    ...overdue.map((o) => item("Overdue", `${nameOf(o)} has not been seen to leave ${o.stand ?? "the apron"}`, o)),
-    ...loose.map((o) => item(LOOSE_ENDS[o.kind], `${nameOf(o)} on ${o.stand ?? "no stand"} from ${clock(o.start)}: ${o.why}`, o)),
-  ];
+// All beside the chart that depends on the view.
+function drawView() {
+  const named = (all, values, chosen) => [["", all], ...[...new Set([...values, chosen])].filter(Boolean).map((value) => [value, value])];
+  offer("airline", named("All airlines", board.bars.map((bar) => bar.airline).sort(), view.airline));
+  offer("area", named("All areas", board.stands.map(areaOf), view.area));
+  byId("rows").value = chart.height;
+  for (const id of ["trouble", "acknowledged", "people"]) byId(id).checked = Boolean(view[id]);
+  const [count, { airport, freshness }] = [side.draw(), board.overview];
+  document.title = `${freshness.fresh ? "" : "STALE "}${count ? `(${count}) ` : ""}${airport} · Standkeeper`;
 }
 
-// These need nobody to act, so they are folded away from what does.
-function remedies({ waits, tows_off: tows, at_risk: risks }) {
-  const kinds = [[waits, "wait", "waits"], [tows, "tow off", "tows off"], [risks, "clash at risk", "clashes at risk"]];
-  const counts = kinds.filter(([open]) => open.length).map(([open, one, many]) => `${open.length} ${open.length > 1 ? many : one}`);
-  byId("remedies").hidden = !counts.length;
-  byId("remedy-counts").textContent = `Instead of moves: ${counts.join(", ")}`;
-  const item = (kind, text, { rotation }) => el("div.item", {}, el("b", {}, kind), el("span", {}, text), button("Show", () => select(rotation)));
-  show("remedy-list", [waits, tows, risks], () => [
-    ...waits.map((o) => item("Wait", `${nameOf(o)}: ${o.why}`, o)),
-    ...tows.map((o) => item(`Tow to ${o.stand}`, `${nameOf(o)}: ${o.why}`, o)),
-    ...risks.map((c) => item("At risk", c.why, c.operations.at(-1))),
-  ]);
+function offer(id, options) {
+  const select = byId(id);
+  if (select.offered !== (select.offered = JSON.stringify(options))) select.replaceChildren(...choices(options));
+  if (select.value !== view[id]) select.value = view[id];
 }
 
-async function explain(flight) {
-  const explanation = await ask(`explain?${new URLSearchParams({ flight })}`);
-  selected = explanation.rotation;
-  show("details", explanation, () => details(explanation, board, actions, () => select(null)));
-  byId("details").hidden = false;
-  chart.select(selected);
+for (const id of ["airline", "area", "rows", "trouble", "acknowledged", "people"]) {
+  byId(id).onchange = ({ target }) => {
+    setView({ [id]: target.type === "checkbox" ? (target.checked ? "1" : "") : target.value });
+    if (!board) return;
+    chart.draw();
+    drawView();
+  };
 }
-
-async function select(flight) {
-  const former = selected;
-  notify("");
-  if (!flight) {
-    selected = null;
-    byId("details").hidden = true;
-    chart.select(null);
-    return chart.find(former)?.focus();
-  }
-  try {
-    await explain(flight);
-    chart.find(selected)?.scrollIntoView({ block: "nearest", inline: "nearest" });
-    byId("details").focus();
-  } catch (error) {
-    notify(error.message);
-  }
-}
-
-// A number that flies every day means the next one.
-function search(text) {
-  const plain = (name) => name.toUpperCase().replace(/[^A-Z0-9]/g, "").replace(/^([A-Z]{3}|[A-Z0-9]{2})0+(?=\d)/, "$1");
-  const names = (bar) => [bar.rotation, bar.registration ?? "", ...bar.flights].map(plain);
-  const ahead = board.bars.filter((bar) => bar.end > board.now);
-  const found = ahead.find((bar) => names(bar).includes(plain(text))) ?? ahead.find((bar) => bar.flights.some((name) => plain(name).slice(2) === text));
-  return select(plain(text) && found ? found.rotation : text);
-}
-
-byId("search").onsubmit = (event) => {
-  event.preventDefault();
-  if (board) search(byId("query").value.trim());
-};
-byId("airport").onchange = (event) => {
-  session.airport = event.target.value;
-  history.replaceState(null, "", `?${new URLSearchParams(session)}`);
-  select(null);
+byId("airport").onchange = ({ target }) => {
+  setView({ airport: target.value, airline: "", area: "", folded: [], flight: "", stand: "" });
+  tag = null;
+  tell("");
   refresh();
 };
+byId("search").onsubmit = (event) => {
+  event.preventDefault();
+  const text = byId("query").value.trim();
+  if (board && text) choose(search(board, text));
+};
 const clicks = {
-  "open-replan": () => actions.replan(),
-  "open-close": () => actions.close(),
+  "open-undo": () => actions.undo(),
+  "open-diversion": () => diversion(actions),
+  "open-close": () => close(actions),
+  "open-replan": () => replan(actions),
   "toggle-pause": () => actions.togglePause(),
-  "open-history": () => actions.history(),
   "zoom-in": () => chart.zoom(1.4),
   "zoom-out": () => chart.zoom(1 / 1.4),
   "go-now": () => chart.goToNow(),
 };
 for (const [id, handle] of Object.entries(clicks)) byId(id).onclick = () => board && handle();
 addEventListener("keydown", (event) => {
-  if (byId("dialog").open) return;
-  if (event.key === "Escape" && selected) select(null);
+  if (isOpen() || chart.isHeld) return;
+  if (event.key === "Escape" && (view.flight || view.stand)) {
+    const former = chart.find(view.flight);
+    choose({}, { reveal: false }).then(() => (former ?? byId("query")).focus());
+  }
   if (event.key === "/" && event.target.tagName !== "INPUT") {
     event.preventDefault();
     byId("query").select();

@@ -1,44 +1,63 @@
-// The panel of one flight: why it is where it is, and what can be done with it.
-import { button, clock, el, field, table } from "./dom.js";
+// The panel of whichever flight or stand the view has chosen.
+import { look } from "./api.js";
+import { button, byId, el, patch } from "./dom.js";
+import { flightPanel } from "./flight.js";
+import { standPanel } from "./stand.js";
+import { setView, view } from "./view.js";
 
-const ALTERNATIVES_SHOWN = 5;
+const panel = byId("details");
 
-export function details(explanation, board, actions, close) {
-  const { rotation, label, aircraft, registration, legs, attention, remedies, operations, moves, entries, cancelled } = explanation;
-  return [
-    el("div.heading", {}, el("h2", {}, label), button("✕", close, { ariaLabel: "Close the panel" })),
-    el("p.faint", {}, `Rotation ${rotation}, type ${aircraft}${registration ? `, ${registration}` : ""}${cancelled ? ", cancelled" : ""}`),
-    ...legs.map((leg) => el("p.faint", {}, legText(leg))),
-    ...attention.map((why) => el("p.problem", {}, `! ${sentence(why)}`)),
-    ...remedies.map((why) => el("p.remedy", {}, sentence(why))),
-    el("div.buttons", {}, button("Delay…", () => actions.delay(rotation, label))),
-    ...operations.flatMap((operation) => part(operation, board, actions)),
-    moves.length > 0 && el("h3", {}, "Moves"),
-    moves.length > 0 && table(["When", "Move", "Why"], moves.map((m) => [m.at && clock(m.at), `${m.from ?? "–"}\u00a0→\u00a0${m.to ?? "–"}`, m.why])),
-    entries.length > 0 && el("h3", {}, "Said of it"),
-    entries.length > 0 && table(["When", "What", ""], entries.map((e) => [clock(e.at), e.what, button("Take back…", () => actions.retract(e))])),
-  ].filter(Boolean);
-}
+export class Details {
+  #flight; // its explanation
+  #leg; // that the person asked for
+  #asking = 0;
 
-const sentence = (text) => `${text[0].toUpperCase()}${text.slice(1)}.`;
+  // `onChoice` is called when the choice has changed, with whether to scroll the chart to it.
+  constructor(actions, onChoice) {
+    Object.assign(this, { actions, onChoice });
+  }
 
-function legText({ leg, flight, scheduled, estimated, cancelled }) {
-  const news = cancelled ? ", cancelled" : estimated ? `, expected ${clock(estimated)}` : "";
-  return sentence(`${leg} ${flight ?? "without a number"}: scheduled ${clock(scheduled)}${news}`);
-}
+  // Throws if the daemon knows no such flight.
+  async choose({ flight = "", stand = "", leg }, { reveal = true } = {}) {
+    const turn = ++this.#asking;
+    const found = flight && (await look("explain", { flight }));
+    if (turn !== this.#asking) return;
+    [this.#flight, this.#leg] = [found, leg ?? found.leg];
+    setView({ flight: found ? found.rotation : "", stand });
+    this.#draw();
+    this.onChoice(reveal);
+    panel.scrollTop = 0;
+    if (!panel.hidden) panel.focus({ preventScroll: true });
+  }
 
-function part(operation, board, actions) {
-  const { rotation: flight, part, stand, pinned, alternatives } = operation;
-  const bar = { ...operation, begun: board.bars.some((each) => each.rotation === flight && each.part === part && each.begun) };
-  const heading = el("h3", {}, `${part === "whole" ? "" : `${part} · `}${stand ?? "no stand"} · ${clock(operation.start)}–${clock(operation.end)}`);
-  const why = el("p", {}, sentence(operation.why));
-  if (!alternatives.length) return [heading, why];
+  // For a new board. One question is asked at a time, however fast the boards come.
+  async refresh() {
+    this.isBehind = true;
+    if (this.isAsking) return;
+    this.isAsking = true;
+    while (this.isBehind) {
+      this.isBehind = false;
+      const name = view.flight;
+      try {
+        const found = name && (await look("explain", { flight: name }));
+        if (name === view.flight) this.#flight = found;
+      } catch (error) {
+        if (error.status === 404 && name === view.flight) setView({ flight: "" });
+      }
+      this.#draw();
+    }
+    this.isAsking = false;
+  }
 
-  const choose = field("Another stand", "stand", { options: alternatives.map((a) => [a.stand, `${a.stand}: ${a.why}`]) });
-  const pin = pinned
-    ? button("Unpin", () => actions.attempt("Unpin", "unpin", { flight, part }))
-    : stand && !bar.begun && button("Pin here", () => actions.move(bar, stand));
-  const rows = alternatives.slice(0, ALTERNATIVES_SHOWN).map((a) => [button(a.stand, () => actions.move(bar, a.stand), { ariaLabel: `Move to ${a.stand}` }), a.extra_cost, a.why]);
-  const move = button("Move there…", () => actions.move(bar, choose.lastChild.value));
-  return [heading, why, table(["Stand", "Extra cost", "State"], rows), choose, el("div.buttons", {}, move, pin)];
+  #draw() {
+    const board = this.actions.current();
+    const hasStand = board.stands.some(({ id }) => id === view.stand);
+    panel.hidden = !(hasStand || (view.flight && this.#flight));
+    if (panel.hidden) return panel.replaceChildren();
+    const title = hasStand ? `Stand ${view.stand}` : this.#flight.label;
+    const heading = { key: "heading", source: title, make: () => el("div.heading", {}, el("h2", {}, title), button("✕", () => this.choose({}), { ariaLabel: "Close the panel" })) };
+    const showFlight = (flight) => this.choose({ flight });
+    const latest = () => ({ ...this.#flight, leg: this.#leg });
+    patch(panel, [heading, ...(hasStand ? standPanel(view.stand, board, this.actions, showFlight) : flightPanel(latest, board, this.actions))]);
+  }
 }

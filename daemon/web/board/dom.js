@@ -4,7 +4,7 @@ export function el(tag, properties = {}, ...children) {
   const node = document.createElement(name);
   if (classes.length) node.className = classes.join(" ");
   Object.assign(node, properties);
-  node.append(...children.flat().filter((child) => child || child === 0));
+  node.append(...children.flat(Infinity).filter((child) => child || child === 0));
   return node;
 }
 
@@ -14,29 +14,55 @@ export const button = (text, onclick, properties = {}) => el("button", { type: "
 
 export function table(headings, rows) {
   const head = el("tr", {}, headings.map((heading) => el("th", { scope: "col" }, heading)));
-  return el("table", {}, head, rows.map((row) => el("tr", {}, row.map((cell) => el("td", {}, cell ?? "–")))));
+  return el("table", {}, el("thead", {}, head), el("tbody", {}, rows.map((row) => el("tr", {}, row.map((cell) => el("td", {}, cell ?? "–"))))));
 }
 
-export function field(text, name, properties = {}) {
-  const { options, ...rest } = properties;
-  const choices = options?.map(([value, label]) => el("option", { value }, label));
-  return el("label", {}, text, choices ? el("select", { name, ...rest }, choices) : el("input", { name, ...rest }));
+export const choices = (options) => options.map(([value, label]) => el("option", { value }, label));
+
+let fieldCount = 0;
+
+// With `options` it is a choice; with `suggestions`, free text that offers some.
+export function field(text, name, { options, suggestions, ...properties } = {}) {
+  const id = `field-${++fieldCount}`;
+  const control = el(options ? "select" : "input", { id, name, autocomplete: "off" }, options && choices(options));
+  Object.assign(control, properties);
+  const offered = suggestions && el("datalist", { id: `${id}-list` }, choices(suggestions));
+  if (offered) control.setAttribute("list", offered.id);
+  return el("div.field", { control }, el("label", { htmlFor: id }, text), control, offered);
 }
 
-let formats = {};
-
-export function setZone(timeZone) {
-  if (formats.timeZone === timeZone) return;
-  const make = (options) => new Intl.DateTimeFormat("en-GB", { timeZone, ...options });
-  const time = make({ hour: "2-digit", minute: "2-digit", hourCycle: "h23" });
-  formats = { timeZone, time, day: make({ weekday: "short", day: "numeric", month: "short" }) };
+// Makes a container show these items, each a { key, source, make }. Only one whose source has changed is made again,
+// so that the focus, the scroll position and what is being typed all stay.
+export function patch(container, items, { keepOrder = false } = {}) {
+  const held = new Map([...container.children].map((node) => [node.key, node]));
+  const focus = container.contains(document.activeElement) && placeOfFocus(container);
+  const nodes = items.filter(Boolean).map(({ key, source, make }) => {
+    const [old, signature] = [held.get(key), JSON.stringify(source)];
+    held.delete(key);
+    if (old && old.signature === signature) return old;
+    const node = Object.assign(make(), { key, signature });
+    old?.replaceWith(node);
+    return node;
+  });
+  for (const node of held.values()) node.remove();
+  if (keepOrder) container.append(...nodes.filter((node) => !node.isConnected));
+  else nodes.forEach((node, k) => container.children[k] === node || container.insertBefore(node, container.children[k] ?? null));
+  if (focus && !container.contains(document.activeElement)) restoreFocus(container, focus);
 }
 
-// A time is minutes since 1970, or ISO 8601.
-const asDate = (time) => new Date(typeof time === "number" ? time * 60000 : time);
-export const clock = (time) => formats.time.format(asDate(time));
-export const day = (time) => formats.day.format(asDate(time));
-export const iso = (minute) => asDate(minute).toISOString();
+const controls = (node) => [...node.querySelectorAll("button, input, select, summary")];
 
-export const nameOf = (operation) =>
-  ([...new Set(operation.flights)].join("/") || operation.rotation) + (operation.part === "whole" ? "" : ` (${operation.part})`);
+function placeOfFocus(container) {
+  const position = [...container.children].findIndex((node) => node.contains(document.activeElement));
+  const item = container.children[position];
+  return item && { key: item.key, position, control: controls(item).indexOf(document.activeElement) };
+}
+
+// If its item has gone, the next one takes its place, so that a list can be worked through by keyboard.
+function restoreFocus(container, { key, position, control }) {
+  const items = [...container.children];
+  const item = items.find((node) => node.key === key) ?? items[position] ?? items.at(-1);
+  (controls(item ?? container)[control] ?? container.closest("[tabindex]"))?.focus({ preventScroll: true });
+}
+
+export const note = (text, kind = "faint") => ({ key: `note ${text}`, make: () => el(`p.note.${kind}`, {}, text) });
