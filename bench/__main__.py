@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from bench import backlog, daemon, errors, faults, feeds, full, legs, paper, plans, quick, release, repairs
+from bench import backlog, board, daemon, errors, faults, feeds, full, legs, paper, plans, quick, release, repairs
 from tests.support.site import SHARED
 
 PARTS = {
@@ -16,6 +16,7 @@ PARTS = {
     "legs": legs,
     "release": release,
     "daemon": daemon,
+    "board": board,
     "backlog": backlog,
     "faults": faults,
     "feeds": feeds,

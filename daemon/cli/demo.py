@@ -61,7 +61,7 @@ def run_demo(
                 time.sleep((seconds or 0) / len(items))
                 day.play(item)
             ending = f"The clock stands at {until}" if until else "The day is over"
-            day.tell(f"{ending}: {len(items)} events caused {day.moves} moves.", "bold")
+            day.tell(f"{ending}: {len(items)} events caused {day.moves} move{'s' * (day.moves != 1)}.", "bold")
             if seconds is not None:
                 address = "" if settings.http_port == 8080 else f"STANDKEEPER_URL={settings.url} "
                 day.tell(

@@ -102,6 +102,8 @@ def load(
         f"Loaded {len(schedule.rows)} rotations into {airport.code}, with {len(result.changes)} changes of stand. "
         f"Plan {result.plan_id[:8]} is at version {result.version}."
     )
+    if result.action_id:
+        terminal.say(f"To take it back: standkeeper undo {airport.code} {result.action_id}")
     if schedule.rows and not client.get(airport.code, "status")["figures"]["operations"]:
         terminal.warn(
             "every rotation is in the past. For a recorded day, start the daemon with STANDKEEPER_CLOCK=events"

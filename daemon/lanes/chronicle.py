@@ -17,6 +17,7 @@ from standkeeper.model.messages.updates import Update
 from standkeeper.model.plan.state import State
 
 EVENTS_TOLD = 2
+DEED_BYTES = 512 * 1024  # every screen reads the history
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,9 @@ class Chronicle:
         assert self._last
         action, before = self._last.action, self._last.before or step.state
         told = proposal(update or step.describe(), before, step, self._last.text)
-        action_id = None if isinstance(action, Load) else action.id[:ID_LENGTH]
+        action_id = (
+            action.id[:ID_LENGTH] if KeptEntry.model_validate_json(self.history[self._last.position]).deed else None
+        )
         return told.model_copy(update={"dry_run": False, "action_id": action_id})
 
 
@@ -86,8 +89,12 @@ def _signed(action: Action) -> dict[str, Any]:
 def _of_an_action(done: _Done, after: State) -> dict[str, Any]:
     action = done.action
     fields = _signed(action) | {"text": done.text, "action_id": action.id[:ID_LENGTH]}
-    if done.before and not isinstance(action, Load):
-        fields["deed"] = deed_of(action, done.text, done.before, after)
+    if done.before and done.before.plan_id == after.plan_id:
+        deed = deed_of(action, done.text, done.before, after)
+        is_kept = len(deed.model_dump_json(exclude_defaults=True)) <= DEED_BYTES
+        fields |= {"deed": deed} if is_kept else {"why_final": "it changed too much to be kept"}
+    else:
+        fields["why_final"] = "it began a plan"
     if isinstance(action, Enter):
         fields["event_ids"] = [action.event.id]
     if isinstance(action, Undo):

@@ -14,7 +14,7 @@ from standkeeper.model.messages.updates import Cause, Status, Update
 from standkeeper.model.minutes import BEFORE_ALL
 from standkeeper.model.plan.rotation import Reason
 
-ACTIONS = ("load", "replan", "pin", "unpin", "tow", "pause", "resume", "enter")
+ACTIONS = ("load", "replan", "pin", "unpin", "tow", "pause", "resume", "enter", "undo")
 SECONDS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2, 2.5, 5, 10, 30, 120)
 
 

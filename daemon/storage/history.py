@@ -40,6 +40,8 @@ class Entry(Message):
 
 class KeptEntry(Entry):
     deed: Deed | None = None
+    why_final: str | None = None
+    """Why an action has no deed."""
 
 
 class Reply(Message):
@@ -63,7 +65,7 @@ def newest_first(texts: Sequence[str], people_only: bool = False) -> Iterator[Ke
 def deed_to_undo(texts: Sequence[str], name: str | None) -> Deed:
     """By the id of the action or of its event. With none, the latest that is neither undone nor itself an undo."""
     for entry in newest_first(texts, people_only=True):
-        is_in_force = not (entry.refused or entry.undone or (entry.deed and entry.deed.is_undo))
+        is_in_force = not (entry.refused or entry.undone or (entry.deed.is_undo if entry.deed else entry.undoes))
         if is_in_force if name is None else name in (entry.action_id, entry.deed and entry.deed.event):
             return _deed_of(entry, "that" if name else "the latest action")
     if name is None:
@@ -76,11 +78,9 @@ def deed_to_undo(texts: Sequence[str], name: str | None) -> Deed:
 def _deed_of(entry: KeptEntry, called: str) -> Deed:
     if entry.undone:
         raise RefusedError(f"{called} is undone already")
-    if entry.deed is None and entry.what.startswith("load"):
-        raise RefusedError(
-            f"{called} is a load, which cannot be undone. Load the former files, or import a backup. "
-            "To undo an earlier action, give its id from standkeeper history"
-        )
     if entry.deed is None:
-        raise RefusedError(f"{called} was done under an earlier release, which kept nothing to undo it by")
+        raise RefusedError(
+            f"{called} cannot be undone: {entry.why_final or 'it was done under an earlier release'}. "
+            "Import a backup to go back further, or name another action from standkeeper history"
+        )
     return entry.deed

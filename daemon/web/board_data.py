@@ -97,7 +97,7 @@ def board(state: State, status: Status, changes: list[ListedChange], may_operate
     start = max(now - BEHIND, first - HOUR if first > now + BEHIND else 0) // HOUR * HOUR
     shown = sorted(state.between(start, start + BEHIND + AHEAD))
     end = min(start + BEHIND + AHEAD, max([start + DAY // 2, *(operation.end + HOUR for operation in shown)]))
-    closures, neighbours = (*airport.maintenance, *state.closures), _Neighbours(state, shown)
+    closures = (*airport.maintenance, *state.closures)
     return Board(
         overview=status,
         may_operate=may_operate,
@@ -105,7 +105,7 @@ def board(state: State, status: Status, changes: list[ListedChange], may_operate
         start=start,
         end=end,
         stands=airport.derived(stands_in_order),
-        bars=[_bar(state, operation, neighbours) for operation in shown],
+        bars=[_bar(state, operation) for operation in shown],
         closures=[closed for closure in closures for closed in _closed(airport, closure, start, end)],
         listed_closures=sorted(filter(None, (_listed(state, each) for each in closures)), key=lambda each: each.start),
         changes=changes,
@@ -128,47 +128,12 @@ def stands_in_order(airport: Airport) -> list[Stand]:
     return [airport.stands[name].model_copy(update={"accepts": None}) for name in sorted(position, key=lineage)]
 
 
-class _Neighbours:
-    """What an aircraft on a stand does to the stands beside it, by the rules and the types that come here."""
-
-    def __init__(self, state: State, operations: list[Operation]) -> None:
-        self._airport, self._rules = state.airport, Rulebook.of(state.airport)
-        self._one_of_each_type = {operation.aircraft: operation for operation in operations}
-        self._state = state
-        self._known: dict[tuple[str, str], tuple[list[str], list[str]]] = {}
-
-    def of(self, operation: Operation, stand: str | None) -> tuple[list[str], list[str]]:
-        """Those that it blocks, and those that it narrows."""
-        if stand is None or stand not in self._rules.related:
-            return [], []
-        if (stand, operation.aircraft) not in self._known:
-            near = [each for each in self._rules.related[stand] if each != stand]
-            rules = {each: self._rules_against(operation, stand, each) for each in near}
-            self._known[stand, operation.aircraft] = (
-                [each for each in near if "shading" in rules[each]],
-                [each for each in near if rules[each] == {"reduction"}],
-            )
-        return self._known[stand, operation.aircraft]
-
-    def _rules_against(self, operation: Operation, stand: str, neighbour: str) -> set[str]:
-        found = set()
-        for other in self._one_of_each_type.values():
-            rule = self._rules.clash(operation, stand, other, neighbour)
-            if rule and rule.by_type_alone and (rule.name == "shading" or self._would_fit(other, neighbour)):
-                found.add(rule.name)
-        return found
-
-    def _would_fit(self, operation: Operation, stand: str) -> bool:
-        barring = self._rules.barring(self._state, operation, stand)
-        return barring is None or barring.name != "capacity"
-
-
-def _bar(state: State, operation: Operation, neighbours: _Neighbours) -> Bar:
+def _bar(state: State, operation: Operation) -> Bar:
     rotation, stand = state.rotations[operation.rotation], state.plan[operation]
     position = rotation.parts.index(operation.part)
     before = rotation.stands[position - 1] if position else None
     moves = [move for move in rotation.moves if move.part == operation.part and move.target == stand]
-    blocks, narrows = neighbours.of(operation, stand)
+    rules = Rulebook.of(state.airport).pair_rules if stand else []
     return Bar(
         rotation=rotation.id,
         part=operation.part,
@@ -187,8 +152,8 @@ def _bar(state: State, operation: Operation, neighbours: _Neighbours) -> Bar:
         lacks=rotation.lacks,
         wait_minutes=0 if position else rotation.wait,
         begun=state.has_begun(operation),
-        blocks=blocks,
-        narrows=narrows,
+        blocks=[near for rule in rules for near in rule.blocked_by(stand or "")],
+        narrows=[near for rule in rules for near in rule.narrowed_by(operation, stand or "")],
     )
 
 

@@ -61,22 +61,28 @@ def begin(airport: Airport, rotations: Iterable[Rotation], plan_id: str, now: in
 def join(running: State, airport: Airport, rotations: Sequence[Rotation]) -> Step:
     """A copy of a running state with a new airport file and schedule. Published stands and all news stay."""
     state = running.copy()
-    state.seen_ids, state.airport = running.seen_ids, airport
-    state.unsaved = Unsaved(set(running.unsaved.rotations), list(running.unsaved.seen_ids), airport=True)
-    renames = renames_asked(running.airport, airport)
-    if renames:
+    state.seen_ids = running.seen_ids
+    state.unsaved = Unsaved(set(running.unsaved.rotations), list(running.unsaved.seen_ids))
+    join_in(step := Step(state), airport, rotations)
+    return step
+
+
+def join_in(step: Step, airport: Airport, rotations: Sequence[Rotation]) -> None:
+    """If it is refused, the step's state is left half changed."""
+    state, former = step.state, step.state.airport
+    state.airport, state.unsaved.airport = airport, True
+    if renames := renames_asked(former, airport):
         Renaming(renames).apply(state)
+        step.renamed_stands = renames
     refuse_dropping_a_stand_in_use(state)
-    _excuse_missing_reports(state, running.airport.policy)
+    _excuse_missing_reports(state, former.policy)
     state.facts.touch(state.facts.legs)  # the towing rules or the policy may have changed
     new = join_schedule(state, rotations)
 
-    step = Step(state, renamed_stands=renames or None)
     step.drop_unknown_stands(state.rotations)
     state.watched.update(state.rotations)
     state.hopeless.clear()
     give_stands(step, {name: rotation.stands for name, rotation in new.items()}, "it has this stand in the schedule")
-    return step
 
 
 def _excuse_missing_reports(state: State, former: Policy) -> None:

@@ -17,6 +17,13 @@ from standkeeper.model.reports import remedies
 from standkeeper.model.reports.attention import breach_key, conflict
 from standkeeper.model.rules.breaches import find_breaches
 
+# One, many; and how they are told when new, changed and ended.
+_REMEDIES = {
+    "wait": ("wait", "waits", "new {}", "{} changed", "{} over"),
+    "at_risk": ("clash", "clashes", "new {} at risk", "{} at risk changed", "{} no longer at risk"),
+    "tow_off": ("tow off", "tows off", "new {}", "{} changed", "{} no longer ahead"),
+}
+
 
 class WasOpen(NamedTuple):
     """What readers had been told of before a step."""
@@ -71,13 +78,11 @@ def ended(before: State, after: State) -> Iterator[str]:
 def outcome(state: State, update: Update, was_open: WasOpen) -> str:
     """`2 moves, 1 late; 1 more flight by bus`. `state` is the one after the update."""
     moves = [change for change in update.changes if change.source and change.to]
-    too_soon = in_utc(state.clock_reading() + state.airport.policy.notice_minutes)
-    late = sum(move.start < too_soon for move in moves)
     by_bus = sum(_more_by_bus(state, move) for move in moves)
     moved = {change.rotation for change in update.changes}
     other_departures = sum(change.rotation not in moved for change in update.departure_changes)
     phrases = [
-        _count(len(moves), "move", "moves") + f", {late} late" * bool(late),
+        _moves_phrase(state, moves),
         _count(sum(not change.source for change in update.changes), "given a stand"),
         _count(sum(not change.to for change in update.changes), "left without a stand"),
         _count(other_departures, "departure from another stand", "departures from other stands"),
@@ -94,6 +99,14 @@ def _count(number: int, one: str, many: str = "") -> str:
     return "" if number <= 0 else f"{number} {one if number == 1 else many or one}"
 
 
+def _moves_phrase(state: State, moves: list[Change]) -> str:
+    too_soon = in_utc(state.clock_reading() + state.airport.policy.notice_minutes)
+    late = sum(move.start < too_soon for move in moves)
+    if late == len(moves):
+        return _count(late, "late move", "late moves")
+    return _count(len(moves), "move", "moves") + (f", {late} late" if late else "")
+
+
 def _more_by_bus(state: State, move: Change) -> int:
     rotation, remote = state.rotations.get(move.rotation), state.airport.remote
     flights = sum(rotation.has_passengers(move.part, side) for side in SIDES) if rotation else 0
@@ -103,11 +116,7 @@ def _more_by_bus(state: State, move: Change) -> int:
 def _remedy_phrases(before: set[Remedy], after: set[Remedy]) -> Iterator[str]:
     old, new = ({(remedy.kind, remedy.rotations) for remedy in told} for told in (before, after))
     changed = {(remedy.kind, remedy.rotations) for remedy in after - before} & old
-    names = {
-        "wait": ("wait", "waits"),
-        "at_risk": ("clash at risk", "clashes at risk"),
-        "tow_off": ("tow off", "tows off"),
-    }
-    for wording, found in (("new {}", new - old), ("{} changed", changed), ("{} over", old - new)):
+    for stage, found in enumerate((new - old, changed, old - new)):
         for kind, number in sorted(Counter(kind for kind, _ in found).items()):
-            yield _count(number, *map(wording.format, names[kind]))
+            one, many, *stages = _REMEDIES[kind]
+            yield _count(number, stages[stage].format(one), stages[stage].format(many))

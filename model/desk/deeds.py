@@ -1,7 +1,12 @@
 """Writes down what an action has changed, by comparing the state before it with the state after."""
 
+import hashlib
+
+from standkeeper.model.airport.file import AirportFile
+from standkeeper.model.day.renaming import renames_asked
 from standkeeper.model.messages.actions import Action, Enter, Tow, Undo
 from standkeeper.model.messages.deeds import Deed, LegChange, Reopening, Reshaping, Shape
+from standkeeper.model.minutes import DAY
 from standkeeper.model.plan.rotation import Rotation
 from standkeeper.model.plan.state import State
 from standkeeper.model.reports.attention import breach_key
@@ -10,7 +15,7 @@ from standkeeper.model.rules.breaches import find_breaches
 
 def deed_of(action: Action, text: str, before: State, after: State) -> Deed:
     """`after` includes the repair that the action brought about."""
-    rotations = _reshapings(before, after)
+    rotations, former_file = _reshapings(before, after), _former_file(before, after)
     closures, relinks = set(before.closures), set(before.facts.relinks)
     closures_left, relinks_left = set(after.closures), set(after.facts.relinks)
     # What is broken during a pause only waits for its repair.
@@ -24,7 +29,10 @@ def deed_of(action: Action, text: str, before: State, after: State) -> Deed:
         is_tow=isinstance(action, Tow) or (isinstance(action, Undo) and action.deed.is_tow),
         event=action.event.id if isinstance(action, Enter) else None,
         was_paused=before.paused if before.paused != after.paused else None,
+        former_file=former_file,
+        file_digest=digest_of(after.airport.file) if former_file else "",
         legs=_leg_changes(before, after),
+        legs_added=sorted(after.facts.legs.keys() - before.facts.legs.keys()),
         relinks_added=[each for each in after.facts.relinks if each not in relinks],
         relinks_removed=[each for each in before.facts.relinks if each not in relinks_left],
         closures_added=[each.as_stored() for each in after.closures if each not in closures],
@@ -43,11 +51,25 @@ def reopening_stamps(state: State, stand: str) -> tuple[int, int]:
     return state.reopened.get(stand, 0), state.reopened_for_now.get(stand, 0)
 
 
+def digest_of(file: AirportFile) -> str:
+    return hashlib.sha256(file.model_dump_json(exclude={"renamed_stands"}).encode()).hexdigest()[:16]
+
+
+def _former_file(before: State, after: State) -> AirportFile | None:
+    old, new = before.airport, after.airport
+    renames = {} if old is new else renames_asked(old, new)
+    if old is new or (not renames and digest_of(old.file) == digest_of(new.file)):
+        return None
+    return old.file.model_copy(update={"renamed_stands": {name: was for was, name in renames.items()} or None})
+
+
 def _leg_changes(before: State, after: State) -> list[LegChange]:
-    old, new = before.facts.legs, after.facts.legs
-    changed = sorted(key for key in old.keys() | new.keys() if old.get(key) is not new.get(key))
+    new = after.facts.legs
+    changed = [leg for key, leg in sorted(before.facts.legs.items()) if leg is not new.get(key) and leg != new.get(key)]
     # The hour may have turned meanwhile, and legs of the day before been forgotten.
-    return [LegChange(before=old.get(key), after=new.get(key)) for key in changed if key in new or old[key].added]
+    return [
+        LegChange(before=leg, after=new.get(leg.key)) for leg in changed if leg.key in new or leg.time + DAY > after.now
+    ]
 
 
 def _reshapings(before: State, after: State) -> list[Reshaping]:

@@ -3,10 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from standkeeper.model.airport.airport import Airport
 from standkeeper.model.choices.mobility import Mobility
 from standkeeper.model.choices.settling import triage
+from standkeeper.model.day import loading
 from standkeeper.model.day.step import Step
 from standkeeper.model.deriving.refresh import refresh
+from standkeeper.model.desk.deeds import digest_of
 from standkeeper.model.desk.unsaying import unsay
 from standkeeper.model.errors import RefusedError
 from standkeeper.model.facts.ground import SAME_ON_BLOCK_MINUTES
@@ -26,6 +29,8 @@ def undo(step: Step, action: Undo, by: str) -> None:
     if deed.plan_id != state.plan_id:
         raise RefusedError("the plan has been loaded anew since that was done")
     untouched = [each for each in deed.rotations if _is_as_it_was_left(state, each)]
+    if deed.former_file:
+        _bring_back_the_file(step, Airport(deed.former_file), deed.file_digest)
     for flight in unsay(state, deed, action.id):
         step.stays[f"news of {flight}"] = f"Newer news of {flight} stands"
     refresh(state)
@@ -45,6 +50,13 @@ def undo(step: Step, action: Undo, by: str) -> None:
             each.rotation, "it has followed that plan since" if each in untouched else "it has changed since"
         )
         _note_what_stays(step, each, cause)
+
+
+def _bring_back_the_file(step: Step, former: Airport, digest: str) -> None:
+    if digest_of(step.state.airport.file) != digest:
+        raise RefusedError("another airport file has been loaded since. Undo that load first")
+    loading.join(step.state, former, [])  # on a copy, so that a refusal changes nothing
+    loading.join_in(step, former, [])
 
 
 def _presume_afresh(state: State, deed: Deed) -> None:

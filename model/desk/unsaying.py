@@ -6,25 +6,29 @@ from typing import TypeVar
 
 from standkeeper.model.airport.closures import Closure
 from standkeeper.model.day import stand_news
+from standkeeper.model.deriving.refresh import refresh
 from standkeeper.model.desk.deeds import reopening_stamps
 from standkeeper.model.facts.legs import Cancelled, Leg
 from standkeeper.model.messages.deeds import Deed
 from standkeeper.model.plan.state import State
 
 Fact = TypeVar("Fact")
-_LAST_WORDS = ("estimate", "other_end", "new_type", "heard")  # the fields of a leg that newer news replaces
+# The fields of a leg that newer news, or a newer schedule, replaces.
+_LAST_WORDS = ("estimate", "other_end", "new_type", "heard", "scheduled", "fields", "weight", "partner")
 
 
 def unsay(state: State, deed: Deed, undo_id: str) -> list[str]:
     """Returns the flights of which there is newer news."""
     outranked = []
     for change in deed.legs:
-        if change.before and change.after:
+        if change.after:
             outranked += _revert(state, change.before, change.after)
-        elif change.before and change.before.key not in state.facts.legs:
+        elif change.before.key not in state.facts.legs:
             state.facts.put(change.before)
-    _withdraw_new_legs(state, [each.after for each in deed.legs if each.after and not each.before], undo_id)
+    _drop_one_sided_links(state)
     _revert_swaps(state, deed)
+    refresh(state)
+    _withdraw_new_legs(state, deed.legs_added, undo_id)
     _revert_closures(state, deed)
     if deed.was_paused is not None:
         state.paused = deed.was_paused
@@ -51,25 +55,40 @@ def _reverted(held: Sequence[Fact], before: Sequence[Fact], after: Sequence[Fact
     return (*still, *(fact for fact in held if fact not in after and fact not in before))
 
 
-def _withdraw_new_legs(state: State, added: list[Leg], undo_id: str) -> None:
+def _drop_one_sided_links(state: State) -> None:
+    """A leg that has its former partner back is no longer that of a new one."""
+    legs = state.facts.legs
+    for leg in [leg for leg in legs.values() if leg.partner]:
+        if (partner := legs.get(leg.partner or "")) is None or partner.partner != leg.key:
+            state.facts.put(replace(leg, partner=None))
+
+
+def _withdraw_new_legs(state: State, added: list[str], undo_id: str) -> None:
     """They leave no trace; but one that other news has come to rest on is cancelled instead."""
-    facts, as_added = state.facts, {leg.key: leg for leg in added if leg.key in state.facts.legs}
-    for keys in list(facts.entangled(as_added)):
-        if all(facts.legs[key] == as_added.get(key) for key in keys):
+    facts = state.facts
+    held = {key for key in added if key in facts.legs}
+    for keys in list(facts.entangled(sorted(held))):
+        if keys <= held and not any(_has_been_heard_of(facts.legs[key]) for key in keys):
             for name in {rotation.id for key in keys if (rotation := state.holder(facts.legs[key]))}:
                 state.remove(name)
             facts.forget(keys)
             state.unsaved.relinks = True
             continue
         cancelled = Cancelled(undo_id, 60 * state.clock_reading())
-        for leg in (facts.legs[key] for key in sorted(keys & as_added.keys())):
+        for leg in (facts.legs[key] for key in sorted(keys & held)):
             facts.put(replace(leg, cancellations=(*leg.cancellations, cancelled)))
+
+
+def _has_been_heard_of(leg: Leg) -> bool:
+    return any((leg.estimate, leg.other_end, leg.new_type, leg.cancellations, leg.blocks, leg.heard))
 
 
 def _revert_swaps(state: State, deed: Deed) -> None:
     if deed.relinks_added or deed.relinks_removed:
         legs, held = state.facts.legs, state.facts.relinks
-        back = [each for each in deed.relinks_removed if each.departure in legs and each.arrival in (None, *legs)]
+        back = [
+            each for each in deed.relinks_removed if each.departure in legs and (each.arrival or each.departure) in legs
+        ]
         kept = [each for each in held if each not in deed.relinks_added]
         state.set_relinks([*kept, *(each for each in back if each not in held)])
 

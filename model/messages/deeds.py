@@ -4,6 +4,7 @@ from typing import Any
 
 from pydantic import Field
 
+from standkeeper.model.airport.file import AirportFile
 from standkeeper.model.facts.legs import Leg
 from standkeeper.model.facts.links import Relink
 from standkeeper.model.plan.rotation import Berth, BookedTow, Lack, Lingering, Part
@@ -42,7 +43,7 @@ class Reshaping(Document):
 
 
 class LegChange(Document):
-    before: Leg | None = None
+    before: Leg
     after: Leg | None = None
 
 
@@ -65,7 +66,12 @@ class Deed(Document):
     event: str | None = None
     was_paused: bool | None = None
     """If it changed that."""
+    former_file: AirportFile | None = None
+    """If a load has brought another, with any renames turned round."""
+    file_digest: str = ""
+    """Of that other."""
     legs: list[LegChange] = Field(default_factory=list)
+    legs_added: list[str] = Field(default_factory=list)
     relinks_added: list[Relink] = Field(default_factory=list)
     relinks_removed: list[Relink] = Field(default_factory=list)
     closures_added: list[dict[str, Any]] = Field(default_factory=list)

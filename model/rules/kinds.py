@@ -50,6 +50,14 @@ class PairRule(Rule, ABC):
     def tied_stands(self) -> Collection[tuple[str, str]]:
         """Every pair of stands that it could forbid, in one order or the other."""
 
+    def blocked_by(self, stand: str) -> list[str]:
+        """For the board: the other stands that nobody can use while this one is in use."""
+        return []
+
+    def narrowed_by(self, operation: Operation, stand: str) -> list[str]:
+        """For the board: those that then take only some of their types."""
+        return []
+
     def tied_both_ways(self) -> set[tuple[str, str]]:
         return {pair for p, q in self.tied_stands() for pair in ((p, q), (q, p))}
 

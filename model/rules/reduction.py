@@ -22,6 +22,16 @@ class Reduction(PairRule):
             allowed = airport.types.surely_among(entry.allowed)
             for neighbour in entry.neighbours:
                 self._entries.setdefault((entry.stand, neighbour), []).append((large, allowed))
+        self._neighbours: dict[str, list[str]] = {}
+        for stand, neighbour in self._entries:
+            self._neighbours.setdefault(stand, []).append(neighbour)
+
+    def narrowed_by(self, operation: Operation, stand: str) -> list[str]:
+        return [
+            neighbour
+            for neighbour in self._neighbours.get(stand, ())
+            if any(operation.aircraft in large for large, _ in self._entries[stand, neighbour])
+        ]
 
     def tied_stands(self) -> Collection[tuple[str, str]]:
         return self._entries

@@ -19,6 +19,12 @@ class Shading(PairRule):
     def __init__(self, airport: Airport) -> None:
         super().__init__(airport)
         self._pairs = {*airport.file.shading, *((whole, part) for whole, own in airport.parts.items() for part in own)}
+        self._shaded: dict[str, set[str]] = {}
+        for p, q in self.tied_both_ways():
+            self._shaded.setdefault(p, set()).add(q)
+
+    def blocked_by(self, stand: str) -> list[str]:
+        return sorted(self._shaded.get(stand, set()) - {stand})
 
     def tied_stands(self) -> Collection[tuple[str, str]]:
         return self._pairs

@@ -12,7 +12,7 @@ from standkeeper.model.minutes import in_utc
 from tests.support.apron import dated
 
 EVENTS = {"delay": "flight_delay", "close": "stand_closure", "reopen": "stand_reopened", "cancel": "cancellation"}
-ACTIONS = ("pin", "unpin", "tow", "pause", "resume", "replan", "undo")
+ACTIONS = ("pin", "unpin", "tow", "pause", "resume", "replan", "undo", "load")
 
 
 class Desk:
@@ -32,7 +32,11 @@ class Desk:
         action = decode_action(own_record("events", 0, action).value.encode())
         state = self.apron.state
         before, text = state.copy(), action_text(state, action)
-        step = interventions.perform(state, action, wall_clock=False)
+        if action.type == "load":
+            step = interventions.load(state, action, None)
+            state = self.apron._state = step.state
+        else:
+            step = interventions.perform(state, action, wall_clock=False)
         update = step.finish(self.apron.solver) or step.describe()
         self.deeds.append(json.loads(deed_of(action, text, before, state).model_dump_json(exclude_defaults=True)))
         return proposals.proposal(update, before, step, text)

@@ -19,7 +19,7 @@ export const person = {
 export const departureText = (d) => `${d.flight ?? d.rotation} now leaves from ${d.to ?? "no stand"}, not ${d.from ?? "no stand"}`;
 
 function consequences({ outcome, ends, stays, changes, departure_changes: departures, opened }) {
-  const rows = changes.slice(0, ROWS_SHOWN).map((c) => [nameOf(c), clock(c.start), way(c.from, c.to), capital(c.why)]);
+  const rows = changes.slice(0, ROWS_SHOWN).map((c) => [nameOf(c), clock(c.start), way(c.from, c.to), capital(c.why.replace(" by anonymous", ""))]);
   const lines = (kind, texts) => texts.map((text) => el(`p${kind}`, {}, sentence(text)));
   return [
     el("p.outcome", {}, sentence(outcome)),

@@ -19,13 +19,17 @@ export function drawn(item, frame) {
   const width = frame.x(Math.min(end, frame.end)) - left;
   const room = frame.x(item.roomUntil ?? end) - left;
   const fitting = (...texts) => (item.isCovered ? "" : texts.find((text) => widthOf(text, frame.font) + PADDING <= Math.min(width, room)));
-  const node = item.bar ? flight(item, width, room, frame) : other(item, fitting);
+  const node = item.bar ? flight(item, width, room, frame) : other(item, fitting, frame.font);
+  node.span = { left, right: left + width };
   Object.assign(node.style, { left: `${left}px`, width: `${width}px` });
   return node;
 }
 
-function other({ closure, blocker, narrower, ghost }, fitting) {
-  const named = (tag, title, ...texts) => el(tag, { title }, el("span.name", {}, fitting(...texts)));
+function other({ closure, blocker, narrower, ghost }, fitting, font) {
+  const named = (tag, title, ...texts) => {
+    const text = fitting(...texts) ?? "";
+    return el(tag, { title, needs: { name: widthOf(text, font) + PADDING } }, el("span.name", {}, text));
+  };
   if (closure) {
     const kind = closure.maintenance ? "maintenance" : "closed";
     return named("div.closure", `${closure.stand} is closed: ${closure.reason || kind}`, closure.reason || kind, kind);
@@ -37,7 +41,7 @@ function other({ closure, blocker, narrower, ghost }, fitting) {
 
 export const kindOfTime = (leg) => (leg.actual ? "actual" : leg.estimated ? "estimated" : "scheduled");
 const timeOf = (leg) => leg.actual ?? leg.estimated ?? leg.scheduled;
-const timeText = (leg) => (leg ? kindOfTime(leg)[0].toUpperCase() + clock(timeOf(leg)) : "");
+const timeText = (leg) => (leg ? clock(timeOf(leg)) : "");
 const timeNode = (leg) => leg && el(`span.time.${kindOfTime(leg)}`, {}, timeText(leg));
 
 function flight(item, width, room, frame) {
@@ -49,12 +53,15 @@ function flight(item, width, room, frame) {
   node.classList.add(...Object.keys(kinds).filter((kind) => kinds[kind]), ...caps.map(([end, leg]) => `${end}-${kindOfTime(leg)}`));
   if (muted) return node;
 
-  const fits = (pixels, font = frame.font) => (text) => widthOf(text, font) + PADDING + CAP * caps.length <= pixels;
+  const needs = (text) => widthOf(text, frame.font) + PADDING + CAP * caps.length;
+  const fits = (pixels) => (text) => needs(text) <= pixels;
   const [texts, inside] = [labels(item), Math.min(width, room)];
-  const withTimes = texts.slice(0, 2).find((text) => fits(inside, `bold ${frame.font}`)(`${timeText(bar.arrival)} ${text}  ${timeText(bar.departure)}`));
+  const timed = (text) => `${timeText(bar.arrival)} ${text}  ${timeText(bar.departure)}`;
+  const withTimes = texts.slice(0, 2).find((text) => fits(inside)(timed(text)));
   // A whole number that runs past a short bar is better than part of one.
   const text = withTimes ?? texts.find(fits(inside)) ?? [texts.at(-1), shortName(bar)].find(fits(room));
-  const name = el("span.name", {}, withTimes && timeNode(bar.arrival), text ?? (fits(inside)("…") && "…"));
+  const name = el(text && !fits(width)(text) ? "span.name.runs-on" : "span.name", {}, withTimes && timeNode(bar.arrival), text ?? (fits(inside)("…") && "…"));
+  node.needs = { name: needs(text ?? ""), times: needs(timed(text)) };
   node.append(el("span.along", {}, name), (withTimes && timeNode(bar.departure)) || "");
   return node;
 }
@@ -89,4 +96,13 @@ function description({ bar, trouble, atRisk, urgent }) {
     bar.arrival && told("arrival", bar.arrival),
     bar.departure && told("departure", bar.departure),
   ].filter(Boolean).join(", ");
+}
+
+// For a thing that is scrolled partly out of sight: its times go first, and its name before it would be cut.
+export function fitToEdges(node, from, until) {
+  const { left, right } = node.span;
+  const isCut = (left < from && from < right) || (left < until && until < right);
+  const inSight = Math.min(right, until) - Math.max(left, from);
+  node.classList.toggle("untimed", isCut && (inSight < node.needs.times || until < right));
+  node.classList.toggle("unnamed", isCut && inSight < node.needs.name);
 }

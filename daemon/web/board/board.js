@@ -89,9 +89,8 @@ function draw(answer) {
   setZone(board.overview.timezone);
   drawFrame(board.overview);
   chart.draw(board);
-  if (isFirst && (view.flight || view.stand)) chart.reveal();
   drawView();
-  details.refresh();
+  isFirst ? choose(view) : details.refresh();
 }
 
 function drawFrame({ freshness, paused, timezone, version, figures }) {

@@ -24,7 +24,7 @@ export function drawChanges(board, mark, showFlight) {
     tick.ariaLabel = `${tick.textContent}: ${name}`;
     return el(`div.card${acknowledged ? ".done" : late ? ".bad" : ""}`, {},
       el("div.top", {}, button(name, () => showFlight(change.rotation), { className: "link" }), tick),
-      el("p", {}, late && !acknowledged && el("b.tag", {}, "Late"), el("strong", {}, way(change.from, ...change.via, change.to)), ` · ${change.of_a_departure ? "leaves" : "from"} ${spoken(change.start, board.now)}`),
+      el("p", {}, late && !acknowledged && el("span.tag", {}, "Late"), el("strong", {}, way(change.from, ...change.via, change.to)), ` · ${change.of_a_departure ? "leaves" : "from"} ${spoken(change.start, board.now)}`),
       el("p.faint", {}, sentence(change.why), acknowledged && ` Acknowledged by ${acknowledged.who}.`));
   };
   const hidden = wanted.length - listed.length;

@@ -1,5 +1,5 @@
 // The Gantt chart. A row is redrawn only when something in it has changed, and no update shifts the rows.
-import { drawn, widthOf } from "./bars.js";
+import { drawn, fitToEdges, widthOf } from "./bars.js";
 import { el } from "./dom.js";
 import { contents, matches } from "./rows.js";
 import { clock, day, HOUR } from "./times.js";
@@ -22,6 +22,8 @@ export class Chart {
   constructor(root, { onFlight, onStand }) {
     Object.assign(this, { root, onStand });
     root.addEventListener("click", ({ target }) => target.closest("button.bar") && onFlight(target.closest("button.bar").bar));
+    root.addEventListener("scroll", () => this.#fitToEdges(), { passive: true });
+    new ResizeObserver(() => this.#fitToEdges()).observe(root);
     root.addEventListener("keydown", (event) => this.#walk(event));
   }
 
@@ -45,9 +47,18 @@ export class Chart {
     this.#drawRows();
     this.mark();
     if (focused && !this.root.contains(document.activeElement)) this.find(focused.rotation)?.focus({ preventScroll: true });
-    if (former?.overview.plan_id !== board.overview.plan_id) return this.goToNow();
-    if (former.start !== board.start) this.root.scrollLeft = scrolled + (former.start - board.start) * this.scale;
-    this.#followTheClock(former.now);
+    if (former?.overview.plan_id !== board.overview.plan_id) this.goToNow();
+    else {
+      if (former.start !== board.start) this.root.scrollLeft = scrolled + (former.start - board.start) * this.scale;
+      this.#followTheClock(former.now);
+    }
+    this.#fitToEdges();
+  }
+
+  #fitToEdges() {
+    const from = this.root.scrollLeft;
+    const until = from + this.root.clientWidth - this.labelWidth;
+    for (const node of this.root.querySelectorAll(".row .track > *")) if (node.needs) fitToEdges(node, from, until);
   }
 
   // Only once it nears the edge, and unless the reader has scrolled away from it.
@@ -84,7 +95,8 @@ export class Chart {
     this.sheet = el("div.sheet", {}, axis, this.nowLine, el("div.stands", {}, groups, this.nothing), this.tray);
     const font = `bold 13px ${getComputedStyle(this.root).fontFamily}`;
     const widest = Math.max(...stands.map((stand) => widthOf(stand.id, font) + (stand.kind === "remote" ? 26 : 0)));
-    this.root.style.setProperty("--label", `${Math.min(170, Math.max(62, widest + 18))}px`);
+    this.labelWidth = Math.min(170, Math.max(62, widest + 18));
+    this.root.style.setProperty("--label", `${this.labelWidth}px`);
     this.root.replaceChildren(this.sheet);
   }
 

@@ -32,16 +32,16 @@ export function field(text, name, { options, suggestions, ...properties } = {}) 
 }
 
 // Makes a container show these items, each a { key, source, make }. Only one whose source has changed is made again,
-// so that the focus, the scroll position and what is being typed all stay.
+// so that the focus, the scroll position and what is being typed all stay. An item's `update` changes it in place.
 export function patch(container, items, { keepOrder = false } = {}) {
   const held = new Map([...container.children].map((node) => [node.key, node]));
   const focus = container.contains(document.activeElement) && placeOfFocus(container);
-  const nodes = items.filter(Boolean).map(({ key, source, make }) => {
+  const nodes = items.filter(Boolean).map(({ key, source, make, update }) => {
     const [old, signature] = [held.get(key), JSON.stringify(source)];
     held.delete(key);
-    if (old && old.signature === signature) return old;
-    const node = Object.assign(make(), { key, signature });
-    old?.replaceWith(node);
+    const node = old && old.signature === signature ? old : Object.assign(make(), { key, signature });
+    if (node !== old) old?.replaceWith(node);
+    update?.(node);
     return node;
   });
   for (const node of held.values()) node.remove();

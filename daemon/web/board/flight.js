@@ -52,17 +52,24 @@ function part(operation, board, actions, item) {
   if (!alternatives.length || !board.may_operate) return [where];
 
   const row = (a) => [button(a.stand, () => moveTo(a.stand), { ariaLabel: `Move to ${a.stand}` }), a.extra_cost, capital(a.why)];
-  // Its options are the airport's stands and nothing that an update changes, so that a choice outlives updates.
+  // Only the options' words follow the news, so that the stand which a person has chosen stays chosen.
   const options = board.stands.map(({ id }) => [id, id]);
   const choose = () => {
     const choice = field("Another stand", "stand", { options, value: best[0].stand });
     return el("div.choose", {}, choice, button("Move there…", () => moveTo(choice.control.value)));
   };
+  const reasons = new Map(alternatives.map((a) => [a.stand, a.why]));
+  const update = (node) => {
+    for (const option of node.querySelectorAll("option")) {
+      const text = `${option.value}: ${reasons.get(option.value) ?? "it is here"}`;
+      if (option.text !== text) option.text = text;
+    }
+  };
   const pin = () => (pinned ? button("Unpin", () => actions.attempt("Unpin", "unpin", { flight, part })) : button("Pin here", () => moveTo(stand)));
   return [
     where,
     item(`${part} best`, [stand, best], () => table(["Stand", "Extra cost", "State"], best.map(row))),
-    item(`${part} choose`, options, choose),
+    { ...item(`${part} choose`, options, choose), update },
     (pinned || (stand && !isBegun())) && item(`${part} pin`, [stand, pinned], () => el("div.buttons", {}, pin())),
   ];
 }

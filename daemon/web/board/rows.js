@@ -29,7 +29,7 @@ export function contents({ bars, closures, stands, overview, changes, now }) {
     }
     const neighbour = { stand: bar.stand, start: bar.start, end: bar.end };
     for (const stand of bar.blocks) byStand.get(stand).push({ blocker: neighbour });
-    for (const stand of over ? [] : bar.narrows) byStand.get(stand).push({ narrower: neighbour });
+    for (const stand of over ? [] : bar.narrows) byStand.get(stand).unshift({ narrower: neighbour });
   }
   for (const items of [...byStand.values(), ...lanes]) findRoom(items);
   return { byStand, lanes };

@@ -10,7 +10,7 @@ const namesIn = (text, { stands }) => (stands.some((stand) => stand.id === text.
 export function closureText({ start, end, maintenance, reason, parked, every_days: every }, now) {
   const kind = maintenance ? "Maintenance" : parked === "finish" ? "Closed to arrivals" : "Closed";
   const repeats = every ? `, every ${every === 1 ? "day" : `${every} days`}` : "";
-  return `${kind} from ${spoken(start, now)} until ${end ? spoken(end, now) : "reopened"}${repeats}${reason ? ` (${reason})` : ""}`;
+  return `${kind} from ${spoken(start, now)} until ${end ? spoken(end, Math.max(start, now)) : "reopened"}${repeats}${reason ? ` (${reason})` : ""}`;
 }
 
 // With those of its whole and its parts.

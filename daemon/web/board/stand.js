@@ -14,7 +14,7 @@ export function standPanel(name, board, actions, showFlight) {
   const item = (key, source, make) => ({ key: `${name} ${key}`, source, make: () => el("div.block", {}, make()) });
   const mayReopen = closures.some((closure) => !closure.maintenance);
   const closure = ({ event, start }, k) => el("div.item", {}, el(start <= board.now ? "b" : "span", {}, texts[k]), event && button("Take back…", () => actions.retract(event)));
-  const flight = (bar) => [button(nameOf(bar), () => showFlight(bar.rotation)), spoken(bar.start, board.now), spoken(bar.end, board.now)];
+  const flight = (bar) => [button(nameOf(bar), () => showFlight(bar.rotation), { className: "link" }), spoken(bar.start, board.now), spoken(bar.end, bar.start)];
   return [
     item("facts", [kind, area], () => el("p.faint", {}, [`${capital(kind)} stand`, area, size && `up to size ${size}`, parts && `parts ${parts.join(", ")}`].filter(Boolean).join(" · "))),
     item("actions", mayReopen, () => el("div.buttons", {},

@@ -38,11 +38,11 @@ function showing(reading) {
   return [...offsets].map((offset) => wall - offset).filter((minute) => stamp(minute) === reading);
 }
 
-// 14:30 is the first such time past `after`; +45, -10 and 2h count from `from`. Throws if it is no time.
+// 14:30 is the first such time past `after`; 45, -10 and 2h count from `from`. Throws if it is no time.
 export function readTime(text, { after, from }) {
   const plain = text.trim().toLowerCase().replace("−", "-");
   const span = /^([+-]?) ?(?:(\d{1,3}) ?h)? ?(?:(\d{1,4}) ?(m|min)?)?$/.exec(plain);
-  if (span && (span[2] || (span[3] && (span[1] || span[4])))) {
+  if (span && (span[2] || (span[3] && (span[1] || span[4] || span[3].length < 4)))) {
     return from + (span[1] === "-" ? -1 : 1) * (HOUR * Number(span[2] ?? 0) + Number(span[3] ?? 0));
   }
   const time = /^(?:(\d{4}-\d\d-\d\d)[ t])?(?:(\d\d?)[:.]|(\d\d))(\d\d)$/.exec(plain);

@@ -60,6 +60,11 @@ def test_two_demos_at_once_show_events_with_their_moves_and_ctrl_c_leaves_nothin
     assert list(tmp_path.iterdir()) == []
 
 
+def test_a_demo_stops_its_clock_at_the_time_given():
+    shown = standkeeper("demo", "--no-wait", "--until", "7:10").stdout
+    assert re.findall(r"^\d\d:\d\d", shown, re.MULTILINE) == ["06:25", "06:45", "07:00", "07:10"]
+
+
 def test_a_broken_event_is_rejected_and_the_next_is_handled(tmp_path):
     lines = EVENTS.read_text().splitlines()
     (tmp_path / "events.jsonl").write_text("\n".join(['{"id": "cut off', lines[2].replace("T01", "T99"), lines[2]]))
@@ -115,8 +120,9 @@ def test_check_names_the_line_and_the_rule_of_each_fault_in_the_plan(tmp_path):
         (["plan", AIRPORT, SCHEDULE, "--out", "nowhere/plan.csv"], "there is no folder"),
         (["import", AIRPORT], "not a backup"),
         (["demo", "nowhere"], "airport.json: no such file"),
+        (["demo", "--until", "noon"], "Write 10:25"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_bad_input_is_status_2_with_its_cause(arguments, message):
     done = standkeeper(*arguments, status=2)

@@ -1,6 +1,7 @@
 """Records that run again, beside the updates that were published, must end in the state that they ended in before."""
 
 import os
+from contextlib import suppress
 from dataclasses import replace
 from random import Random
 from types import SimpleNamespace
@@ -10,9 +11,14 @@ import pytest
 from standkeeper.daemon.formats.decode import event_from
 from standkeeper.daemon.lanes.batch import Batch
 from standkeeper.daemon.storage import codec
+from standkeeper.daemon.storage.history import deed_to_undo
 from standkeeper.daemon.topics.records import Record
 from standkeeper.daemon.topics.update_records import Basis, read_back, update_records
-from standkeeper.model.messages.actions import Load, Pause, Pin, Tow
+from standkeeper.model.desk.as_shown import shown_by
+from standkeeper.model.desk.interventions import perform
+from standkeeper.model.desk.proposals import try_out
+from standkeeper.model.errors import InputError
+from standkeeper.model.messages.actions import Load, Pause, Pin, Tow, Undo
 from tests.support.random_airport import DAWN, random_day
 from tests.support.random_news import random_legs_day
 
@@ -21,7 +27,10 @@ REMEDIES = {"settle_minutes": 40, "max_wait_minutes": 15, "tow_off": True, "tow_
 
 
 def day_of(seed):
-    """Each record with the minute at which it came: a load, then events, with pins, tows and pauses among them."""
+    """Each record with the minute at which it came: a load, then events, with pins, tows, pauses and undos among them.
+
+    An undo lacks its deed, which the day has yet to give.
+    """
     random = Random(seed)
     if seed % 2:
         file, rows, events = random_legs_day(seed // 2, 40)
@@ -38,6 +47,8 @@ def day_of(seed):
             yield minute, random.choice([Pin, Tow, Tow])(id=f"a{k}", **subject, **signed)
         elif random.random() < 0.1:
             yield minute, Pause(id=f"a{k}", type=random.choice(["pause", "resume", "resume"]), **signed)
+        elif random.random() < 0.2:
+            yield minute, Undo.model_construct(id=f"a{k}", **signed)
 
 
 class Live:
@@ -45,14 +56,30 @@ class Live:
 
     def __init__(self, solver, seed):
         self.state, self.records, self.sent, self.backups, self.refusals = None, [], [], [], {}
-        for offset, (minute, content) in enumerate(day_of(seed)):
+        self.history, self.notices = [], []
+        for minute, planned in day_of(seed):
             for passing in range(self.state.now + 1, minute + 1) if self.state else ():
                 self._run(solver, [], passing)
-            self.records.append(Record("events", 0, offset, 60 * minute + 30, None, None, content))
+            if (content := self._completed(solver, planned)) is None:
+                continue
+            self.records.append(Record("events", 0, len(self.records), 60 * minute + 30, None, None, content))
             self._run(solver, self.records[-1:], minute)
             whole = self.state.copy()
             whole.unsaved = replace(whole.unsaved, rotations=set(whole.rotations), airport=True)
             self.backups.append(codec.encode_changes(whole))
+
+    def _completed(self, solver, content):
+        """An undo gets the latest deed; every other action is tried first, and then applied as it was shown."""
+        try:
+            if isinstance(content, Undo):
+                content = content.model_copy(update={"deed": deed_to_undo(self.history, None)})
+        except InputError:
+            return None
+        if isinstance(content, Pin | Tow | Pause | Undo) and len(self.records) % 2:
+            with suppress(InputError):
+                trial, after = try_out(self.state, "", lambda on: perform(on, content, wall_clock=True), solver)
+                return content.model_copy(update={"shown": shown_by(content.id, self.state, after, trial)})
+        return content
 
     def _run(self, solver, records, minute):
         batch = Batch(self.state, minute, ())
@@ -63,7 +90,10 @@ class Live:
             [sent] = update_records(update, basis, "updates", 0, 2**20)
             headers = [(name, value.encode()) for name, value in sent.headers]
             self.sent.append(SimpleNamespace(value=sent.value, headers=headers, offset=0, timestamp=60_000 * minute))
+            batch.chronicle.published(update, batch.step, is_the_actions=bool(batch.performed))
         self.state = batch.state
+        self.history += batch.chronicle.history
+        self.notices += batch.chronicle.notices
 
 
 def on_the_ground(state):
@@ -90,3 +120,4 @@ def test_from_any_backup_hours_later_with_no_repair(solver, seed):
         assert on_the_ground(batch.state) == on_the_ground(live.state), f"from offset {offset}"
         assert (batch.state.version, batch.state.paused) == (live.state.version, live.state.paused)
         assert batch.step.changes == []
+        assert batch.chronicle.notices == live.notices[len(live.notices) - len(batch.chronicle.notices) :]

@@ -1,160 +1,229 @@
-"""The board in a real browser."""
+"""What the board shows, and how it is looked at."""
 
 import csv
-import itertools
 import json
 import re
 import signal
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-from tests.conftest import tool
-from tests.support.site import SAMPLE, files_of, json_lines
+from standkeeper.daemon.cli import hubs
+from standkeeper.daemon.web.board_data import stands_in_order
+from standkeeper.model.airport.airport import Airport
+from standkeeper.model.airport.file import AirportFile
+from tests.support.board import load_sample
+from tests.support.site import eventually, files_of
 
-QUIET = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
-_codes = (f"B{k}" for k in itertools.count())
-expect.set_options(timeout=30_000)
+MARKUP = "<img src=x onerror=alert(1)>"
+UNFIT = {"type": "new_rotation", "rotation": "X", "airline": "ZA", "aircraft": "388", "arrival": "2026-06-01T08:00"}
+# The labels in sight that are covered by something else, or run past an edge of the chart.
+CUT_LABELS = """() => {
+  const chart = document.getElementById("chart"), box = chart.getBoundingClientRect();
+  const [left, right] = [chart.querySelector(".label").getBoundingClientRect().right, box.left + chart.clientWidth];
+  const names = [...chart.querySelectorAll(".stands button.bar .name")].filter((name) => {
+    const own = name.getBoundingClientRect();
+    return own.width && own.right > left && own.left < right && own.top > box.top + 30 && own.bottom < box.bottom - 100;
+  });
+  const isWhole = (name) => {
+    const own = name.getBoundingClientRect();
+    const barAt = (x) => document.elementFromPoint(x, own.top + 5).closest(".bar");
+    return barAt(own.left + 1) === name.closest(".bar") && barAt(own.right - 1) === name.closest(".bar");
+  };
+  return [names.length, names.filter((name) => !isWhole(name)).map((name) => name.textContent)];
+}"""
+
+
+def delay(rotation, **times):
+    return {"type": "flight_delay", "rotation": rotation} | {leg: f"2026-06-01T{time}" for leg, time in times.items()}
 
 
 @pytest.fixture(scope="module")
-def browser():
-    executable = tool("chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=executable, args=QUIET)
+def hub(shared_site, tmp_path_factory):
+    """A generated hub of 138 stands, and the time that its clock stands at."""
+    airport, schedule, _ = files_of(hubs.generate(seed=1, is_full=False).write(tmp_path_factory.mktemp("hub")))
+    file, rows = json.loads(airport.read_text()), list(csv.DictReader(schedule.read_text().splitlines()))
+    daemon, noon = shared_site.daemons[0], sorted(row["arrival"] for row in rows if row["arrival"])[len(rows) // 2]
+    daemon.load(file, rows, time_limit=1)
+    shared_site.send([{"id": "noon", "airport": file["code"], "at": noon, "type": "tick"}])
+    daemon.await_event(file["code"], "noon")
+    return file["code"], noon
 
 
-def load_sample(site, code, events):
-    airport, schedule, day = files_of(SAMPLE)
-    site.daemons[0].load(
-        json.loads(airport.read_text()) | {"code": code}, list(csv.DictReader(schedule.read_text().splitlines()))
-    )
-    site.send(event | {"airport": code} for event in json_lines(day.read_text())[:events])
-    site.daemons[0].await_event(code, f"e{events}")
-
-
-@pytest.fixture
-def page(browser, shared_site):
-    """The sample at 07:00, in a browser whose own clock is far from the airport's."""
-    code, daemon = next(_codes), shared_site.daemons[0]
-    load_sample(shared_site, code, 3)
-    page = browser.new_page(viewport={"width": 1400, "height": 800}, timezone_id="Asia/Tokyo")
-    page.code, faults = code, []
-    page.on("pageerror", faults.append)
-    page.on("request", lambda request: request.url.startswith(daemon.url) or faults.append(request.url))
-    page.goto(f"{daemon.url}/?airport={code}")
-    expect(page.locator("#clock")).to_contain_text("07:00")
-    yield page
-    page.close()
-    assert faults == []
-
-
-def bar(page, flight):
-    return page.locator(f'button.bar[aria-label^="{flight}/"]').first
-
-
-def test_it_updates_live_with_trouble_first_and_users_text_stays_text(page, shared_site):
-    expect(bar(page, "ZA103")).to_contain_text("A1→")
-    expect(page.locator("#chart .ghost")).to_have_count(1)
-    markup, envelope = "<img src=x onerror=alert(1)>", {"airport": page.code, "at": "2026-06-01T07:05"}
-    unfit = {
-        "rotation": "X",
-        "airline": "ZA",
-        "aircraft": "388",
-        "arrival_flight": markup,
-        "arrival": "2026-06-01T08:00",
-        "departure": "2026-06-01T09:00",
-    }
-    shared_site.send(
-        [
-            envelope | {"id": "1", "type": "stand_closure", "stands": ["A2", "R3"], "reason": markup},
-            envelope | {"id": "2", "type": "new_rotation", **unfit},
-        ]
-    )
-    expect(page.locator("#attention .item").first).to_contain_text(re.compile(f"Conflict.*{re.escape(markup)}"))
-    expect(page.locator("#attention")).to_contain_text(f"No stand{markup} at 08:00")
-    expect(page.locator(".row").first).to_contain_text("! none")
+def test_trouble_comes_live_without_shifting_the_chart_and_users_text_stays_text(screen):
+    page, place = screen.page, screen.row("B1").bounding_box()
+    screen.hear({"type": "stand_closure", "stands": ["A2", "R3"], "reason": MARKUP}, UNFIT | {"arrival_flight": MARKUP})
+    expect(page.locator("#attention .card").first).to_contain_text(re.compile(f"Conflict.*{re.escape(MARKUP)}"))
+    expect(page.locator("#attention")).to_contain_text(f"{MARKUP} at 08:00")
+    expect(page.locator(".row.waiting").last).to_be_in_viewport()
+    expect(page.locator("#standing")).to_contain_text("1 without a stand")
+    screen.daemon.post(f"{screen.code}/pause", why=MARKUP)
+    expect(page.locator("#banner")).to_contain_text("Paused")
+    assert screen.row("B1").bounding_box()["y"] == place["y"]
+    for name in ("Changes", "Coming", "History"):
+        expect(screen.tab(name)).to_contain_text(MARKUP)
     assert page.locator("img").count() == 0
 
-    page.locator("#attention .item", has_text="A2 is closed").get_by_role("button", name="Tow to").click()
-    page.get_by_role("button", name="Apply").click()
-    expect(page.locator("#attention")).not_to_contain_text("ZA111/ZA112: A2")
+
+def test_scheduled_estimated_and_actual_times_look_different(screen):
+    screen.hear({"type": "on_block", "flight": "ZA101", "time": "2026-06-01T06:12"})
+    expect(screen.bar("ZA101")).to_have_class(re.compile("in-actual out-estimated"))
+    expect(screen.bar("ZA101").locator(".time")).to_have_class(["time actual", "time estimated"])
+    screen.expect_bar("ZA101", r"arrival scheduled \S+, actual 06:12 .*departure scheduled \S+, estimated 07:55")
+    expect(screen.bar("ZA117").locator(".time.scheduled")).to_have_text(["11:05", "12:00"])
+    screen.find("ZA101")
+    expect(screen.details.get_by_role("row", name="Out ZA102")).to_contain_text("07:55 +")
 
 
-def test_dragging_previews_the_consequences_and_only_apply_makes_them(page, shared_site):
-    daemon = shared_site.daemons[0]
-    before = daemon.plan(page.code)
-    bar(page, "ZA115").drag_to(page.locator(".row", has=page.get_by_title("Close or reopen A3")).locator(".track"))
-    expect(page.get_by_role("dialog")).to_contain_text("ZA115/ZA116 needs A3 from 09:25")
-    assert daemon.plan(page.code) == before
-
-    page.get_by_label("Your name").fill("Kim")
-    page.get_by_role("button", name="Apply").click()
-    expect(bar(page, "ZA115")).to_have_attribute("aria-label", re.compile(", A3, .*pinned"))
-    assert daemon.get(f"{page.code}/history")[0]["who"] == "Kim"
+def test_blocked_stands_are_drawn_and_only_the_chosen_flight_shows_its_old_place(screen):
+    expect(screen.row("B2L").locator(".blocked").first).to_have_text("blocked by B2")
+    expect(screen.bar("ZA103")).to_contain_text("A1→")
+    expect(screen.page.locator("#chart .ghost")).to_have_count(0)
+    screen.bar("ZA103").click()
+    expect(screen.row("A1").locator(".ghost")).to_have_count(1)
 
 
-def test_a_missing_leg_is_shown_and_its_cancellation_can_be_taken_back(page, shared_site):
-    shared_site.send(
-        [{"id": "x", "airport": page.code, "at": "2026-06-01T07:05", "type": "cancellation", "flight": "ZA113"}]
+def test_an_update_keeps_the_stand_chosen_in_the_panel(screen):
+    screen.find("ZA117")
+    choice = screen.details.get_by_label("Another stand")
+    choice.select_option("R2")
+    choice.focus()
+    screen.hear(delay("T20", arrival="11:10"), {"type": "stand_closure", "stands": ["R2"]})
+    expect(choice.locator(":checked")).to_contain_text("R2: R2 is closed")
+    expect(choice).to_be_focused()
+
+
+def test_what_is_coming_is_listed_printed_and_exported(screen):
+    page = screen.page
+    screen.hear(delay("T02", departure="07:58"), delay("T20", departure="12:50"))
+    screen.hear(UNFIT | {"aircraft": "320", "arrival": "2026-06-01T20:00", "arrival_flight": '=1+"1"'})
+    coming = screen.tab("Coming")
+    expect(coming.locator("summary")).to_have_text(
+        [re.compile(r"Tows \(\d+\)"), "Waits (1)", "Clashes at risk (1)", "Closures (1)", "Missing halves (1)"]
     )
-    expect(page.locator('button.bar.lone[aria-label^="ZA114,"]')).to_contain_text("? ZA114")
-    page.locator("#attention .item", has_text="No aircraft").get_by_role("button", name="Show").click()
-    expect(page.locator("#details")).to_contain_text("Arrival ZA113: scheduled 08:05, cancelled")
-    page.get_by_role("button", name="Take back").click()
-    page.get_by_role("button", name="Apply").click()
-    expect(bar(page, "ZA113")).to_be_visible()
-    expect(page.locator("#attention")).not_to_contain_text("No aircraft")
+    expect(page.locator("#standing")).to_contain_text("No conflicts")
+    screen.expect_bar("ZA113", "08:08 to 09:00, waits 3 min")
+    expect(page.locator("#chart .at-risk")).to_have_count(2)
+
+    coming.get_by_text("Missing halves").click()
+    with page.expect_download() as download:
+        screen.press("Export CSV of Missing halves")
+    headings, [time, flight, *_] = csv.reader(download.value.path().read_text("utf-8-sig").splitlines())
+    assert (headings[:2], time, flight) == (["Time", "Flight"], "2026-06-01 20:00", '\'=1+"1"')
+
+    coming.get_by_text("Waits (").click()
+    page.evaluate("window.print = () => {}")  # a headless browser has no printer, and would end the printing at once
+    screen.press("Print Waits")
+    page.emulate_media(media="print")
+    expect(page.get_by_role("row").last).to_contain_text(re.compile("08:08ZA113/ZA114A23"))
+    expect(page.locator("#chart")).to_be_hidden()
 
 
-def test_by_keyboard_alone(page):
-    page.keyboard.press("/")
-    page.keyboard.type("za 0103\n")
-    expect(page.locator("#details")).to_contain_text("Moved from A1: ZA101/ZA102 is on A1 until 07:55")
+def test_filters_folds_and_the_choice_are_kept_in_the_address(screen):
+    page, rows = screen.page, screen.page.locator(".row:visible .label")
+    page.get_by_label("Airline").select_option("ZB")
+    page.get_by_label("Height of rows").select_option("densest")
+    expect(screen.row("A1")).to_be_hidden()
+    screen.press("Apron")
+    screen.find("b2l", "Stand B2L")
+    screen.tab("History")
+    page.reload()
+    expect(rows).to_have_text(["B1", "B2", "B2L", "B2R"])
+    expect(screen.details).to_contain_text("Stand B2L")
+    expect(page.get_by_role("tabpanel")).to_have_id("history")
+    assert screen.row("B1").bounding_box()["height"] == 14
+
+    page.get_by_label("Airline").select_option("")
+    page.get_by_label("Area").select_option("Pier A")
+    expect(rows).to_have_text(["A1", "A2", "A3", "A4"])
+    page.get_by_label("Trouble only").check()
+    screen.hear({"type": "stand_closure", "stands": ["A1"], "end": "2026-06-01T07:30"})
+    expect(screen.row("A1")).to_be_visible()
+    expect(screen.row("A4")).to_be_hidden()
+    screen.find("ZB205")
+    expect(screen.bar("ZB205")).to_be_in_viewport()
+
+
+def test_at_a_hub_no_label_is_cut_and_aircraft_on_stand_keep_their_names(screens, hub):
+    screen = screens(hub[0])
+    assert sum(row.bounding_box()["y"] < 720 for row in screen.page.locator(".row").all()[:40]) >= 30
+    on_stand = """() => {
+      const now = document.querySelector(".now").getBoundingClientRect().left;
+      const isThere = ({ left, right }) => left < 0 && right > now;
+      const bars = [...document.querySelectorAll("button.bar")].filter((bar) => isThere(bar.getBoundingClientRect()));
+      return bars.map((bar) => bar.querySelector(".name").getBoundingClientRect().left > 60);
+    }"""
+    assert set(screen.page.evaluate(on_stand)) == {True}
+    for button in ("Now", "Zoom out", "Zoom out"):
+        screen.press(button)
+        screen.page.evaluate("new Promise(requestAnimationFrame)")
+        seen, cut = screen.page.evaluate(CUT_LABELS)
+        assert seen > 40 and cut == []
+
+
+def test_at_a_hub_dragging_scrolls_and_an_update_leaves_the_view_alone(screens, hub):
+    screen = screens(hub[0])
+    page, chart = screen.page, screen.page.locator("#chart")
+    page.locator("button.bar[tabindex='0']").hover()
+    page.mouse.down()
+    page.mouse.move(500, 730, steps=3)
+    eventually(lambda: chart.evaluate("node => node.scrollTop") > 600)
     page.keyboard.press("Escape")
-    expect(bar(page, "ZA103")).to_be_focused()
-    page.keyboard.press("ArrowUp")
-    expect(bar(page, "ZA103")).not_to_be_focused()
-    page.keyboard.press("Enter")
-    expect(page.locator("#details")).to_be_focused()
-    page.keyboard.press("Tab")
-    page.keyboard.press("Tab")
-    page.keyboard.press("Enter")
-    expect(page.get_by_role("dialog")).to_contain_text("Minutes behind schedule")
+    page.mouse.up()
+    expect(screen.dialog).to_be_hidden()
+
+    scrolled = "node => [node.scrollLeft, node.scrollTop, node.getBoundingClientRect().top]"
+    before = chart.evaluate(scrolled)
+    stands = [stand["id"] for stand in screen.daemon.get(f"{screen.code}/board")["stands"]]
+    screen.hear({"type": "stand_closure", "stands": stands[:3]}, UNFIT | {"arrival": hub[1]}, at=hub[1])
+    expect(page.locator("#standing")).to_contain_text("conflict")
+    assert chart.evaluate(scrolled) == before
 
 
-def test_on_a_phone_every_action_is_in_reach(page):
-    page.set_viewport_size({"width": 390, "height": 780})
-    assert page.evaluate("document.documentElement.scrollWidth") == 390
+def test_times_are_read_on_the_airports_clock_across_midnight_and_its_changes(screen):
+    read = """async ([text, after]) => {
+      const { iso, minuteOf, readTime } = await import("./board/times.js");
+      try {
+        return iso(readTime(text, { after: minuteOf(after), from: minuteOf(after) })).slice(0, 16);
+      } catch (error) {
+        return error.message.slice(0, 11);
+      }
+    }"""
+    cases = {
+        ("0:20", "2026-06-01T21:00Z"): "2026-06-01T22:20",
+        ("22.50", "2026-06-01T21:00Z"): "2026-06-02T20:50",
+        ("1h30", "2026-06-01T21:00Z"): "2026-06-01T22:30",
+        ("2026-12-01 14:30", "2026-06-01T21:00Z"): "2026-12-01T13:30",
+        ("02:30", "2026-10-25T00:45Z"): "2026-10-25T01:30",
+        ("2026-03-29 02:30", "2026-03-28T21:00Z"): "The airport",
+        ("soon", "2026-06-01T21:00Z"): "Write 14:30",
+    }
+    assert {case: screen.page.evaluate(read, list(case)) for case in cases} == cases
 
-    def confirm(*names):
-        for name in names:
-            page.get_by_role("dialog").get_by_role("button", name=name).click()
-        expect(page.get_by_role("dialog")).to_be_hidden()
 
-    page.get_by_role("button", name="Pause").click()
-    confirm("Apply")
-    expect(page.locator("#banner")).to_contain_text("Paused")
-    page.get_by_role("button", name="Close stands").click()
-    page.get_by_label("Stands", exact=True).fill("B2L")
-    confirm("Try it", "Apply")
-    expect(page.locator("#attention")).to_contain_text("B2L is closed")
-    page.get_by_role("button", name="Resume").click()
-    confirm("Apply")
-    page.get_by_role("button", name="Replan").click()
-    page.get_by_label("Cost of a move").fill("0")
-    confirm("Try it", "Apply")
-    page.get_by_role("button", name="History").click()
-    expect(page.get_by_role("dialog")).to_contain_text(
-        re.compile("replan move_cost=0.*resume.*stand_closure B2L.*pause")
-    )
+def test_a_part_is_listed_under_its_whole():
+    names = ["B4", "B5", "B6", "20", "B5L", "B5R", "21", "C1A", "22"]
+    stands = [{"id": name, "kind": "contact", "parts": ["21", "22"] if name == "20" else None} for name in names]
+    listed = stands_in_order(Airport(AirportFile(code="TST", timezone="UTC", stands=stands)))
+    assert [stand.id for stand in listed] == ["B4", "B5", "B5L", "B5R", "B6", "20", "21", "22", "C1A"]
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_every_list_and_panel_passes_axe(screen, scheme):
+    screen.page.emulate_media(color_scheme=scheme)
+    screen.hear({"type": "stand_closure", "stands": ["A2"]}, UNFIT, delay("T20", departure="12:50"))
+    screen.daemon.post(f"{screen.code}/pin", flight="ZA133")
+    screen.find("ZA103")
+    screen.check_accessibility()
+    screen.find("A2")
+    expect(screen.tab("Changes")).to_contain_text("Late")
+    screen.press("Key")
+    screen.check_accessibility()
+    screen.page.keyboard.press("Escape")
+    screen.tab("Coming").get_by_text("Tows").click()
+    screen.check_accessibility()
+    expect(screen.tab("History")).to_contain_text("pinned")
+    screen.check_accessibility()
 
 
 def test_it_asks_for_a_token_and_says_when_it_has_lost_the_daemon(browser, site):
@@ -164,26 +233,11 @@ def test_it_asks_for_a_token_and_says_when_it_has_lost_the_daemon(browser, site)
     page.goto(daemon.url)
     page.get_by_label("API token").fill("s3cret")
     page.keyboard.press("Enter")
-    expect(bar(page, "ZA103")).to_be_visible()
+    expect(page.locator("button.bar").first).to_be_visible()
     daemon.server.stop()
     expect(page.get_by_role("alert").first).to_contain_text("Lost contact")
     daemon.server.start()
     expect(page.locator("#banner")).to_be_hidden()
-
-
-def test_waits_and_clashes_at_risk_are_shown_apart_from_trouble(page, shared_site):
-    delay = {"type": "flight_delay", "airport": page.code, "at": "2026-06-01T07:05"}
-    news = {"T02": "07:58", "T20": "12:50"}
-    shared_site.send(delay | {"id": name, "rotation": name, "departure": f"2026-06-01T{news[name]}"} for name in news)
-    expect(page.locator("#remedy-counts")).to_have_text("Instead of moves: 1 wait, 1 clash at risk")
-    expect(page.locator("#attention")).to_contain_text("No conflicts")
-    expect(bar(page, "ZA113")).to_have_attribute("aria-label", re.compile("08:08 to 09:00, waits 3 min"))
-    expect(page.locator("#chart .at-risk")).to_have_text(["~ ZA117", "~ ZA119"])
-    page.locator("#remedy-counts").click()
-    page.locator("#remedies .item", has_text="Wait").get_by_role("button", name="Show").click()
-    expect(page.locator("#details")).to_contain_text(
-        "It waits 3 min for A2, until 08:08: ZA111/ZA112 is on A2 until 07:58"
-    )
 
 
 def test_a_stale_plan_says_so_first_and_never_looks_calm(browser, site):
@@ -196,7 +250,8 @@ def test_a_stale_plan_says_so_first_and_never_looks_calm(browser, site):
     owner.signal(signal.SIGSTOP)
     expect(page.locator("#banner")).to_contain_text("This plan is stale")
     expect(page).to_have_title(re.compile("^STALE"))
-    expect(page.locator("#attention")).to_be_empty()
-    expect(bar(page, "ZA103")).to_be_visible()
+    expect(page.locator("#attention")).not_to_contain_text("No conflicts")
+    expect(page.locator("#standing")).to_be_hidden()
+    expect(page.locator("button.bar").first).to_be_visible()
     owner.signal(signal.SIGCONT)
     expect(page.locator("#banner")).to_be_hidden()

@@ -132,7 +132,7 @@ def test_legs_are_entered_and_taken_back_by_hand(guarded, code):
     assert re.search(
         r"ZA124 now leaves from \w+, not \w+: it is now flown by the aircraft of ZA131", run("swap", "ZA124", "ZA131")
     )
-    entry = re.search(r"standkeeper retract \w+ (\S+)", run("cancel", "ZC320"))[1]
+    [entry] = json.loads(run("cancel", "ZC320", "--json"))["event_ids"]
     assert "No departure: ZC319" in run("status")
     assert re.search(rf"ZC320 is cancelled +{entry}", run("explain", "ZC319"))
     run("retract", entry)
@@ -141,6 +141,84 @@ def test_legs_are_entered_and_taken_back_by_hand(guarded, code):
     daemon = guarded.daemons[0]
     assert [end["flights"] for end in daemon.get(f"{code}/status")["loose_ends"]] == [["ZA132"], ["ZA123"]]
     assert daemon.get(f"{code}/explain", flight="ZA116")["operations"][0]["end"] == "2026-06-01T08:55:00Z"
+
+
+def test_actions_are_undone_from_the_latest_back_or_by_their_ids(guarded, code):
+    def run(*arguments, **options):
+        done = guarded.run(arguments[0], code, *arguments[1:], **options)
+        return done.stdout + done.stderr
+
+    daemon = guarded.daemons[0]
+    assert "began a plan" in run("undo", status=2)
+    before = daemon.plan(code)["operations"]
+    early = run("delay", "ZA133", "-10")
+    assert "ZA133 now arrives 15:30: no change of stand." in early
+    daemon.post(f"{code}/events", event={"type": "stand_closure", "stands": ["B2L"], "start": "2026-06-01T16:00"})
+    closed = daemon.plan(code)
+
+    assert "Undo: B2L closed from 16:00: " in run("undo", "--dry-run")
+    assert daemon.plan(code) == closed
+    run("undo")
+    action = re.search(r"standkeeper undo \w+ (\w+)", early)[1]
+    daemon.post(f"{code}/undo", id=action, who="Kim")
+    assert daemon.plan(code)["operations"] == before
+    assert "undone already" in daemon.post(f"{code}/undo", id=action, status=409)["error"]
+    assert "retract" in daemon.post(f"{code}/undo", id="e9", status=404)["error"]
+    assert "ZA133 now arrives 15:30: no change of stand (undone)" in " ".join(run("history", "--people").split())
+    [latest] = daemon.get(f"{code}/history", limit=1)
+    assert (latest["undoes"], latest["can_undo"], "deed" in latest) == (action, True, False)
+
+
+def test_a_proposal_outlives_other_news_and_otherwise_gives_way_to_a_new_one(guarded, code):
+    asked, other = guarded.daemons
+    delay = {"type": "flight_delay", "flight": "ZA134", "delay_minutes": 5}
+    harmless = asked.post(f"{code}/events", event=delay, dry_run=True)
+    pin = asked.post(f"{code}/pin", flight="ZA125", stand="R3", dry_run=True)
+    news = {"airport": code, "at": "2026-06-01T10:26"}
+    guarded.send([news | {"id": "x", "type": "stand_closure", "stands": ["B1"], "end": "2026-06-01T10:40"}])
+    extra = {"rotation": "X", "airline": "ZA", "aircraft": "320", "stand": "R3", "arrival": "2026-06-01T17:00"}
+    guarded.send([news | {"id": "y", "type": "new_rotation", **extra}])
+    asked.await_event(code, "y")
+
+    done = other.post(f"{code}/proposals/{harmless['proposal_id']}/apply")
+    assert done["version"] > harmless["version"] and done["what"] == harmless["what"] == "ZA134 now leaves 16:40"
+    before, refused = stands(asked, code), guarded.run("apply", code, pin["proposal_id"], status=2)
+    assert "the plan has changed" in refused.stderr and re.search(r"X now goes to \w+ as well", refused.stdout)
+    assert stands(asked, code) == before
+    other.post(f"{code}/proposals/{re.search(r'standkeeper apply [^ ]+ (.+)', refused.stdout)[1]}/apply")
+    assert stands(asked, code)["T24", "whole"] == "R3" != stands(asked, code)["X", "whole"]
+
+
+def test_the_change_list_is_shared_counted_and_outlives_a_restart_and_a_restore(site, tmp_path):
+    daemon, (airport, schedule, events) = site.start().ready(), files_of(SAMPLE)
+    daemon.load(json.loads(airport.read_text()), list(csv.DictReader(schedule.read_text().splitlines())))
+    site.send(json_lines(events.read_text())[:11])
+    daemon.await_event("DEMO", "e11")
+
+    def counts():
+        return [daemon.metric(f"unacknowledged{kind}_changes") for kind in ("", "_late")]
+
+    first, second, *rest = daemon.get("DEMO/changes")
+    assert ([first["flights"][0], first["from"], first["late"]], counts()) == (
+        ["ZA107", "A1", True],
+        [len(rest) + 2, 2],
+    )
+    assert "ZA107" not in site.run("acknowledge", "DEMO", first["id"]).stdout
+    assert counts() == [len(rest) + 1, 1]
+    daemon.post("DEMO/changes/acknowledge", ids=["1.99"], status=404)
+
+    # A further move is news again, and an earlier one that is still open is listed with it.
+    daemon.post("DEMO/pin", flight="ZA107", stand="R2", force=True)
+    daemon.post("DEMO/undo")
+    listed = daemon.get("DEMO/changes")
+    own = [(c["from"], *c["via"], c["to"], bool(c["acknowledged"])) for c in listed if c["flights"][0] == "ZA107"]
+    assert own == [("A1", first["to"], True), (first["to"], "R2", first["to"], False)]
+
+    site.run("export", "DEMO", "--out", tmp_path / "backup.json")
+    daemon.post("DEMO/changes/acknowledge", ids=second["ids"])
+    daemon.kill()
+    site.run("import", tmp_path / "backup.json", "--replace")
+    assert site.start().ready().get("DEMO/changes") == listed
 
 
 def test_each_mistake_gets_one_line_with_the_remedy(guarded, code):
@@ -197,6 +275,7 @@ def test_every_route_answers_as_the_openapi_description_says(guarded, code):
         "what_if": {"events": [{"type": "cancellation", "flight": "ZA133"}]},
         "enter_event": {"event": {"type": "stand_closure", "stands": ["A4"]}},
         **{name: {"flight": "ZA133"} for name in ("pin", "unpin")},
+        "acknowledge": {"ids": daemon.get(f"{code}/changes")[0]["ids"]},
         "tow": {"flight": "ZB205", "stand": "B2L"},
     }
     proposal_id = daemon.post(f"{code}/replan", **bodies["replan"])["proposal_id"]
@@ -216,7 +295,7 @@ def test_every_route_answers_as_the_openapi_description_says(guarded, code):
                 jsonschema.validate(
                     response.json(), content["application/json"]["schema"] | {"components": description["components"]}
                 )
-    assert len(routes) == 20
+    assert len(routes) == 24
 
 
 def test_the_example_consumer_drops_repeats(shared_site):

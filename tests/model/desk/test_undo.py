@@ -163,3 +163,28 @@ def test_taking_back_a_feeds_event_can_be_undone(morning, desk):
     assert desk.do("retraction", event="x").what == "taken back: AF4 is cancelled"
     desk.undo()
     assert morning.shown() == before
+
+
+def test_a_further_schedule_goes_with_its_new_flights_times_and_links(apron, desk):
+    apron.turn("T1", "A1", "AF1 08:00", "AF2 09:00").turn("T2", "A1", "AF3 09:30", "AF4 10:30")
+    apron.turn("N", "R1", "AF5 20:00", None, registration="F-N").wait("07:00")
+    before, facts = apron.shown(), dict(apron.state.facts.legs)
+    rows = [turn("T1", "A1", "AF1 08:00", "AF2 10:00"), turn("X", "A2", "AF7 14:00", "AF8 15:00")]
+    rows.append(turn("M", "R1", None, "AF6 23:30", registration="F-N"))
+    assert moves(desk.do("load", file=apron.file, rows=rows)) == {"X": (None, "A2"), "T2": ("A1", "A2")}
+    assert apron.shown()["N"] == "AF5/AF6 R1 20:00-23:30"
+    assert moves(desk.undo()) == {"T2": ("A2", "A1")}
+    assert (apron.shown(), apron.state.facts.legs) == (before, facts)
+
+
+def test_a_further_airport_file_goes_with_its_rules_and_its_new_names(morning, desk):
+    morning.close("A2", at="07:00", start="20:00")
+    before, closures = morning.shown(), list(morning.state.closures)
+    file = morning.stands("G1", "G2", "R1", G1=["E90"]).file | {"renamed_stands": {"A1": "G1", "A2": "G2"}}
+    assert moves(desk.do("load", file=file, rows=[])) == {"T1": ("G1", "R1"), "T2": ("G1", "G2")}
+    desk.do("load", file=morning.policy(move_cost=500).file, rows=[])
+    with pytest.raises(RefusedError, match="Undo that load first"):
+        desk.undo(0)
+    desk.undo()
+    assert desk.undo(0).renamed_stands == {"G1": "A1", "G2": "A2"}
+    assert (morning.shown(), morning.state.closures) == (before, closures)
