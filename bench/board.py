@@ -1,5 +1,6 @@
 """From an event in Kafka to the board in a browser, at O'Hare's size, beside the last release's board."""
 
+import json
 import shutil
 import time
 from pathlib import Path
@@ -14,6 +15,7 @@ from bench.release import RELEASE, unpack_release
 from tests.support.board import launch
 from tests.support.site import Site, kafka_server, redis_server
 
+SCENARIO = SCENARIOS / "ohare-legs"
 AFTERNOON = "2008-02-13T20:00"
 PROBES = 60
 # Resolves once a frame has been drawn with another description of the flight.
@@ -58,9 +60,11 @@ def _within(milliseconds: list[float]) -> str:
 
 def measured(site: Site, browser: Browser) -> tuple[list[float], int]:
     """Each probe delays a departure, just after the day's next real event."""
-    airport, rows, events = read(SCENARIOS / "ohare-legs")
+    airport, _, events = read(SCENARIO)
     daemon, random = site.start().ready(), Random(1)
-    daemon.load(airport | {"policy": {}}, rows)  # the scenario has no block reports to wait for
+    # The scenario's events have no block reports to wait for.
+    (file := site.folder / "airport.json").write_text(json.dumps(airport | {"policy": {}}))
+    site.run("load", file, SCENARIO / "schedule.csv")
     past = [event for event in events if event["at"] < AFTERNOON]
     last = {"id": "last", "airport": "ORD", "at": past[-1]["at"], "type": "stand_reopened", "stands": ["A1"]}
     site.send([*past, last])

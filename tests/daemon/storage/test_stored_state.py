@@ -50,6 +50,19 @@ def test_a_state_of_each_released_format_opens_whole(shared_site, number):
     assert ignored() == [count + 1 for count in before]
 
 
+def test_a_stored_shift_keeps_its_change_list_and_can_be_undone(shared_site):
+    """It has a closure, a delay, a pin and a swap by hand, and one acknowledgement."""
+    [daemon] = shared_site.daemons
+    shared_site.run("import", STATES / "format-4-shift.json", "--from-now", "--replace")
+    eventually(daemon.airports)
+    marks = [change["acknowledged"] for change in daemon.get("DEMO/changes")]
+    assert len(marks) > 10 and [mark["who"] for mark in marks if mark] == ["Kim"]
+    undone = [daemon.post("DEMO/undo") for _ in range(4)]
+    assert [each["stays"] for each in undone] == [[]] * 4 and undone[-1]["what"] == "undo: A3 closed from 15:00"
+    stands = daemon.stands("DEMO")
+    assert (stands["T33", "whole"], stands["T34", "whole"]) == (STANDS)
+
+
 def test_a_migration_that_is_killed_loses_nothing_and_the_day_goes_on(real_kafka, site, redis):
     """The state was written in mid-day, with a pin, a tow, closures, lone legs, history and an update not yet sent."""
     backup = json.loads((STATES / "format-1-unsent.json").read_text())
