@@ -6,8 +6,10 @@ import time
 from pathlib import Path
 from random import Random
 from statistics import median
+from typing import NamedTuple
 
 from playwright.sync_api import Browser, sync_playwright
+from redis import Redis
 
 from bench.daemon import Json, read
 from bench.judging import SCENARIOS, table
@@ -35,6 +37,14 @@ WATCH = """(rotation) => {
 PLACE = """() => [...document.querySelectorAll("button.label")].at(-1).getBoundingClientRect().top"""
 
 
+class Probe(NamedTuple):
+    """The milliseconds until it is on screen: from when the event is sent, and from when its repair is stored."""
+
+    sent: float
+    stored: float
+    shifted: bool
+
+
 def run(scratch: Path) -> None:
     (released := scratch / "release").mkdir()
     unpack_release(released)
@@ -43,14 +53,16 @@ def run(scratch: Path) -> None:
         for name, inherited in (("this", {}), (f"`{RELEASE}`", {"PYTHONPATH": str(released)})):
             with Site(scratch, kafka.port, redis.port) as site:
                 site.inherited |= inherited
-                found[name] = measured(site, browser)
-    peer = median(found[f"`{RELEASE}`"][0])
+                found[name] = measured(site, browser, Redis(port=redis.port, decode_responses=True))
+    rows = []
+    for since in ("stored", "sent"):
+        peer = median(getattr(probe, since) for probe in found[f"`{RELEASE}`"])
+        for name, probes in found.items():
+            ms = [getattr(probe, since) for probe in probes]
+            ratio, shifts = f"{median(ms) / peer:.2f} ×", sum(probe.shifted for probe in probes)
+            rows.append((since, name, f"{median(ms):.0f}", f"{max(ms):.0f}", ratio, _within(ms), shifts))
     table(
-        "board | median ms | slowest ms | median, ratio | within a second | rows shifted",
-        (
-            (name, f"{median(ms):.0f}", f"{max(ms):.0f}", f"{median(ms) / peer:.2f} ×", _within(ms), f"{shifts} times")
-            for name, (ms, shifts) in found.items()
-        ),
+        "from when it is | board | median ms | slowest ms | median, ratio | within a second | shifts of the rows", rows
     )
 
 
@@ -58,7 +70,7 @@ def _within(milliseconds: list[float]) -> str:
     return f"{sum(each <= 1000 for each in milliseconds)} of {len(milliseconds)}"
 
 
-def measured(site: Site, browser: Browser) -> tuple[list[float], int]:
+def measured(site: Site, browser: Browser, redis: Redis) -> list[Probe]:
     """Each probe delays a departure, just after the day's next real event."""
     airport, _, events = read(SCENARIO)
     daemon, random = site.start().ready(), Random(1)
@@ -73,17 +85,19 @@ def measured(site: Site, browser: Browser) -> tuple[list[float], int]:
     page = browser.new_page(viewport={"width": 1920, "height": 1080})
     page.goto(daemon.url)
     page.locator("button.bar").first.wait_for()
-    milliseconds, shifts = [], 0
+    probes = []
     for k, real in enumerate(events[len(past) :][:PROBES]):
         probe, place = _probe(daemon.get("ORD/board"), real, k, random), page.evaluate(PLACE)
         page.evaluate(WATCH, probe["rotation"])
         time.sleep(random.uniform(0.2, 1.7))
         sent = time.time()
         site.send([real, probe])
-        milliseconds.append(page.evaluate("window.shown") - 1000 * sent)
-        shifts += page.evaluate(PLACE) != place
+        while json.loads(redis.hget(f"{site.name}:airport:ORD", "header"))["last_event_id"] != probe["id"]:
+            time.sleep(0.005)
+        stored, shown = time.time(), page.evaluate("window.shown")
+        probes.append(Probe(shown - 1000 * sent, shown - 1000 * stored, page.evaluate(PLACE) != place))
     page.close()
-    return milliseconds, shifts
+    return probes
 
 
 def _probe(board: Json, real: Json, number: int, random: Random) -> Json:

@@ -1,7 +1,7 @@
 """The changes that people must pass on to crews and passengers, and whether somebody has."""
 
 from collections.abc import Iterable, Mapping
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from pydantic import Field
 
@@ -76,7 +76,12 @@ def change_list(
                     acknowledged=acknowledged.get(last.id),
                 )
             )
-    return sorted(listed, key=lambda change: (change.start, change.rotation, change.at))
+    return sorted(listed, key=lambda change: (_urgency(change, in_utc(now)), change.rotation, change.at))
+
+
+def _urgency(change: ListedChange, now: datetime) -> tuple[int, timedelta]:
+    """Those about to begin; then those that have begun, the latest first; then the rest."""
+    return 1 if change.start <= now else 0 if change.late else 2, abs(change.start - now)
 
 
 def _times_now(state: State, notice: Notice) -> tuple[datetime, datetime]:

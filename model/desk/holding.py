@@ -101,7 +101,8 @@ def verdicts(state: State, name: str, part: Part) -> list[Verdict]:
     for stand in (stand for stand in state.airport.stands if stand != own_stand):
         breaches = list(_breaches(state, {operation: stand}))
         barring = [breach for breach, _, can_be_mended in breaches if not can_be_mended]
-        why = "; ".join(breach.why(state, operation) for breach in barring or [each[0] for each in breaches])
+        telling = barring or [breach for breach, _, _ in breaches]
+        why = "; ".join(dict.fromkeys(breach.why(state, operation) for breach in telling))
         found.append(
             Verdict(stand=stand, kind="barred" if barring else "taken" if breaches else "free", why=why or "free")
         )

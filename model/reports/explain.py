@@ -136,7 +136,7 @@ def _alternative(choices: Choices, operation: Operation, stand: str) -> Alternat
     state, names = choices.state, [operation.rotation]
     trial = Trial(state.plan, {operation: stand})
     found = [breach for breach in find_breaches(state, names, trial) if operation in breach.operations]
-    why = "; ".join(breach.why(state, operation) for breach in found)
+    why = "; ".join(dict.fromkeys(breach.why(state, operation) for breach in found))
     possible = stand in choices.prices(operation) and not any(isinstance(breach.rule, StayRule) for breach in found)
     now_legal = state.plan[operation] in choices.prices(operation)
     return Alternative(

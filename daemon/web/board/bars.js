@@ -12,23 +12,28 @@ export function widthOf(text, font) {
   return Math.ceil(ruler.measureText(text).width);
 }
 
-// `frame` has `x(minute)`, the `font` of labels, and the chart's `end`.
+// `frame` has `x(minute)`, the `font` of wordings, and the chart's `end`.
 export function drawn(item, frame) {
   const { start, end } = item.bar ?? item.closure ?? item.blocker ?? item.narrower ?? item.ghost;
-  const left = Math.max(0, frame.x(start));
-  const width = frame.x(Math.min(end, frame.end)) - left;
-  const room = frame.x(item.roomUntil ?? end) - left;
-  const fitting = (...texts) => (item.isCovered ? "" : texts.find((text) => widthOf(text, frame.font) + PADDING <= Math.min(width, room)));
-  const node = item.bar ? flight(item, width, room, frame) : other(item, fitting, frame.font);
-  node.span = { left, right: left + width };
-  Object.assign(node.style, { left: `${left}px`, width: `${width}px` });
+  const [left, labelLeft] = [start, item.labelFrom ?? start].map((minute) => Math.max(0, frame.x(minute)));
+  const right = frame.x(Math.min(end, frame.end));
+  const space = { own: right - labelLeft, free: frame.x(item.roomUntil ?? end) - labelLeft, font: frame.font };
+  const node = item.bar ? flight(item, space) : other(item, space);
+  node.span = { left: labelLeft, right };
+  Object.assign(node.style, { left: `${left}px`, width: `${right - left}px`, paddingLeft: labelLeft > left ? `${labelLeft - left + 2}px` : "" });
   return node;
 }
 
-function other({ closure, blocker, narrower, ghost }, fitting, font) {
+// The texts that fit within a thing, from the fullest, each with the pixels that it needs.
+function fitting(texts, pixels, font, padding = PADDING) {
+  return [...new Set(texts)].map((text) => ({ text, needs: widthOf(text, font) + padding })).filter(({ needs }) => needs <= pixels);
+}
+
+function other({ closure, blocker, narrower }, { own, free, font }) {
   const named = (tag, title, ...texts) => {
-    const text = fitting(...texts) ?? "";
-    return el(tag, { title, needs: { name: widthOf(text, font) + PADDING } }, el("span.name", {}, text));
+    const wordings = fitting(texts, Math.min(own, free), font);
+    const label = new Text(wordings[0]?.text);
+    return el(tag, { title, wordings, label }, el("span.name", {}, wordings.length > 0 && label));
   };
   if (closure) {
     const kind = closure.maintenance ? "maintenance" : "closed";
@@ -44,7 +49,7 @@ const timeOf = (leg) => leg.actual ?? leg.estimated ?? leg.scheduled;
 const timeText = (leg) => (leg ? clock(timeOf(leg)) : "");
 const timeNode = (leg) => leg && el(`span.time.${kindOfTime(leg)}`, {}, timeText(leg));
 
-function flight(item, width, room, frame) {
+function flight(item, { own, free, font }) {
   const { bar, over, trouble, atRisk, urgent, muted } = item;
   const title = description(item);
   const node = el("button.bar", { bar, title, ariaLabel: title, tabIndex: -1 });
@@ -53,16 +58,18 @@ function flight(item, width, room, frame) {
   node.classList.add(...Object.keys(kinds).filter((kind) => kinds[kind]), ...caps.map(([end, leg]) => `${end}-${kindOfTime(leg)}`));
   if (muted) return node;
 
-  const needs = (text) => widthOf(text, frame.font) + PADDING + CAP * caps.length;
-  const fits = (pixels) => (text) => needs(text) <= pixels;
-  const [texts, inside] = [labels(item), Math.min(width, room)];
-  const timed = (text) => `${timeText(bar.arrival)} ${text}  ${timeText(bar.departure)}`;
-  const withTimes = texts.slice(0, 2).find((text) => fits(inside)(timed(text)));
+  const [texts, padding] = [labelTexts(item), PADDING + CAP * caps.length];
+  const forTimes = widthOf(`${timeText(bar.arrival)}   ${timeText(bar.departure)}`, font);
+  const inside = fitting(texts, Math.min(own, free), font, padding);
+  // The times are worth the other flight number, but no word of a move or a wait.
+  const timed = own <= free && inside.find(({ text, needs }) => texts.slice(0, 2).includes(text) && needs + forTimes <= own);
   // A whole number that runs past a short bar is better than part of one.
-  const text = withTimes ?? texts.find(fits(inside)) ?? [texts.at(-1), shortName(bar)].find(fits(room));
-  const name = el(text && !fits(width)(text) ? "span.name.runs-on" : "span.name", {}, withTimes && timeNode(bar.arrival), text ?? (fits(inside)("…") && "…"));
-  node.needs = { name: needs(text ?? ""), times: needs(timed(text)) };
-  node.append(el("span.along", {}, name), (withTimes && timeNode(bar.departure)) || "");
+  const runningOn = inside.length ? [] : fitting([texts.at(-1), shortName(bar)], free, font, padding);
+  const wordings = [...inside.slice(timed ? inside.indexOf(timed) : 0), ...runningOn];
+  if (!wordings.length) return node;
+  Object.assign(node, { wordings, label: new Text(wordings[0].text), needsWithTimes: wordings[0].needs + forTimes });
+  const name = el(runningOn.length ? "span.name.runs-on" : "span.name", {}, timed && timeNode(bar.arrival), node.label);
+  node.append(el("span.along", {}, name), (timed && timeNode(bar.departure)) || "");
   return node;
 }
 
@@ -70,11 +77,12 @@ function flight(item, width, room, frame) {
 const shortName = (bar) => (bar.departure && (bar.begun || !bar.arrival) ? bar.flights.at(-1) : bar.flights[0]) ?? bar.rotation;
 
 // From the fullest to the shortest.
-function labels({ bar, over, trouble, atRisk }) {
+function labelTexts({ bar, over, trouble, atRisk, hides }) {
   const marks = [trouble ? "!" : atRisk && "~", bar.pinned && "◆", bar.towed_from && "»", bar.lacks && !over && "?"].filter(Boolean).join("");
   const [full, short] = [flightsOf(bar), shortName(bar)].map((name) => `${marks} ${name}`.trim());
   const wait = bar.wait_minutes && !over ? ` +${bar.wait_minutes}′` : "";
   const [move, from] = bar.moved_from && !over ? [` ${bar.moved_from}→${bar.stand ?? "none"}`, ` ←${bar.moved_from}`] : ["", ""];
+  if (hides) return [`${full} over ${flightsOf(hides)}`, `${short} over ${shortName(hides)}`, `${short} & 1`, short];
   return [full + wait + move, short + wait + move, short + wait + from, short + wait, short];
 }
 
@@ -98,11 +106,12 @@ function description({ bar, trouble, atRisk, urgent }) {
   ].filter(Boolean).join(", ");
 }
 
-// For a thing that is scrolled partly out of sight: its times go first, and its name before it would be cut.
+// A thing that is scrolled partly out of sight gets the label that fits what is left of it.
 export function fitToEdges(node, from, until) {
   const { left, right } = node.span;
   const isCut = (left < from && from < right) || (left < until && until < right);
-  const inSight = Math.min(right, until) - Math.max(left, from);
-  node.classList.toggle("untimed", isCut && (inSight < node.needs.times || until < right));
-  node.classList.toggle("unnamed", isCut && inSight < node.needs.name);
+  const inSight = isCut ? Math.min(right, until) - Math.max(left, from) : Infinity;
+  const text = node.wordings.find(({ needs }) => needs <= inSight)?.text ?? "";
+  if (node.label.data !== text) node.label.data = text;
+  node.classList.toggle("untimed", inSight < node.needsWithTimes || (isCut && until < right));
 }

@@ -1,6 +1,6 @@
 // Keeps the page in step with the daemon, and joins its parts.
 import { Actions } from "./actions.js";
-import { airports, boardUnless } from "./api.js";
+import { airports, ApiError, boardUnless } from "./api.js";
 import { Chart } from "./chart.js";
 import { Details } from "./details.js";
 import { askForToken, isOpen } from "./dialog.js";
@@ -70,17 +70,18 @@ async function refresh() {
 
 async function listAirports() {
   const codes = await airports();
-  if (!codes.length) throw Object.assign(new Error("No airport is loaded. Run: standkeeper load AIRPORT SCHEDULE"), { isEmpty: true });
+  if (!codes.length) throw new ApiError("No airport is loaded. Run: standkeeper load AIRPORT SCHEDULE", 404);
   if (!codes.includes(view.airport)) setView({ airport: codes[0] });
   offer("airport", codes.map((code) => [code, code]));
   airportsListed = Date.now();
 }
 
 function showLoss(error) {
+  if (!(error instanceof ApiError)) reportError(error);
   if (error.status === 401) askForToken(sessionStorage.getItem("token"), refresh);
   byId("freshness").textContent = "";
   const age = lastContact ? ` What you see is ${Math.round((Date.now() - lastContact) / 1000)} s old.` : "";
-  banner(error.status === 401 ? "Sign in to see the plan." : error.isEmpty ? error.message : `Lost contact. ${error.message}${age} Trying again.`, true);
+  banner(error.status === 401 ? "Sign in to see the plan." : error.status === 404 ? error.message : `Lost contact. ${error.message}${age} Trying again.`, true);
 }
 
 function draw(answer) {

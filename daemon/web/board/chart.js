@@ -58,7 +58,7 @@ export class Chart {
   #fitToEdges() {
     const from = this.root.scrollLeft;
     const until = from + this.root.clientWidth - this.labelWidth;
-    for (const node of this.root.querySelectorAll(".row .track > *")) if (node.needs) fitToEdges(node, from, until);
+    for (const node of this.root.querySelectorAll(".row .track > *")) if (node.wordings) fitToEdges(node, from, until);
   }
 
   // Only once it nears the edge, and unless the reader has scrolled away from it.
@@ -97,6 +97,7 @@ export class Chart {
     const widest = Math.max(...stands.map((stand) => widthOf(stand.id, font) + (stand.kind === "remote" ? 26 : 0)));
     this.labelWidth = Math.min(170, Math.max(62, widest + 18));
     this.root.style.setProperty("--label", `${this.labelWidth}px`);
+    this.root.style.setProperty("--stands", stands.length);
     this.root.replaceChildren(this.sheet);
   }
 

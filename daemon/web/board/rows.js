@@ -3,6 +3,8 @@ import { minuteOf } from "./times.js";
 import { view } from "./view.js";
 import { keyOf } from "./words.js";
 
+const LEGIBLE = 25; // minutes, which hold a flight number at the usual zoom
+const RUNS_ON = 120;
 const span = (item) => item.bar ?? item.closure ?? item.blocker ?? item.narrower;
 
 // `lanes` are for the aircraft without a stand.
@@ -20,7 +22,7 @@ export function contents({ bars, closures, stands, overview, changes, now }) {
     const [key, over] = [keyOf(bar), bar.end <= now];
     const trouble = !over && (!bar.stand ? "has no stand" : inConflict.has(key) ? "in conflict" : overdue.has(key) && "overdue");
     const item = { bar, over, trouble, atRisk: atRisk.has(key), urgent: !over && isUrgent(bar) };
-    const needsALook = trouble || item.atRisk || item.urgent || unreported.has(key) || (bar.lacks && !over);
+    const needsALook = trouble || item.atRisk || (item.urgent && !bar.begun) || unreported.has(key) || (bar.lacks && !over);
     item.muted = Boolean((view.airline && bar.airline !== view.airline) || (view.trouble && !needsALook));
     if (bar.stand) byStand.get(bar.stand)?.push(item);
     else if (!over) {
@@ -35,16 +37,21 @@ export function contents({ bars, closures, stands, overview, changes, now }) {
   return { byStand, lanes };
 }
 
-// A label may run on until the next thing in its row begins, and no further.
+// A label begins where its thing is first in sight, and may run on until the next thing in its row.
 function findRoom(items) {
   const solid = items.filter((item) => !item.narrower);
+  const layer = (item) => (item.bar ? solid.length : 0) + solid.indexOf(item);
   for (const item of solid) {
-    const { start } = span(item);
-    const covers = (other) => (other.bar || !item.bar ? span(other).start >= start : span(other).start >= span(item).end);
-    const isOnTop = (other) => span(other).start > start || (other.bar && !item.bar) || items.indexOf(other) > items.indexOf(item);
-    const next = solid.filter((other) => other !== item && covers(other) && isOnTop(other));
-    item.roomUntil = Math.min(...next.map((other) => span(other).start), span(item).end + 120);
-    item.isCovered = !item.bar && solid.some(({ bar }) => bar && bar.start < span(item).end && bar.end > start);
+    const { start, end } = span(item);
+    const above = solid.filter((other) => layer(other) > layer(item) && span(other).start < end && span(other).end > start);
+    const beside = solid.filter((other) => span(other).start >= end);
+    const roomFrom = (from) => Math.min(end + RUNS_ON, ...[...above, ...beside].filter((other) => span(other).end > from).map((other) => Math.max(from, span(other).start)));
+    const length = (from) => Math.min(end, roomFrom(from)) - from;
+    const starts = [start, ...above.map((other) => span(other).end)];
+    item.labelFrom = starts.find((from) => length(from) >= LEGIBLE) ?? start;
+    item.roomUntil = roomFrom(item.labelFrom);
+    // Two aircraft on one stand: the one on top names the one that it hides.
+    if (item.bar && above.length && length(item.labelFrom) < LEGIBLE) above[0].hides = item.bar;
   }
 }
 

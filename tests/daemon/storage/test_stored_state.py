@@ -60,7 +60,7 @@ def test_a_stored_shift_keeps_its_change_list_and_can_be_undone(shared_site):
     undone = [daemon.post("DEMO/undo") for _ in range(4)]
     assert [each["stays"] for each in undone] == [[]] * 4 and undone[-1]["what"] == "undo: A3 closed from 15:00"
     stands = daemon.stands("DEMO")
-    assert (stands["T33", "whole"], stands["T34", "whole"]) == (STANDS)
+    assert (stands["T33", "whole"], stands["T34", "whole"]) == ("A2", "A3")
 
 
 def test_a_migration_that_is_killed_loses_nothing_and_the_day_goes_on(real_kafka, site, redis):

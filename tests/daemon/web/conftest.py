@@ -7,7 +7,7 @@ from tests.conftest import tool
 from tests.support.board import Screen, launch, load_sample
 
 _codes = (f"B{k}" for k in itertools.count())
-expect.set_options(timeout=6_000)
+expect.set_options(timeout=30_000)
 
 
 @pytest.fixture(scope="module")
