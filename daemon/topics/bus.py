@@ -19,7 +19,7 @@ from kafka.partitioner import murmur2
 
 from standkeeper.daemon.settings import Settings
 from standkeeper.daemon.topics.catalog import Catalog
-from standkeeper.daemon.topics.clients import WAIT_SECONDS, Clients
+from standkeeper.daemon.topics.clients import WAIT_SECONDS, Clients, close_producer
 from standkeeper.daemon.topics.errors import KAFKA_ERRORS, KafkaSetupError
 from standkeeper.daemon.topics.polling import Poller
 
@@ -61,7 +61,7 @@ class Bus:
         with self._lock:
             producers, self._producers = self._producers, {}
         for producer in producers.values():
-            producer.close(timeout=1)
+            close_producer(producer, seconds=1)
         self.catalog.close()
 
     def partition_for(self, topic: str, key: str, former: int | None = None) -> int:
@@ -95,7 +95,7 @@ class Bus:
     def _drop(self, producer: Any) -> None:
         with self._lock:
             self._producers = {owner: each for owner, each in self._producers.items() if each is not producer}
-        producer.close(timeout=0)
+        close_producer(producer, seconds=0)
 
     def end_offset(self, topic: str, partition: int) -> int:
         with closing(self.clients.consumer()) as consumer:

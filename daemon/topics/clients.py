@@ -119,6 +119,15 @@ class Clients:
         raise KafkaError(f"no broker can be used at {self._servers} ({causes[-1]}){doubt}")
 
 
+def close_producer(producer: Any, seconds: float) -> None:
+    """What it has not sent by then is given up. kafka-python would raise instead, and go on sending."""
+    try:
+        producer.close(timeout=seconds)
+    except KafkaTimeoutError:
+        producer._closed = True
+        producer._sender.force_close()
+
+
 def _tls(settings: Settings) -> ssl.SSLContext:
     try:
         context = ssl.create_default_context(cafile=settings.kafka_ca_file)

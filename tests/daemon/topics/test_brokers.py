@@ -10,9 +10,12 @@ from random import Random
 import pytest
 from kafka import KafkaProducer, TopicPartition
 from kafka.admin import ConfigResource
+from kafka.errors import IllegalStateError
 from redis import Redis
 
-from standkeeper.daemon.topics.bus import partition_of
+from standkeeper.daemon.cli import embedded
+from standkeeper.daemon.settings import Settings
+from standkeeper.daemon.topics.bus import Bus, Outgoing, partition_of
 from tests.support.faults import carries_on
 from tests.support.random_airport import at
 from tests.support.site import eventually
@@ -166,6 +169,22 @@ def test_a_refused_update_is_named_and_other_airports_go_on(site):
     limit(2**20)
     daemon.ready().await_event("TST", "c")
     assert verify(site)[0]["TST"] == daemon.stands("TST")
+
+
+def test_what_a_closed_producer_still_holds_is_given_up(tmp_path):
+    with embedded.broker(tmp_path) as broker:
+        bus = Bus(Settings(kafka_bootstrap_servers=f"127.0.0.1:{broker.port}"))
+        with closing(bus.clients.admin(10)) as admin:
+            admin.create_topics({"t": {"num_partitions": 1}}, wait_for_metadata=True)
+        bus.publish([Outgoing("t", "key", "first")])
+        broker.process.send_signal(signal.SIGSTOP)
+        try:
+            held = bus.connect().send("t", b"second")
+            bus.close()
+            with pytest.raises(IllegalStateError, match="closed"):
+                held.get(timeout=30)
+        finally:
+            broker.process.send_signal(signal.SIGCONT)
 
 
 @pytest.mark.parametrize("meanwhile", ["stopped", "frozen"])
