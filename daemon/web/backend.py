@@ -139,17 +139,18 @@ class Backend:
         return tried
 
     def what_if(self, code: str, request: WhatIfRequest) -> Proposal:
-        state = self.state(code)
-        events = [self.event(state, document) for document in request.events]
+        texts: list[str] = []
 
         def imagine(trial: State) -> Step:
             step = Step(trial)
-            for event in events:
+            for document in request.events:
+                event = self.event(trial, document)  # one with no time follows those before it
+                texts.append(text_in(trial, event))
                 step.apply(event, self.wall_clock)
             return step
 
-        what = "; ".join(text_in(state, event) for event in events)
-        return proposals.try_out(state, what, imagine, self._services.solver)[0]
+        tried, _ = proposals.try_out(self.state(code), "", imagine, self._services.solver)
+        return tried.model_copy(update={"what": "; ".join(texts)})
 
     def replan(self, code: str, request: ReplanRequest, caller: str | None) -> Proposal:
         """The search runs here, on a copy, so that events keep flowing."""
@@ -175,7 +176,7 @@ class Backend:
         action = proposed.model_copy(
             update=self.signature(code, request, caller) | {"why": request.why or proposed.why}
         )
-        if isinstance(action, Enter) and action.is_dated_for_it:
+        if isinstance(action, Enter) and action.is_dated_on_entry:
             # Or news that has come since the trial would outrank it.
             said_now = action.event.model_copy(update={"at": self._now(self.state(code))})
             action = action.model_copy(update={"event": said_now})

@@ -182,7 +182,9 @@ def enter_event(code: str, request: EventRequest, backend: TheBackend, caller: C
     """Enters an event by hand."""
     state = backend.state(code)
     event, signed = backend.event(state, request.event), backend.signature(code, request, caller)
-    return backend.act(state, Enter(**signed, event=event, is_dated_for_it="at" not in request.event), request.dry_run)
+    return backend.act(
+        state, Enter(**signed, event=event, is_dated_on_entry="at" not in request.event), request.dry_run
+    )
 
 
 @router.post("/{code}/undo")

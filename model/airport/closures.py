@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from datetime import timedelta
 from typing import Any, Literal, Self
 from zoneinfo import ZoneInfo
@@ -58,6 +58,10 @@ class Closure:
     def from_stored(cls, stored: Mapping[str, Any]) -> Self:
         given: dict[str, Any] = {**stored, "stands": tuple(stored["stands"])}
         return cls(**given)
+
+    def on_no_stand(self) -> Self:
+        """By which it is known again after some of its stands have been reopened or renamed."""
+        return replace(self, stands=())
 
     def window_during(self, start: int, end: int) -> tuple[int, int] | None:
         first = bisect_right(self.windows, start, key=lambda window: window[1])

@@ -1,6 +1,6 @@
 """Closures, maintenance and reopenings."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from dataclasses import replace
 
 from standkeeper.model import limits
@@ -44,6 +44,15 @@ def watch_those_on(state: State, closure: Closure) -> None:
     closed = set(state.airport.closed_by(closure))
     during = state.between(max(closure.start, state.now), closure.windows[-1][1])
     state.watched.update(operation.rotation for operation in during if state.plan[operation] in closed)
+
+
+def not_reopened(state: State, closure: Closure, but_for: Container[str] = ()) -> tuple[str, ...]:
+    """Those of its stands on which no reopening that is on record has ended it."""
+
+    def is_reopened(stand: str) -> bool:
+        return stand in but_for or _was_reopened(state, stand, closure.announced, closure.start)
+
+    return closure.stands if closure.maintenance else _left_closed(state.airport, closure.stands, is_reopened)
 
 
 def _left_closed(airport: Airport, stands: Iterable[str], is_reopened: Callable[[str], bool]) -> tuple[str, ...]:

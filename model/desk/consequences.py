@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 from pydantic import Field
 
 from standkeeper.model.choices.settling import triage
-from standkeeper.model.desk.wording import closure_text
+from standkeeper.model.desk.wording import closure_text, listed
 from standkeeper.model.facts.legs import SIDES
 from standkeeper.model.messages.updates import AtRisk, Change, Conflict, Message, PlannedTowOff, Update, Wait, Waiting
 from standkeeper.model.minutes import in_utc, spoken
@@ -61,12 +61,15 @@ def opened(before: State, after: State, update: Update) -> Opened:
 
 
 def ended(before: State, after: State) -> Iterator[str]:
-    """The closures, estimates and conflicts that are no more."""
-    still_closed = {replace(closure, stands=()): closure.stands for closure in after.closures}
+    """The closures, flights, estimates and conflicts that are no more."""
+    still_closed = {(closure.on_no_stand(), stand) for closure in after.closures for stand in closure.stands}
     for closure in before.closures:
-        left = still_closed.get(replace(closure, stands=()), ())
-        if (freed := tuple(s for s in closure.stands if s not in left)) and closure.windows[-1][1] > after.now:
+        freed = tuple(stand for stand in closure.stands if (closure.on_no_stand(), stand) not in still_closed)
+        if freed and closure.windows[-1][1] > after.now:
             yield closure_text(before, replace(closure, stands=freed))
+    gone = [leg for key, leg in before.facts.legs.items() if key not in after.facts.legs and leg.time > after.now]
+    if gone:
+        yield f"the place in the plan of {listed([leg.label for leg in sorted(gone, key=lambda leg: leg.time)])}"
     for key, leg in before.facts.legs.items():
         if leg.estimate and key in after.facts.legs and after.facts.legs[key].time != leg.time:
             yield f"the former estimate for {leg.label}, {spoken(leg.time, before.airport.zone, after.clock_reading())}"

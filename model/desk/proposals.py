@@ -45,7 +45,7 @@ class Proposal(Update):
     opened: Opened | None = None
     """Only a daemon of the first release gives none."""
     ends: list[str] = Field(default_factory=list)
-    """The closures, estimates and conflicts that it ends."""
+    """The closures, flights, estimates and conflicts that it ends."""
     stays: list[str] = Field(default_factory=list)
     """The moves that an undo does not reverse, and the closures that a reopening leaves."""
     action_id: str | None = None

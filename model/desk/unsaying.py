@@ -94,24 +94,48 @@ def _revert_swaps(state: State, deed: Deed) -> None:
 
 
 def _revert_closures(state: State, deed: Deed) -> None:
-    """A stand that has been reopened again since is not closed again."""
-    reopened_since = set()
+    """What has been reopened or retracted since is not closed again."""
+    added = [Closure.from_stored(stored) for stored in deed.closures_added]
+    reopened_again = _revert_reopenings(state, deed) | _freed_by_a_reopening(state, added)
+    retracted = {
+        closure.event
+        for closure in added
+        if closure.event in state.spent and stand_news.not_reopened(state, closure, reopened_again)
+    }
+    closures = [closure for closure in state.closures if not any(_is_left_of(each, closure) for each in added)]
+    for former in map(Closure.from_stored, deed.closures_removed):
+        back = replace(former, stands=stand_news.not_reopened(state, former, reopened_again))
+        if back.stands and back.windows[-1][1] > state.now and back.event not in retracted and back not in closures:
+            closures.append(back)
+            state.spent.pop(back.event, None)
+            stand_news.watch_those_on(state, back)
+    if deed.closures_added or deed.closures_removed or deed.reopenings:
+        state.set_closures(sorted(closures, key=lambda closure: closure.announced))
+
+
+def _revert_reopenings(state: State, deed: Deed) -> set[str]:
+    """Returns the stands that have been reopened again since."""
+    reopened_again = set()
     for reopening in deed.reopenings:
         if reopening_stamps(state, reopening.stand) == reopening.after:
             state.reopened[reopening.stand], state.reopened_for_now[reopening.stand] = reopening.before
         else:
-            reopened_since.add(reopening.stand)
+            reopened_again.add(reopening.stand)
+    return reopened_again
 
-    def but_for_its_stands(closure: Closure) -> Closure:
-        return replace(closure, stands=())
 
-    added = {but_for_its_stands(Closure.from_stored(stored)) for stored in deed.closures_added}
-    closures = [closure for closure in state.closures if but_for_its_stands(closure) not in added]
-    for former in map(Closure.from_stored, deed.closures_removed):
-        stands = tuple(stand for stand in former.stands if stand not in reopened_since)
-        if stands and former.windows[-1][1] > state.now and former not in closures:
-            closures.append(replace(former, stands=stands))
-            state.spent.pop(former.event, None)
-            stand_news.watch_those_on(state, former)
-    if deed.closures_added or deed.closures_removed or deed.reopenings:
-        state.set_closures(sorted(closures, key=lambda closure: closure.announced))
+def _freed_by_a_reopening(state: State, closures: list[Closure]) -> set[str]:
+    """Even by one of the closure's own second, which the stamps alone do not tell from an earlier one."""
+    still_closed = {(closure.event, stand) for closure in state.closures for stand in closure.stands}
+    return {
+        stand
+        for closure in closures
+        for stand in closure.stands
+        if not closure.maintenance and (closure.event, stand) not in still_closed
+        if max(reopening_stamps(state, stand)) >= closure.announced
+    }
+
+
+def _is_left_of(added: Closure, held: Closure) -> bool:
+    """Those that format 1 stored have no event, and may differ in nothing but their stands."""
+    return held.on_no_stand() == added.on_no_stand() and bool(held.event or set(held.stands) & set(added.stands))

@@ -95,7 +95,7 @@ class Enter(Signed):
 
     type: Literal["enter"] = "enter"
     event: TaggedEvent
-    is_dated_for_it: bool = False
+    is_dated_on_entry: bool = False
     """Whether the event's `at` is only the time of entry, and not one that the person gave."""
 
 

@@ -15,6 +15,7 @@ import { setView, view } from "./view.js";
 import { areaOf, capital } from "./words.js";
 
 const POLL_MS = 300; // an unchanged board costs the daemon little
+const SLOWEST_POLL_MS = 3000;
 const RETRY_MS = 1500;
 const AIRPORTS_MS = 10000;
 let board, tag, timer, lastContact, airportsListed, latestAsked = 0;
@@ -56,8 +57,11 @@ async function refresh() {
   clearTimeout(timer);
   try {
     if (!(Date.now() - airportsListed < AIRPORTS_MS)) await listAirports();
+    const asked = performance.now();
     const { answer, tag: newTag } = await boardUnless(tag);
     if (turn !== latestAsked) return;
+    // A daemon that is slow to answer is busy repairing, which comes first.
+    pause = Math.min(Math.max(POLL_MS, 2 * (performance.now() - asked)), SLOWEST_POLL_MS);
     [tag, lastContact] = [newTag, Date.now()];
     if (answer) draw(answer);
   } catch (error) {

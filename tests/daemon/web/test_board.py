@@ -56,7 +56,7 @@ def test_trouble_comes_live_without_shifting_the_chart_and_users_text_stays_text
     expect(page.locator("#attention .card").first).to_contain_text(re.compile(f"Conflict.*{re.escape(MARKUP)}"))
     expect(page.locator("#attention")).to_contain_text(f"{MARKUP} at 08:00")
     expect(page.locator(".row.waiting").last).to_be_in_viewport()
-    expect(page.locator("#standing")).to_contain_text("1 without a stand")
+    expect(page.locator("#standing")).to_contain_text("2 without a stand")  # X, and one that the closure displaces
     screen.daemon.post(f"{screen.code}/pause", why=MARKUP)
     expect(page.locator("#banner")).to_contain_text("Paused")
     assert screen.row("B1").bounding_box()["y"] == place["y"]

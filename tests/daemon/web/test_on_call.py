@@ -7,6 +7,7 @@ import re
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime, timedelta
 
 import httpx
 import jsonschema
@@ -101,6 +102,31 @@ def test_what_if_shows_the_moves_that_the_event_then_causes(guarded, code):
     assert stands(guarded.daemons[0], code) == before
     entered = json.loads(guarded.run("close", code, "A2", "--until", "12:25", "--json").stdout)
     assert imagined["changes"] == entered["changes"] != []
+
+
+def test_an_imagined_event_with_no_time_follows_the_one_before_it(guarded, code):
+    closed = {"type": "stand_closure", "stands": ["B1"], "at": "2026-06-01T11:00", "start": "2026-06-01T13:00"}
+    assert guarded.daemons[0].post(f"{code}/what-if", events=[closed])["changes"]
+    reopened = {"type": "stand_reopened", "stands": ["B1"]}
+    assert guarded.daemons[0].post(f"{code}/what-if", events=[closed, reopened])["changes"] == []
+
+
+def test_a_trial_is_applied_and_undone_on_the_wall_clock(site):
+    def soon(minutes):
+        return (datetime.now(UTC) + timedelta(minutes=minutes)).isoformat()
+
+    def turn(name, start):
+        times = {"arrival": soon(start), "departure": soon(start + 40)}
+        return {"rotation": name, "airline": "ZA", "aircraft": "320", "stand": "S0", **times}
+
+    daemon = site.start(clock="wall").ready()
+    daemon.load(plain_airport(stands=2), [turn("T1", 120), turn("T2", 200)])
+    delay = {"type": "flight_delay", "rotation": "T1", "departure": soon(220)}
+    before, tried = stands(daemon, "TST"), daemon.post("TST/events", event=delay, dry_run=True)
+    assert daemon.post(f"TST/proposals/{tried['proposal_id']}/apply")["changes"] == tried["changes"] != []
+    assert stands(daemon, "TST") != before
+    assert daemon.post("TST/undo")["stays"] == []
+    assert stands(daemon, "TST") == before
 
 
 def test_a_night_at_the_desk(guarded, code):

@@ -1,5 +1,7 @@
 """Taking back what a person did."""
 
+from dataclasses import replace
+
 import pytest
 
 from standkeeper.model.errors import RefusedError
@@ -103,6 +105,28 @@ def test_a_stand_that_the_feed_has_reopened_since_is_not_closed_again(morning, d
     assert morning.state.closures == []
 
 
+@pytest.mark.parametrize(
+    ("kind", "news", "closed"),
+    [("stand_reopened", {"stands": ["A2"]}, [("R1",)]), ("retraction", {"event": "snow"}, [])],
+)
+@pytest.mark.parametrize("at", ["07:00", "07:05"])
+def test_what_the_feed_has_said_of_the_rest_of_a_closure_stands(morning, desk, at, kind, news, closed):
+    morning.close("R1", "A2", at="07:00", start="14:00", id="snow")
+    desk.do("reopen", stands=["R1"])
+    morning.happen(kind, at, **news)
+    desk.undo()
+    assert [closure.stands for closure in morning.state.closures] == closed
+
+
+def test_closures_of_the_first_release_which_differ_only_in_their_stands_are_told_apart(morning, desk):
+    morning.close("R1", "A2", at="07:00", start="20:00")
+    morning.close("A1", at="07:00", start="20:00")
+    morning.state.set_closures([replace(closure, event="") for closure in morning.state.closures])
+    assert desk.do("reopen", stands=["R1"]).ends == ["the closure of R1 from 1 Jun 20:00 until further notice"]
+    desk.undo()
+    assert {closure.stands for closure in morning.state.closures} == {("R1", "A2"), ("A1",)}
+
+
 @pytest.mark.parametrize(("later", "stand"), [("08:34", "A1"), ("08:35", "R1")])
 def test_a_tow_is_called_off_only_while_it_cannot_have_been_made(morning, desk, later, stand):
     morning.close("A1", at="08:20", end="09:00")
@@ -148,7 +172,7 @@ def test_a_booked_tow_that_a_delay_put_off_has_its_time_back(apron, desk):
 def test_a_diversion_leaves_no_trace_unless_it_has_been_heard_of(morning, desk):
     before = morning.shown()
     desk.do("new_rotation", **turn("D", "", "XX1 08:00", "XX2 09:00"))
-    desk.undo()
+    assert desk.undo().ends == ["the place in the plan of XX1, XX2"]
     assert (morning.shown(), "D" in morning.state.rotations) == (before, False)
     desk.undo()
     assert morning.shown()["D"] == "XX1/XX2 R1 08:00-09:00"
