@@ -12,8 +12,12 @@ from standkeeper.model.planning.method import cores
 from tests.support.site import ROOT
 
 INSTANCE = SCENARIOS / "midway-four-days"
-# With less than the paper's 300 s here, only the best two go on to 300 s.
+# With less than the paper's 300 s here, the best variant goes on to 300 s: in every order, as one may start late.
 SECONDS_FOR_ALL = int(os.environ.get("PAPER_SECONDS", 60))
+
+
+def _ranked(found: dict[tuple[str, str, str], dict]) -> list[tuple[str, str, str]]:
+    return sorted(found, key=lambda orders: found[orders]["solver_cost"] or float("inf"))
 
 
 def run(_: Path) -> None:
@@ -28,8 +32,9 @@ def run(_: Path) -> None:
             )
 
     first = papers(ORDERS, SECONDS_FOR_ALL)
-    best = sorted(first, key=lambda orders: first[orders]["solver_cost"] or float("inf"))[:2]
-    full = first if SECONDS_FOR_ALL >= 300 else papers(best, 300)
+    best_variant = _ranked(first)[0][0]
+    full = first if SECONDS_FOR_ALL >= 300 else papers([each for each in ORDERS if each[0] == best_variant], 300)
+    best = _ranked(full)[:2]
     rows = [
         (*orders, found["solver_cost"] or "none", full[orders]["solver_cost"] or "none" if orders in full else "")
         for orders, found in first.items()
@@ -40,7 +45,7 @@ def run(_: Path) -> None:
         (solver, seconds): plan(INSTANCE, seconds, *NO_GAPS, "--solver", solver)
         for solver, seconds in (("highs", 7.5), ("highs", 60), ("ace", 60))
     }
-    to_beat = min(found["solver_cost"] or float("inf") for found in full.values())
+    to_beat = full[best[0]]["solver_cost"] or float("inf")
     table(
         "neighbourhood search with | seconds | cost | against the paper's best in 300 s",
         ((*key, found["cost"], f"{found['cost'] / to_beat:.2f} ×") for key, found in ours.items()),

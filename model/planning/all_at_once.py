@@ -60,4 +60,5 @@ def _solve_paper_model(search: Search, method: Method, solver: Solver, trace: Tr
     except SolverError:
         if clock.left() > 0:
             raise
-        log.warning("%s was still building its model when the time ran out", method.solver)
+        if not trace:
+            log.warning("%s had found no plan when the time ran out", method.solver)
