@@ -5,6 +5,7 @@ two new stands     pay for a clash with each other
 a published stand  bears its clashes, but always less than a move would cost
 """
 
+import weakref
 from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from standkeeper.model.choices.mobility import Mobility
@@ -18,7 +19,8 @@ Plan = Mapping[Operation, Stand]
 
 class Pushbacks:
     def __init__(self, mobility: Mobility) -> None:
-        self._mobility, self._state = mobility, mobility.state
+        self._mobility: Mobility = weakref.proxy(mobility)  # its owner, which a cycle would keep past its repair
+        self._state = mobility.state
         self.lanes = taxilanes.Lanes.of(mobility.airport)
         self._moments: dict[tuple[Operation, bool], list[int]] = {}
         self._holds: dict[Operation, bool] = {}

@@ -1,5 +1,6 @@
 """Waits: the times at which an arrival could enter its stand, and the waits that are published."""
 
+import weakref
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
@@ -89,7 +90,8 @@ class OpenWaits:
     """The published waits that a repair could shorten, and whom each is waiting for."""
 
     def __init__(self, mobility: Mobility) -> None:
-        self._mobility, self._state = mobility, mobility.state
+        self._mobility: Mobility = weakref.proxy(mobility)  # its owner, which a cycle would keep past its repair
+        self._state = mobility.state
         self.minutes = {self._state.parts[rotation.id][0]: rotation.wait for rotation in self._state.with_a_wait()}
 
     @cached_property

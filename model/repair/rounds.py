@@ -65,11 +65,8 @@ class _Search:
         self.answers: dict[RepairProblem, Answer] = {}
         self.answered = False
         self.free_operations = 0
-        self._relaxation: Relaxation | None = None
+        self.rents = choices.state.rents
         self._is_bound_met = False
-
-    def _rents(self) -> dict[int, float]:
-        return self._relaxation.rents if self._relaxation else self.choices.state.rents
 
     def run(self, passed_over: Collection[str]) -> Repair:
         proven, failure = False, None
@@ -84,9 +81,9 @@ class _Search:
             self._make_room(self.troubled)
         if not (self.answered or (self._is_bound_met and not self.best.changes())):
             failure = failure or "there was no time left for the solver"
-            return Repair(self.best.changes(), "fallback", False, 0, failure, self._rents())
+            return Repair(self.best.changes(), "fallback", False, 0, failure, self.rents)
         status: Status = "optimal" if proven and costs.moves_never_pay(self.choices.policy) else "feasible"
-        return Repair(self.best.changes(), status, self._is_bound_met, self.free_operations, failure, self._rents())
+        return Repair(self.best.changes(), status, self._is_bound_met, self.free_operations, failure, self.rents)
 
     def _search(self, passed_over: Collection[str]) -> bool:
         """Whether the best plan is proved. Each way is tried if the quicker one before it fails."""
@@ -138,12 +135,19 @@ class _Search:
             self.deadline = deadline
 
     def _bound(self, passed_over: Collection[str]) -> bool:
+        self._check_time()
+        # It refers to this search. Kept on it too, its large model would stay until the cycle is collected.
+        relaxation = Relaxation(self.choices, {*self.troubled, *passed_over}, self._check_time)
+        try:
+            return self._branch(relaxation, passed_over)
+        finally:
+            self.rents = relaxation.rents
+
+    def _branch(self, relaxation: Relaxation, passed_over: Collection[str]) -> bool:
         """Lets ACE choose among the options that the relaxation uses, until that can find nothing cheaper.
 
         Where it splits an operation between places, it is asked again with the operation there, and with it elsewhere.
         """
-        self._check_time()
-        relaxation = self._relaxation = Relaxation(self.choices, {*self.troubled, *passed_over}, self._check_time)
         some_wait = bool(passed_over or self.choices.state.without_stand(self.troubled))
         branches, is_tight = relaxation.first_branches(self.best, some_wait), True
         for tried in range(MOST_BRANCHES):

@@ -1,5 +1,6 @@
 """Small repairs never reach the relaxation, so here all are sent to it, and then compared with trying everything."""
 
+import gc
 from collections import Counter
 
 import pytest
@@ -63,6 +64,24 @@ def test_an_event_that_frees_nothing_scarce_is_settled_by_the_last_rents(apron, 
         )
     assert outcome.step.report.status == "optimal"
     assert [to for _, to in moves(apron.delay("T2", at="06:10", arrival="11:45")).values()] == ["A2"]
+
+
+@pytest.mark.parametrize("policy", [{}, {"settle_minutes": 75, "max_wait_minutes": 10, "tow_off": True}])
+def test_steps_free_what_they_used_without_the_collector_which_the_daemon_seldom_runs(solver, policy):
+    hub = generate(seed=2, is_full=True, scale=0.1)
+    lane = {"stands": [stand["id"] for stand in hub.airport["stands"][:4]], "minutes": 3}
+    airport = Airport(AirportFile.model_validate(hub.airport | {"taxilanes": [lane]})).with_policy(policy)
+    state = loading.begin(airport, [Row(**row).as_rotation(airport) for row in hub.rows], "test").state
+    gc.collect()
+    gc.set_debug(gc.DEBUG_SAVEALL)
+    try:
+        moved = sum(len(advance(state, [event_from(event)], solver).step.changes) for event in hub.events)
+        gc.collect()
+        in_cycles = {type(each) for each in gc.garbage if type(each).__module__.startswith(("standkeeper", "highspy"))}
+    finally:
+        gc.set_debug(0)
+        gc.garbage.clear()
+    assert moved > 20 and in_cycles == set()
 
 
 def test_a_generated_full_hub_against_a_plain_mip(solver, monkeypatch):
