@@ -26,7 +26,7 @@ from standkeeper.daemon.storage.store import Store, airport_lane
 from standkeeper.daemon.topics.bus import Bus, Outgoing
 from standkeeper.daemon.topics.records import Rejection
 from standkeeper.model.airport.airport import Airport
-from standkeeper.model.errors import InputError, quoted
+from standkeeper.model.errors import InputError, quoted, so_many
 from standkeeper.model.messages.events import Tick
 from standkeeper.model.messages.updates import Update
 from standkeeper.model.minutes import in_utc, on_clock, to_minute
@@ -61,7 +61,7 @@ def run_demo(
                 time.sleep((seconds or 0) / len(items))
                 day.play(item)
             ending = f"The clock stands at {until}" if until else "The day is over"
-            day.tell(f"{ending}: {len(items)} events caused {day.moves} move{'s' * (day.moves != 1)}.", "bold")
+            day.tell(f"{ending}: {so_many(len(items), 'event')} caused {so_many(day.moves, 'move')}.", "bold")
             if seconds is not None:
                 address = "" if settings.http_port == 8080 else f"STANDKEEPER_URL={settings.url} "
                 day.tell(
@@ -160,7 +160,8 @@ class _Day:
     def load(self) -> None:
         airport = self._airport
         self.tell(
-            f"Loading {airport.code}: {len(airport.stands)} stands, {len(self._schedule.rows)} rotations. "
+            f"Loading {airport.code}: {so_many(len(airport.stands), 'stand')}, "
+            f"{so_many(len(self._schedule.rows), 'rotation')}. "
             f"Times are {airport.zone.key}."
         )
         Client(self._settings).load(airport, self._schedule.rows, time_limit=5)

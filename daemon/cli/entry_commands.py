@@ -6,7 +6,7 @@ import typer
 
 from standkeeper.daemon.cli.options import Code, Json, Why
 from standkeeper.daemon.cli.session import Date, DryRun, Flight, Lasting, Session, Stands, Start, Until
-from standkeeper.model.errors import InputError
+from standkeeper.model.errors import InputError, quoted
 from standkeeper.model.facts.legs import Side
 
 Time = Annotated[
@@ -47,11 +47,21 @@ def reopen(
     Session(code, as_json).enter(event, "Reopened.", dry_run, why)
 
 
+def _minutes(word: str) -> int:
+    """A mistyped option ends up here too, since -10 has to."""
+    try:
+        return int(word)
+    except ValueError:
+        cause = "there is no option" if word.startswith("--") else "for a time, use --arrival or --departure:"
+        raise typer.BadParameter(f"{cause} {quoted(word)}") from None
+
+
 def delay(
     code: Code,
     flight: Flight,
     minutes: Annotated[
-        int | None, typer.Argument(help="Minutes behind the flight's scheduled time; -10 is early.")
+        int | None,
+        typer.Argument(parser=_minutes, help="Minutes behind the flight's scheduled time; -10 is early."),
     ] = None,
     arrival: Annotated[str | None, typer.Option(metavar="TIME", help="Instead of minutes: the new arrival.")] = None,
     departure: Annotated[

@@ -18,7 +18,7 @@ from standkeeper.daemon.formats.event_files import Item, read_items
 from standkeeper.daemon.schedules.reader import read_schedule
 from standkeeper.daemon.settings import OFF, read_settings
 from standkeeper.model.desk.proposals import Proposal
-from standkeeper.model.errors import InputError
+from standkeeper.model.errors import InputError, so_many
 
 # Kafka's, Redis's and the web framework's modules are imported where they are used: together they take a second.
 
@@ -99,7 +99,8 @@ def load(
     result = Proposal.model_validate(answer)
     terminal.attention(result.conflicts, result.without_stand, airport.zone)
     terminal.say(
-        f"Loaded {len(schedule.rows)} rotations into {airport.code}, with {len(result.changes)} changes of stand. "
+        f"Loaded {so_many(len(schedule.rows), 'rotation')} into {airport.code}, "
+        f"with {so_many(len(result.changes), 'change')} of stand. "
         f"Plan {result.plan_id[:8]} is at version {result.version}."
     )
     if result.action_id:
@@ -139,7 +140,7 @@ def send(
     if as_json:
         terminal.emit({"sent": len(messages)})
     else:
-        terminal.say(f"Sent {len(messages)} record{'s' * (len(messages) != 1)}.")
+        terminal.say(f"Sent {so_many(len(messages), 'record')}.")
 
 
 def _key(item: Item) -> str:

@@ -72,7 +72,10 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
 
 
 def figures(values: Mapping[str, object]) -> None:
-    table(["", ""], ((name.replace("_", " "), value) for name, value in values.items()))
+    def shown(name: str, value: object) -> object:
+        return f"{value:.1%}" if name.endswith("share") and isinstance(value, float) else value
+
+    table(["", ""], ((name.replace("_", " "), shown(name, value)) for name, value in values.items()))
 
 
 def bars(title: str, rows: Sequence[tuple[str, int, str]]) -> None:

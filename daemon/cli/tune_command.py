@@ -15,7 +15,7 @@ from standkeeper.daemon.schedules.reader import read_schedule
 from standkeeper.model.day import tuning
 from standkeeper.model.day.rehearsal import history_of
 from standkeeper.model.day.tuning import Tried, Tuning
-from standkeeper.model.errors import InputError
+from standkeeper.model.errors import InputError, so_many
 from standkeeper.model.messages.events import Event
 from standkeeper.model.planning.method import cores
 
@@ -95,7 +95,7 @@ def _show(found: Tuning, everything: bool) -> None:
     else:
         was, now = present.figures.moves, chosen.figures.moves
         terminal.say(
-            f"Chosen: {chosen.number}, with {now} move{'s' * (now != 1)} in place of {was}. For the airport file:",
+            f"Chosen: {chosen.number}, with {so_many(now, 'move')} in place of {was}. For the airport file:",
             "bold",
         )
     terminal.say("policy:")

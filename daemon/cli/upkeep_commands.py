@@ -13,7 +13,7 @@ from standkeeper.daemon.cli.options import Json
 from standkeeper.daemon.formats.text_files import as_text, read_bytes
 from standkeeper.daemon.settings import read_settings
 from standkeeper.daemon.storage.pulse import partition_name
-from standkeeper.model.errors import InputError, RefusedError, quoted
+from standkeeper.model.errors import InputError, RefusedError, quoted, so_many
 
 # Kafka's, Redis's and the web framework's modules are imported where they are used: together they take a second.
 
@@ -78,7 +78,7 @@ def export(
     # The former backup stays whole until the new one is.
     (partial := out.with_name(f".{out.name}.partial")).write_text(backup.model_dump_json() + "\n", "utf-8")
     partial.replace(out)
-    terminal.say(f"Wrote {len(backup.stored.rotations)} rotations of {code} to {out}.")
+    terminal.say(f"Wrote {so_many(len(backup.stored.rotations), 'rotation')} of {code} to {out}.")
 
 
 def import_(
@@ -102,4 +102,4 @@ def import_(
         raise InputError(f"{path}: {error}") from None
     with closing(Bus(settings)) as bus:
         import_airport(settings, Store(settings), bus, backup, replace, from_now)
-    terminal.say(f"Restored {backup.airport}, with {len(backup.stored.rotations)} rotations.")
+    terminal.say(f"Restored {backup.airport}, with {so_many(len(backup.stored.rotations), 'rotation')}.")

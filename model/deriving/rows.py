@@ -9,7 +9,7 @@ from standkeeper.model import limits
 from standkeeper.model.airport.airport import Airport
 from standkeeper.model.deriving.derive import derive
 from standkeeper.model.deriving.stay import Known
-from standkeeper.model.errors import InputError, quoted
+from standkeeper.model.errors import InputError, quoted, so_many
 from standkeeper.model.facts.ground import Ground
 from standkeeper.model.facts.legs import SIDES, Leg, Side, Visit
 from standkeeper.model.facts.names import registration_key
@@ -114,7 +114,7 @@ class Row(Document):
         if len(names) not in (1, parts):
             raise InputError(
                 f"stand {quoted(self.stand)} names {len(names)} stands, but the towing rules "
-                f"cut rotation {self.rotation} into {parts} part{'s' * (parts > 1)}. Name one stand"
+                f"cut rotation {self.rotation} into {so_many(parts, 'part')}. Name one stand"
                 + f" or {parts}" * (parts > 1)
                 + ", or change towing in the airport file"
             )

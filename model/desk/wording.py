@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 from standkeeper.model.airport.closures import Closure
 from standkeeper.model.day import leg_news
-from standkeeper.model.errors import InputError
+from standkeeper.model.errors import InputError, so_many
 from standkeeper.model.facts.legs import BlockReport, Cancelled, Leg, Side
 from standkeeper.model.messages.actions import Action, Enter, Load, Pause, Pin, Replan, Tow, Undo, Unpin
 from standkeeper.model.messages.events import (
@@ -158,7 +158,7 @@ def action_text(state: State | None, action: Action) -> str:
 
     match action:
         case Load():
-            return f"{len(action.rows)} rotations loaded" + " anew" * action.anew
+            return f"{so_many(len(action.rows), 'rotation')} loaded" + " anew" * action.anew
         case Replan():
             return ", ".join(["replan", *(f"{key}={value}" for key, value in action.policy.items())])
         case Pin():

@@ -177,6 +177,8 @@ def test_actions_are_undone_from_the_latest_back_or_by_their_ids(guarded, code):
     daemon = guarded.daemons[0]
     assert "began a plan" in run("undo", status=2)
     before = daemon.plan(code)["operations"]
+    assert 'there is no option "--dryrun"' in run("delay", "ZA133", "--dryrun", status=2)
+    assert "use --arrival or --departure" in run("delay", "ZA133", "14:30", status=2)
     early = run("delay", "ZA133", "-10")
     assert "ZA133 now arrives 15:30: no change of stand." in early
     daemon.post(f"{code}/events", event={"type": "stand_closure", "stands": ["B2L"], "start": "2026-06-01T16:00"})
