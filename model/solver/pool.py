@@ -37,6 +37,8 @@ class _Worker:
         self._folder = tempfile.mkdtemp(prefix="standkeeper-")
         self._pipe, far_end = Pipe()
         self._jobs_sent = 0
+        # Held while the pipe is in use, so that `stop` closes nothing under another thread.
+        self._reading, self._writing = threading.Lock(), threading.Lock()
         with far_end, Path(self._folder, "output").open("wb") as output:
             arguments = [str(far_end.fileno()), self._folder, str(heap_megabytes)]
             self.process = subprocess.Popen(
@@ -51,7 +53,8 @@ class _Worker:
     def send(self, job: Job) -> None:
         def write() -> None:
             try:
-                self._pipe.send(job)
+                with self._writing:
+                    self._pipe.send(job)
             except OSError:
                 self.process.kill()  # the reader reports it
 
@@ -61,15 +64,17 @@ class _Worker:
 
     def replies_within(self, seconds: float) -> bool:
         try:
-            return self._pipe.poll(max(0.0, seconds))
+            with self._reading:
+                return self._pipe.poll(max(0.0, seconds))
         except OSError:
             return True
 
     def receive(self) -> Answer | None:
-        try:
-            reply: Answer | str | None = self._pipe.recv()
-        except (EOFError, OSError):
-            raise SolverError(f"the solver died ({self._last_words()})") from None
+        with self._reading:
+            try:
+                reply: Answer | str | None = self._pipe.recv()
+            except (EOFError, OSError):
+                raise SolverError(f"the solver died ({self._last_words()})") from None
         if isinstance(reply, str):
             raise SolverError(f"the solver failed: {reply}")
         return reply
@@ -90,8 +95,9 @@ class _Worker:
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(self.process.pid, signal.SIGKILL)
         self.process.communicate()
-        self._pipe.close()
-        shutil.rmtree(self._folder, ignore_errors=True)
+        with self._reading, self._writing:  # which its death has made them give up
+            self._pipe.close()
+            shutil.rmtree(self._folder, ignore_errors=True)
 
 
 class Solver:
@@ -214,9 +220,12 @@ class Solver:
 
     def _await_latecomer(self, worker: _Worker) -> None:
         """A restart costs seconds, so a worker that is merely late is kept."""
+        deadline, answer = time.monotonic() + HUNG_SECONDS, None
         try:
-            if not worker.replies_within(HUNG_SECONDS) or not (answer := worker.receive()) or not answer.final:
-                raise SolverError("the solver hung")
+            while not (answer and answer.final):
+                if not worker.replies_within(deadline - time.monotonic()):
+                    raise SolverError("the solver hung")
+                answer = worker.receive()
         except SolverError as error:
             if not self._closed:
                 log.error("%s, and is being restarted", error)

@@ -6,6 +6,9 @@ import signal
 import subprocess
 import sys
 import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from random import Random
 
 import pytest
 
@@ -15,7 +18,7 @@ from standkeeper.model.choices.choices import Choices
 from standkeeper.model.deriving.rows import Row
 from standkeeper.model.plan.state import State
 from standkeeper.model.planning.paper import PaperInstance
-from standkeeper.model.solver.pool import Solver
+from standkeeper.model.solver.pool import Solver, SolverError, _Worker
 from standkeeper.model.solver.problem import Job
 from tests.support.apron import moves
 from tests.support.random_airport import random_day, write_day
@@ -44,6 +47,28 @@ def test_a_solver_without_the_memory_to_run_is_reported_as_that(apron):
         update = apron.park("T1", "A1", "08:00", "09:00").close("A1")
     assert (moves(update), update.solver.status) == ({"T1": ("A1", "A2")}, "fallback")
     assert "cannot start" in update.solver.error
+
+
+def test_whoever_waits_for_a_worker_that_is_being_stopped_is_told_that_it_died():
+    random, over, usual = Random(1), threading.Event(), sys.getswitchinterval()
+
+    def jostle():
+        while not over.is_set():
+            pass
+
+    with ThreadPoolExecutor(2) as pool:
+        sys.setswitchinterval(1e-6)
+        pool.submit(jostle)
+        try:
+            for _ in range(400):
+                worker = _Worker(heap_megabytes=64)
+                reply = pool.submit(lambda worker=worker: worker.replies_within(60) and worker.receive())
+                time.sleep(random.uniform(0, 0.003))
+                worker.stop()
+                assert isinstance(reply.exception(), SolverError)
+        finally:
+            over.set()
+            sys.setswitchinterval(usual)
 
 
 def test_a_missing_java_is_reported_as_that(tmp_path):
