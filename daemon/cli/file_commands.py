@@ -64,7 +64,7 @@ def plan(
     reads: options.Reads,
 ) -> None:
     """Make a plan from scratch. The stand column is ignored."""
-    started = time.monotonic()
+    started, starting_up = time.monotonic(), time.process_time()
     for path in (out, chart, export):
         options.check_writable(path)
     if chart:
@@ -84,7 +84,7 @@ def plan(
     solver = solver or ("ace" if search == "whole" else "highs")
     if of_the_paper and (search == "lns" or solver == "highs"):
         terminal.warn("--variant and the orders apply only to --search whole with ace or choco")
-    seconds = time_limit - (time.monotonic() - started) - _time_to_write(len(state.plan), time_limit)
+    seconds = time_limit - (time.monotonic() - started) - _held_back(starting_up, len(state.plan), time_limit)
     method = Method(
         seconds, search, solver, variant or "notbreak", variable_order or "frba", value_order or "bivs", seed
     )
@@ -135,9 +135,9 @@ def plan(
     )
 
 
-def _time_to_write(operations: int, time_limit: float) -> float:
-    """The time limit is for the whole command, so starting up and writing out are taken off it."""
-    return min(0.2 * time_limit, 2 + operations / 3000)
+def _held_back(starting_up: float, operations: int, time_limit: float) -> float:
+    """The time limit is for the whole command: also for starting up, for a solver to stop, and for writing out."""
+    return min(0.2 * time_limit, starting_up + 2 + operations / 3000)
 
 
 def _search(state: State, method: Method, started: float) -> planner.Planned:
