@@ -46,7 +46,7 @@ def standkeeper(*arguments, environment=None, status=0, **options):
         **options,
     )
     assert done.returncode == status, done.stderr
-    assert "Traceback" not in done.stderr
+    assert "Traceback" not in done.stderr, done.stderr
     return done
 
 
