@@ -217,7 +217,7 @@ def test_a_proposal_outlives_other_news_and_otherwise_gives_way_to_a_new_one(gua
     assert stands(asked, code)["T24", "whole"] == "R3" != stands(asked, code)["X", "whole"]
 
 
-def test_the_change_list_is_shared_counted_and_outlives_a_restart_and_a_restore(site, tmp_path):
+def test_the_change_list_is_shared_counted_and_outlives_a_restart_and_a_restore(real_kafka, site, tmp_path):
     daemon, (airport, schedule, events) = site.start().ready(), files_of(SAMPLE)
     daemon.load(json.loads(airport.read_text()), list(csv.DictReader(schedule.read_text().splitlines())))
     site.send(json_lines(events.read_text())[:11])
