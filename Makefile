@@ -11,9 +11,10 @@ demo: .venv/demo
 	$(BIN)/standkeeper demo $(ARGS)
 
 # Runs on Apache Kafka after `make kafka`, and on the embedded broker otherwise. Much of the time is spent
-# waiting for servers, hence three processes for two cores.
+# waiting for servers, hence three processes for two cores. OpenBLAS's threads would spin in each of the
+# hundreds of processes that the tests start.
 test: .venv/test
-	$(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
 
 lint: .venv/dev
 	$(BIN)/ruff check .
