@@ -118,7 +118,7 @@ def plan(
     terminal.figures(
         {
             "operations": seen.figures.operations,
-            "contact share": f"{seen.figures.contact_share:.1%}",
+            "contact share": seen.figures.contact_share,
             "tows": seen.figures.tows,
             "without a stand": seen.figures.without_stand,
             "cost": cost,
