@@ -1,70 +1,34 @@
-"""Makes Kafka's clients from the settings, and says why one cannot connect."""
+"""Makes Kafka's clients from the settings."""
 
-import logging
 import ssl
 import time
-from collections import deque
 from contextlib import suppress
-from itertools import product
 from typing import Any
 
 import google_crc32c
 from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer
-from kafka.errors import KafkaError, KafkaTimeoutError
+from kafka.errors import KafkaTimeoutError
 from kafka.record import default_records
 
 from standkeeper.daemon.settings import Settings
-from standkeeper.daemon.topics.errors import KafkaSetupError
+from standkeeper.daemon.topics.failed_connections import CAUSES, explain
 from standkeeper.daemon.topics.oauth import ClientCredentials
 from standkeeper.model import limits
 from standkeeper.model.errors import InputError
 
 WAIT_SECONDS = 10
-SIGN_IN_TRIES = 3
-_ADVICE = {
-    "SaslAuthenticationFailed": "Check STANDKEEPER_KAFKA_USERNAME and _PASSWORD",
-    "UnsupportedSaslMechanism": "Check STANDKEEPER_KAFKA_SASL_MECHANISM",
-    "IllegalSaslState": "This port takes no SASL: check STANDKEEPER_KAFKA_SECURITY_PROTOCOL",
-    "CERTIFICATE_VERIFY_FAILED": "Check STANDKEEPER_KAFKA_CA_FILE, and that the certificate is for this name",
-    "SSL": "Check STANDKEEPER_KAFKA_SECURITY_PROTOCOL, and _CERT_FILE if the broker asks for a certificate",
-}
+SIGN_IN_TRIES = 3  # while nothing but time runs out: a sign-in takes several round trips, and a broker may be busy
 
 # Left alone, kafka-python works out each checksum in Python, which takes as long as all the rest of reading.
 default_records.calc_crc32c = lambda content: google_crc32c.value(bytes(content))
 
 
-class _FailedConnections(logging.Filter):
-    """kafka-python raises a bare time-out for a wrong password or certificate. Only its log has the cause."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._recent: deque[tuple[float, str]] = deque(maxlen=50)
-
-    def listen(self) -> None:
-        logger = logging.getLogger("kafka.net.manager")
-        logger.setLevel(logging.WARNING)
-        logger.addFilter(self)
-
-    def filter(self, record: logging.LogRecord) -> bool:
-        arguments = record.args if isinstance(record.args, tuple) else ()
-        for error in (each for each in arguments if isinstance(each, Exception)):
-            if not isinstance(error, KafkaTimeoutError):
-                self._recent.append((time.monotonic(), str(error) or type(error).__name__))
-        return logging.getLogger("kafka").isEnabledFor(record.levelno)
-
-    def since(self, start: float) -> list[str]:
-        return [cause[:200] for at, cause in self._recent.copy() if at >= start]
-
-
-_FAILED = _FailedConnections()
-
-
 class Clients:
     def __init__(self, settings: Settings) -> None:
-        self._servers = settings.kafka_bootstrap_servers
+        self._settings = settings
         self._tokens: ClientCredentials | None = None
         self._options: dict[str, Any] = {
-            "bootstrap_servers": [server.strip() for server in self._servers.split(",")],
+            "bootstrap_servers": [server.strip() for server in settings.kafka_bootstrap_servers.split(",")],
             "client_id": "standkeeper",
             "security_protocol": settings.kafka_security_protocol,
             "bootstrap_timeout_ms": 4000,
@@ -79,7 +43,7 @@ class Clients:
             else:
                 self._options["sasl_plain_username"] = settings.kafka_username
                 self._options["sasl_plain_password"] = settings.kafka_password.get_secret_value()
-        _FAILED.listen()
+        CAUSES.listen()
 
     def consumer(self, **options: Any) -> Any:
         usual = {"enable_auto_commit": False, "auto_offset_reset": "none", "allow_auto_create_topics": False}
@@ -104,19 +68,12 @@ class Clients:
         if self._tokens:
             self._tokens.token()  # fails at once, and with its cause
         started, signs_in = time.monotonic(), "sasl_mechanism" in self._options
-        # The broker hangs up after refusing a password. The client may notice that first, and so has to ask again.
         for _ in range(SIGN_IN_TRIES if signs_in else 1):
             with suppress(KafkaTimeoutError):
                 return client(**self._options, **options)
-            causes = _FAILED.since(started) or ["no answer"]
-            for (sign, advice), cause in product(_ADVICE.items(), causes):
-                if sign in cause:
-                    raise KafkaSetupError(f"Kafka is not available at {self._servers}: {cause}. {advice}")
-            hung_up = signs_in and any("socket disconnected" in cause for cause in causes)
-            if not hung_up and causes != ["no answer"]:
+            if CAUSES.since(started):
                 break
-        doubt = f". If it is up: {_ADVICE['SaslAuthenticationFailed']}" * hung_up
-        raise KafkaError(f"no broker can be used at {self._servers} ({causes[-1]}){doubt}")
+        raise explain(self._settings, CAUSES.since(started))
 
 
 def close_producer(producer: Any, seconds: float) -> None:

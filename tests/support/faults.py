@@ -3,6 +3,7 @@
 import shutil
 import socket
 import threading
+import time
 from contextlib import contextmanager, suppress
 
 from tests.support.traffic import arrivals
@@ -20,10 +21,12 @@ class Relay:
     """A TCP relay to a port on loopback, which can swallow the answers and leave its connections open.
 
     Given another `target`, it leads only new connections there, as a name in the DNS does.
+    With `gather_seconds`, answers that follow each other that closely arrive as one, as they do for a busy client.
     """
 
-    def __init__(self, target):
+    def __init__(self, target, gather_seconds=0):
         self.listener, self.target, self.cut = socket.create_server(("127.0.0.1", 0)), target, False
+        self.gather_seconds = gather_seconds
         threading.Thread(target=self._accept, daemon=True).start()
 
     def _accept(self):
@@ -41,7 +44,10 @@ class Relay:
 
     def _pump(self, source, sink, is_answer):
         with suppress(OSError):
-            while data := source.recv(65536):
+            while source.recv(1, socket.MSG_PEEK):
+                if self.gather_seconds and is_answer:
+                    time.sleep(self.gather_seconds)
+                data = source.recv(65536)
                 if not (self.cut and is_answer):
                     sink.sendall(data)
         with suppress(OSError), sink:

@@ -9,10 +9,10 @@ from kafka.admin import ACL, ACLOperation, ACLPermissionType, ResourcePattern, R
 from standkeeper.daemon.cli import embedded
 from standkeeper.daemon.settings import Settings
 from standkeeper.daemon.topics.bus import Bus, Outgoing
-from standkeeper.daemon.topics.errors import KAFKA_ERRORS
+from standkeeper.daemon.topics.errors import KAFKA_ERRORS, KafkaSetupError
 from tests.conftest import tool
 from tests.support import apache_kafka
-from tests.support.faults import carries_on, forgotten_by
+from tests.support.faults import Relay, carries_on, forgotten_by
 from tests.support.feeds import notification
 from tests.support.site import Site, eventually, redis_server
 from tests.support.token_endpoint import TokenEndpoint
@@ -38,6 +38,28 @@ def publishes(**settings):
 @pytest.mark.parametrize("mechanism", ["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512"])
 def test_each_sasl_mechanism(real_kafka, mechanism):
     assert publishes(**secured(real_kafka, mechanism), kafka_password=apache_kafka.PASSWORD)
+
+
+@pytest.mark.parametrize(
+    ("mechanism", "advice"),
+    [("PLAIN", "KAFKA_USERNAME"), ("SCRAM-SHA-256", "KAFKA_USERNAME"), ("OAUTHBEARER", "KAFKA_OAUTH_AUDIENCE")],
+)
+def test_a_refusal_is_named_though_it_arrives_together_with_the_hang_up(real_kafka, mechanism, advice):
+    relay = Relay(real_kafka.secure_port, gather_seconds=0.1)
+    endpoint = TokenEndpoint(real_kafka.signing_key, real_kafka.identity, apache_kafka.USER, "not kafka's", lifetime=60)
+    with relay.listener, endpoint:
+        settings = secured(real_kafka, mechanism) | {
+            "kafka_bootstrap_servers": f"127.0.0.1:{relay.listener.getsockname()[1]}",
+            "kafka_password": "not kafka's",
+        }
+        if mechanism == "OAUTHBEARER":
+            settings |= {
+                "kafka_oauth_token_url": endpoint.url,
+                "kafka_oauth_ca_file": real_kafka.authority,
+                "kafka_oauth_audience": "another",
+            }
+        with pytest.raises(KafkaSetupError, match=f"SaslAuthenticationFailed.*STANDKEEPER_{advice}"):
+            publishes(**settings)
 
 
 def test_a_client_certificate_and_a_server_that_is_not_trusted(real_kafka):
