@@ -13,6 +13,7 @@ from kafka.record import default_records
 from standkeeper.daemon.settings import Settings
 from standkeeper.daemon.topics.failed_connections import CAUSES, explain
 from standkeeper.daemon.topics.oauth import ClientCredentials
+from standkeeper.daemon.topics.transports import mend_transports
 from standkeeper.model import limits
 from standkeeper.model.errors import InputError
 
@@ -21,6 +22,7 @@ SIGN_IN_TRIES = 3  # while nothing but time runs out: a sign-in takes several ro
 
 # Left alone, kafka-python works out each checksum in Python, which takes as long as all the rest of reading.
 default_records.calc_crc32c = lambda content: google_crc32c.value(bytes(content))
+mend_transports()
 
 
 class Clients:

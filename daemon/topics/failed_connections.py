@@ -3,12 +3,10 @@
 import logging
 import time
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import product
-from typing import Any
 
 from kafka.errors import KafkaError, KafkaTimeoutError, RequestTimedOutError
-from kafka.net.transport import KafkaSSLTransport, KafkaTCPTransport
 
 from standkeeper.daemon.settings import Settings
 from standkeeper.daemon.topics.errors import KafkaSetupError
@@ -19,26 +17,12 @@ _ADVICE = {
     "UnsupportedSaslMechanism": "Check STANDKEEPER_KAFKA_SASL_MECHANISM",
     "IllegalSaslState": "This port takes no SASL: check STANDKEEPER_KAFKA_SECURITY_PROTOCOL",
     "CERTIFICATE_VERIFY_FAILED": "Check STANDKEEPER_KAFKA_CA_FILE, and that the certificate is for this name",
+    # A TLS alert begins 15 03 03 00, which the client takes for the length of an answer.
+    f"frame length: {0x15030300}": "This port needs TLS: check STANDKEEPER_KAFKA_SECURITY_PROTOCOL",
     "SSL": "Check STANDKEEPER_KAFKA_SECURITY_PROTOCOL, and _CERT_FILE if the broker asks for a certificate",
 }
 # The endpoint has granted a token by then, so the client's id and secret are right.
 _ADVICE_WITH_TOKENS = _ADVICE | {_REFUSED: "Check STANDKEEPER_KAFKA_OAUTH_AUDIENCE, _SCOPE and _EXTENSIONS"}
-
-_Receive = Callable[[Any], tuple[bytes, Exception | None]]
-
-
-def _keeping_last_words(receive: _Receive) -> _Receive:
-    """A broker refuses a sign-in and hangs up. If one read finds both, kafka-python throws the refusal away."""
-
-    def receive_then_fail(transport: Any) -> tuple[bytes, Exception | None]:
-        content, error = receive(transport)
-        return content, None if content else error  # the next read meets the hang-up again
-
-    return receive_then_fail
-
-
-for _transport in (KafkaTCPTransport, KafkaSSLTransport):
-    _transport._sock_recv = _keeping_last_words(_transport._sock_recv)
 
 
 class _LoggedCauses(logging.Filter):

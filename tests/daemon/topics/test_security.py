@@ -1,6 +1,7 @@
 """TLS, passwords, tokens and ACLs, against servers that require them."""
 
 import json
+import socket
 from contextlib import closing
 
 import pytest
@@ -8,6 +9,7 @@ from kafka.admin import ACL, ACLOperation, ACLPermissionType, ResourcePattern, R
 
 from standkeeper.daemon.cli import embedded
 from standkeeper.daemon.settings import Settings
+from standkeeper.daemon.topics import transports
 from standkeeper.daemon.topics.bus import Bus, Outgoing
 from standkeeper.daemon.topics.errors import KAFKA_ERRORS, KafkaSetupError
 from tests.conftest import tool
@@ -60,6 +62,21 @@ def test_a_refusal_is_named_though_it_arrives_together_with_the_hang_up(real_kaf
             }
         with pytest.raises(KafkaSetupError, match=f"SaslAuthenticationFailed.*STANDKEEPER_{advice}"):
             publishes(**settings)
+
+
+def test_a_port_that_needs_tls_is_named(real_kafka):
+    with pytest.raises(KafkaSetupError, match="This port needs TLS"):
+        publishes(kafka_bootstrap_servers=f"127.0.0.1:{real_kafka.secure_port}")
+
+
+def test_a_port_that_never_answers_the_handshake_is_given_up(monkeypatch):
+    monkeypatch.setattr(transports, "HANDSHAKE_SECONDS", 1)
+    with (
+        socket.create_server(("127.0.0.1", 0)) as mute,
+        pytest.raises(KAFKA_ERRORS, match="no answer to TLS") as raised,
+    ):
+        publishes(kafka_bootstrap_servers=f"127.0.0.1:{mute.getsockname()[1]}", kafka_security_protocol="SSL")
+    assert not isinstance(raised.value, KafkaSetupError), "waiting may help"
 
 
 def test_a_client_certificate_and_a_server_that_is_not_trusted(real_kafka):
