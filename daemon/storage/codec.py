@@ -11,7 +11,7 @@ from standkeeper.model.airport.closures import Closure
 from standkeeper.model.airport.file import AirportFile
 from standkeeper.model.facts.links import Relink
 from standkeeper.model.plan.rotation import Rotation
-from standkeeper.model.plan.state import Remedy, SeenIds, State, Unsaved
+from standkeeper.model.plan.state import Remedy, Retracted, SeenIds, State, Unsaved
 
 # 3 added the remedies to format 2; 4 the topics' ids, and what feeds have said. Each is absent where there is none.
 FORMAT = 4
@@ -42,6 +42,7 @@ class _Closures(BaseModel):
     reopened: dict[str, int]
     reopened_for_now: dict[str, int] = Field(default_factory=dict)
     spent: dict[str, int] = Field(default_factory=dict)
+    retracted: dict[str, Retracted] = Field(default_factory=dict)
 
 
 def check_format(code: str, found: str | int) -> None:
@@ -70,7 +71,11 @@ def encode_changes(state: State) -> tuple[dict[str, str], dict[str, str | None]]
     if state.unsaved.airport or state.unsaved.closures:
         closures = [closure.as_stored() for closure in state.closures]
         own["closures"] = _Closures(
-            closures=closures, reopened=state.reopened, reopened_for_now=state.reopened_for_now, spent=state.spent
+            closures=closures,
+            reopened=state.reopened,
+            reopened_for_now=state.reopened_for_now,
+            spent=state.spent,
+            retracted=state.retracted,
         ).model_dump_json()
     if state.unsaved.airport or state.unsaved.relinks:
         own["relinks"] = _RELINKS.dump_json(state.facts.relinks).decode()
@@ -100,6 +105,7 @@ def decode_state(own: Mapping[str, str], rotations: Mapping[str, str], seen_ids:
         setattr(state, name, set(value) if isinstance(value, list) else value)
     state.closures = [Closure.from_stored(stored) for stored in closed.closures]
     state.reopened, state.reopened_for_now, state.spent = closed.reopened, closed.reopened_for_now, closed.spent
+    state.retracted = closed.retracted
     state.seen_ids = SeenIds(seen_ids)
     is_current = int(own["format"]) == FORMAT
     state.unsaved = Unsaved() if is_current else Unsaved(set(state.rotations), airport=True)

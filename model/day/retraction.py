@@ -5,25 +5,31 @@ from dataclasses import replace
 from standkeeper.model.errors import InputError, UnknownNameError, quoted
 from standkeeper.model.facts.legs import BlockReport, Cancelled, Side
 from standkeeper.model.messages.events import Retraction
-from standkeeper.model.plan.state import State
+from standkeeper.model.plan.state import Retracted, State
 
 
 def retract(state: State, retraction: Retraction) -> bool:
     name = retraction.event
-    withdrawn = [_from_legs(state, name, retraction.leg), _from_swaps(state, name), _from_closures(state, name)]
-    stamps = [stamp for found in withdrawn for stamp in found]
-    if stamps:
-        state.spend(name, max(stamps) // 60)  # so that saying it twice is no error
-    elif name in state.seen_ids and name not in state.spent:
+    withdraw(state, name, retraction.leg)
+    if name in state.seen_ids and name not in state.spent:
         raise InputError(
             f"event: {quoted(name)} cannot be taken back. Only a closure, maintenance, cancellation, swap or block "
             "event can, for a day or while it has effect. Send a newer time or type instead"
         )
-    elif name not in state.spent:
+    if name not in state.spent:
         raise UnknownNameError(
             f"event: there is no event {quoted(name)} that can be taken back at {state.airport.code}"
         )
+    state.set_retracted(state.retracted | {retraction.id: Retracted(name, retraction.leg, state.clock_reading())})
     return True
+
+
+def withdraw(state: State, event: str, side: Side | None) -> bool:
+    """False if no fact of that event is held."""
+    stamps = [*_from_legs(state, event, side), *_from_swaps(state, event), *_from_closures(state, event)]
+    if stamps:
+        state.spend(event, max(stamps) // 60)  # so that saying it twice is no error
+    return bool(stamps)
 
 
 def _from_legs(state: State, name: str, side: Side | None) -> list[int]:

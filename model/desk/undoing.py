@@ -31,8 +31,7 @@ def undo(step: Step, action: Undo, by: str) -> None:
     untouched = [each for each in deed.rotations if _is_as_it_was_left(state, each)]
     if deed.former_file:
         _bring_back_the_file(step, Airport(deed.former_file), deed.file_digest)
-    for flight in unsay(state, deed, action.id):
-        step.stays[f"news of {flight}"] = f"Newer news of {flight} stands"
+    step.stays |= unsay(state, deed, action.id)
     refresh(state)
     _presume_afresh(state, deed)
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from standkeeper.model.airport.closures import Closure
-from standkeeper.model.day import stand_news
+from standkeeper.model.day import retraction, stand_news
 from standkeeper.model.deriving.refresh import refresh
 from standkeeper.model.desk.deeds import reopening_stamps
 from standkeeper.model.facts.legs import Cancelled, Leg
@@ -17,8 +17,8 @@ Fact = TypeVar("Fact")
 _LAST_WORDS = ("estimate", "other_end", "new_type", "heard", "scheduled", "fields", "weight", "partner")
 
 
-def unsay(state: State, deed: Deed, undo_id: str) -> list[str]:
-    """Returns the flights of which there is newer news."""
+def unsay(state: State, deed: Deed, undo_id: str) -> dict[str, str]:
+    """Returns what stands, in words, by its subject."""
     outranked = []
     for change in deed.legs:
         if change.after:
@@ -27,15 +27,26 @@ def unsay(state: State, deed: Deed, undo_id: str) -> list[str]:
             state.facts.put(change.before)
     _drop_one_sided_links(state)
     _revert_swaps(state, deed)
+    _revert_closures(state, deed)
+    standing = {f"news of {flight}": f"Newer news of {flight} stands" for flight in outranked}
+    if _uphold_retractions(state, deed):
+        standing["retractions"] = "What has been retracted since stays so"
     refresh(state)
     _withdraw_new_legs(state, deed.legs_added, undo_id)
-    _revert_closures(state, deed)
     if deed.was_paused is not None:
         state.paused = deed.was_paused
     if deed.event:
         state.spend(deed.event, state.clock_reading())  # so that retracting it as well is no error
     state.hopeless.clear()
-    return outranked
+    return standing
+
+
+def _uphold_retractions(state: State, deed: Deed) -> bool:
+    """One that came since may have found its event gone, which is now back. True if so."""
+    state.set_retracted({name: each for name, each in state.retracted.items() if name != deed.event})
+    since = [each for each in state.retracted.values() if each.minute >= deed.minute]
+    withdrawn = [each for each in since if retraction.withdraw(state, each.event, each.side)]
+    return bool(withdrawn)
 
 
 def _revert(state: State, before: Leg, after: Leg) -> list[str]:
@@ -94,18 +105,13 @@ def _revert_swaps(state: State, deed: Deed) -> None:
 
 
 def _revert_closures(state: State, deed: Deed) -> None:
-    """What has been reopened or retracted since is not closed again."""
+    """What has been reopened since is not closed again."""
     added = [Closure.from_stored(stored) for stored in deed.closures_added]
     reopened_again = _revert_reopenings(state, deed) | _freed_by_a_reopening(state, added)
-    retracted = {
-        closure.event
-        for closure in added
-        if closure.event in state.spent and stand_news.not_reopened(state, closure, reopened_again)
-    }
     closures = [closure for closure in state.closures if not any(_is_left_of(each, closure) for each in added)]
     for former in map(Closure.from_stored, deed.closures_removed):
         back = replace(former, stands=stand_news.not_reopened(state, former, reopened_again))
-        if back.stands and back.windows[-1][1] > state.now and back.event not in retracted and back not in closures:
+        if back.stands and back.windows[-1][1] > state.now and back not in closures:
             closures.append(back)
             state.spent.pop(back.event, None)
             stand_news.watch_those_on(state, back)

@@ -11,7 +11,7 @@ from standkeeper.model import limits
 from standkeeper.model.airport.airport import Airport
 from standkeeper.model.airport.closures import Closure
 from standkeeper.model.facts.facts import Facts
-from standkeeper.model.facts.legs import Leg
+from standkeeper.model.facts.legs import Leg, Side
 from standkeeper.model.facts.links import Relink
 from standkeeper.model.minutes import BEFORE_ALL, DAY, HOUR, in_utc
 from standkeeper.model.plan.rotation import Move, Operation, Rotation
@@ -28,6 +28,12 @@ class Remedy(NamedTuple):
     kind: Literal["wait", "at_risk", "tow_off"]
     rotations: tuple[str, ...]
     detail: str  # they are told again if this changes
+
+
+class Retracted(NamedTuple):
+    event: str
+    side: Side | None
+    minute: int  # of the retraction
 
 
 @dataclass
@@ -85,6 +91,7 @@ class State:
         self.reopened: dict[str, int] = {}  # stand: the `at` of its last reopening, in seconds
         self.reopened_for_now: dict[str, int] = {}  # the same, of one that left later closures
         self.spent: dict[str, int] = {}  # events that may still be taken back, to no effect: the minute of each
+        self.retracted: dict[str, Retracted] = {}  # by the retraction's id, so that no undo brings the event back
         self.reported: set[str] = set()  # the conflicts that have been published
         self.announced: set[Remedy] = set()  # the same of waits, clashes at risk and tows off
         self.next_look: int | None = None  # when time alone may call for a repair that must not be late
@@ -187,6 +194,10 @@ class State:
         self.spent[event_id] = at
         self.unsaved.closures = True
 
+    def set_retracted(self, retracted: dict[str, Retracted]) -> None:
+        self.unsaved.closures |= retracted != self.retracted
+        self.retracted = retracted
+
     def remember(self, event_id: str, is_event: bool = True) -> None:
         self.seen_ids.add(event_id)
         self.unsaved.seen_ids.append(event_id)
@@ -222,6 +233,7 @@ class State:
         recent = {event: at for event, at in self.spent.items() if at + DAY >= self.now}
         self.unsaved.closures |= recent != self.spent
         self.spent = recent
+        self.set_retracted({name: each for name, each in self.retracted.items() if each.minute + DAY >= self.now})
 
     def label(self, operation: Operation) -> str:
         """What people call its rotation."""

@@ -134,6 +134,7 @@ class Stored:
             "reopened",
             "reopened_for_now",
             "spent",
+            "retracted",
         ):
             assert getattr(read, name) == getattr(state, name), name
 

@@ -118,6 +118,39 @@ def test_what_the_feed_has_said_of_the_rest_of_a_closure_stands(morning, desk, a
     assert [closure.stands for closure in morning.state.closures] == closed
 
 
+def test_a_closure_that_a_reopening_ended_and_the_feed_then_retracted_stays_away(morning, desk):
+    morning.close("R1", at="07:00", id="wrong")
+    desk.do("reopen", stands=["R1"])
+    morning.happen("retraction", "07:05", event="wrong")
+    assert (desk.undo().stays, morning.state.closures) == (["What has been retracted since stays so"], [])
+
+
+WRONG_NEWS = [
+    ("stand_closure", {"stands": ["R1"]}),
+    ("cancellation", {"rotation": "T2"}),
+    ("aircraft_swap", {"flight": "AF6", "inbound": {"flight": "AF1"}}),
+    ("on_block", {"rotation": "T1", "stand": "R1"}),
+]
+
+
+def facts_of(apron):
+    return apron.state.closures[:], apron.state.facts.relinks, dict(apron.state.facts.legs)
+
+
+@pytest.mark.parametrize(("kind", "news"), WRONG_NEWS)
+@pytest.mark.parametrize("feed_agrees", [False, True])
+def test_undoing_a_retraction_brings_the_news_back_unless_the_feed_retracted_it(morning, desk, kind, news, feed_agrees):
+    morning.happen(kind, "07:50", id="wrong", **news)
+    with_it = facts_of(morning)
+    desk.do("retraction", event="wrong")
+    without_it = facts_of(morning)
+    if feed_agrees:
+        morning.happen("retraction", "07:50", event="wrong")
+    desk.undo()
+    assert with_it != without_it
+    assert facts_of(morning) == (without_it if feed_agrees else with_it)
+
+
 def test_closures_of_the_first_release_which_differ_only_in_their_stands_are_told_apart(morning, desk):
     morning.close("R1", "A2", at="07:00", start="20:00")
     morning.close("A1", at="07:00", start="20:00")
