@@ -5,7 +5,7 @@ from dataclasses import replace
 from standkeeper.model.errors import InputError, UnknownNameError, quoted
 from standkeeper.model.facts.legs import BlockReport, Cancelled, Side
 from standkeeper.model.messages.events import Retraction
-from standkeeper.model.plan.state import Retracted, State
+from standkeeper.model.plan.state import State
 
 
 def retract(state: State, retraction: Retraction) -> bool:
@@ -20,7 +20,7 @@ def retract(state: State, retraction: Retraction) -> bool:
         raise UnknownNameError(
             f"event: there is no event {quoted(name)} that can be taken back at {state.airport.code}"
         )
-    state.set_retracted(state.retracted | {retraction.id: Retracted(name, retraction.leg, state.clock_reading())})
+    state.note_retraction(retraction.id, name, retraction.leg)
     return True
 
 

@@ -42,6 +42,8 @@ def deed_of(action: Action, text: str, before: State, after: State) -> Deed:
             for stand in after.airport.stands
             if reopening_stamps(before, stand) != reopening_stamps(after, stand)
         ],
+        retractions_added=sorted(after.retracted.keys() - before.retracted.keys()),
+        retractions_removed={name: each for name, each in before.retracted.items() if name not in after.retracted},
         rotations=rotations,
         open_before=[breach_key(breach) for breach in lived_with],
     )

@@ -30,21 +30,23 @@ def unsay(state: State, deed: Deed, undo_id: str) -> dict[str, str]:
     _revert_closures(state, deed)
     standing = {f"news of {flight}": f"Newer news of {flight} stands" for flight in outranked}
     if _uphold_retractions(state, deed):
-        standing["retractions"] = "What has been retracted since stays so"
+        standing["retractions"] = "What has been taken back since stays so"
     refresh(state)
     _withdraw_new_legs(state, deed.legs_added, undo_id)
     if deed.was_paused is not None:
         state.paused = deed.was_paused
     if deed.event:
         state.spend(deed.event, state.clock_reading())  # so that retracting it as well is no error
+        state.note_retraction(undo_id, deed.event)
     state.hopeless.clear()
     return standing
 
 
 def _uphold_retractions(state: State, deed: Deed) -> bool:
     """One that came since may have found its event gone, which is now back. True if so."""
-    state.set_retracted({name: each for name, each in state.retracted.items() if name != deed.event})
-    since = [each for each in state.retracted.values() if each.minute >= deed.minute]
+    others = {name: each for name, each in state.retracted.items() if name not in deed.retractions_added}
+    state.set_retracted(others | deed.retractions_removed)
+    since = [each for each in others.values() if each.minute >= deed.minute]
     withdrawn = [each for each in since if retraction.withdraw(state, each.event, each.side)]
     return bool(withdrawn)
 

@@ -8,6 +8,7 @@ from standkeeper.model.airport.file import AirportFile
 from standkeeper.model.facts.legs import Leg
 from standkeeper.model.facts.links import Relink
 from standkeeper.model.plan.rotation import Berth, BookedTow, Lack, Lingering, Part
+from standkeeper.model.plan.state import Retracted
 from standkeeper.model.values import Document
 
 
@@ -77,6 +78,8 @@ class Deed(Document):
     closures_added: list[dict[str, Any]] = Field(default_factory=list)
     closures_removed: list[dict[str, Any]] = Field(default_factory=list)
     reopenings: list[Reopening] = Field(default_factory=list)
+    retractions_added: list[str] = Field(default_factory=list)
+    retractions_removed: dict[str, Retracted] = Field(default_factory=dict)
     rotations: list[Reshaping] = Field(default_factory=list)
     open_before: list[str] = Field(default_factory=list)
     """The broken rules of those rotations that the plan had been living with."""

@@ -122,7 +122,20 @@ def test_a_closure_that_a_reopening_ended_and_the_feed_then_retracted_stays_away
     morning.close("R1", at="07:00", id="wrong")
     desk.do("reopen", stands=["R1"])
     morning.happen("retraction", "07:05", event="wrong")
-    assert (desk.undo().stays, morning.state.closures) == (["What has been retracted since stays so"], [])
+    assert (desk.undo().stays, morning.state.closures) == (["What has been taken back since stays so"], [])
+
+
+@pytest.mark.parametrize("closed", [["R1"], ["R1", "A2"]])
+@pytest.mark.parametrize("times_undone", [1, 2, 3])
+def test_undoing_a_reopening_brings_back_no_closure_that_is_itself_undone(morning, desk, closed, times_undone):
+    desk.do("stand_closure", stands=closed, start="14:00")
+    desk.do("reopen", stands=["R1"])
+    desk.undo(0)
+    for _ in range(times_undone - 1):
+        desk.undo()
+    desk.undo(1)
+    is_done_again = times_undone % 2 == 0
+    assert [list(closure.stands) for closure in morning.state.closures] == ([closed] if is_done_again else [])
 
 
 WRONG_NEWS = [
