@@ -13,8 +13,9 @@ from standkeeper.model.facts.links import Relink
 from standkeeper.model.plan.rotation import Rotation
 from standkeeper.model.plan.state import Remedy, Retracted, SeenIds, State, Unsaved
 
-# 3 added the remedies to format 2; 4 the topics' ids, and what feeds have said. Each is absent where there is none.
-FORMAT = 4
+# 3 added the remedies to format 2; 4 the topics' ids, and what feeds have said; 5 the last day's retractions.
+# Each is read as empty where it is absent.
+FORMAT = 5
 
 _ROTATION = TypeAdapter(Rotation)  # with its legs, so that the facts and the plan are always written together
 _RELINKS = TypeAdapter(tuple[Relink, ...])
