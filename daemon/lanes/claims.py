@@ -50,6 +50,7 @@ def claim(consumer: Any, place: Any, services: Services) -> tuple[Lease, Frontie
     if stored is None and committed and committed.offset > 0 and not airports:
         store.mark_wiped()
         log.error("Redis holds no state, though events were handled before: it was wiped. Use standkeeper import")
+    store.note_an_import(place.topic, place.partition, handled_before=fallback)
     # The broker takes a commit only from a member in good standing: a daemon that was dropped gets no further.
     resumed = group_offset(fallback if stored is None else stored, place.partition, airports)
     consumer.commit({place: resumed}, timeout_ms=WAIT_MS)

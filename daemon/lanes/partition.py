@@ -32,7 +32,7 @@ class Partition:
         self._checkpointed: int | None = None
         self._ends: deque[tuple[float, int]] = deque(maxlen=ENDS_KEPT)  # where it ended at a time, on Redis's clock
         self._as_of = {name: pulse.as_of for name, pulse in services.store.pulses().items()}
-        self._router = Router(services, self.airports)
+        self._router = Router(services, self.airports, services.store.read_again_before(lease.topic, lease.partition))
         self._sorting = SortingLane(sorting_lane(lease.topic, lease.partition), lease, frontier, services)
         self._sorting.start()
         for code in codes:

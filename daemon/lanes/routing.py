@@ -21,8 +21,8 @@ FIRST, LAST = (datetime(year, 1, 1, tzinfo=UTC).timestamp() for year in (1975, 2
 
 
 class Router:
-    def __init__(self, services: Services, with_a_lane: Container[str]) -> None:
-        self._services, self._with_a_lane = services, with_a_lane
+    def __init__(self, services: Services, with_a_lane: Container[str], read_again_before: int) -> None:
+        self._services, self._with_a_lane, self._read_again_before = services, with_a_lane, read_again_before
         self._events_topic = services.settings.events_topic
         self._roll, self._roll_is_fresh = services.store.roll(), True
 
@@ -67,7 +67,9 @@ class Router:
         home = self._roll.homes.get(code)
         if home and record.offset < home.since:
             return None, record
-        return code if has_a_lane or home or isinstance(content, Load | InPieces) else None, record
+        # An old load of a lost airport may be one day's schedule of many, and must not pass for its whole plan.
+        may_begin_a_plan = isinstance(content, Load | InPieces) and record.offset >= self._read_again_before
+        return code if has_a_lane or home or may_begin_a_plan else None, record
 
     def _partition_of(self, code: str) -> int:
         """A lost airport keeps its partition, so that an import finds all its events there."""

@@ -193,6 +193,16 @@ class Store:
         offset, topic_id = self._redis.hmget(key, ["offset", "topic_id"])
         return Place(None if offset is None else int(offset), topic_id or "")
 
+    def note_an_import(self, topic: str, partition: int, handled_before: int) -> None:
+        """If one has sent the partition back, keeps how far it had come. Only `restore` leaves the owner empty."""
+        key = self._key("partition", topic, partition)
+        if self._redis.hget(key, "owner") == "" and handled_before > self.read_again_before(topic, partition):
+            self._redis.hset(key, "read_again_before", handled_before)
+
+    def read_again_before(self, topic: str, partition: int) -> int:
+        """Records before this offset were handled once, and are read again for an airport that was imported."""
+        return int(self._redis.hget(self._key("partition", topic, partition), "read_again_before") or 0)
+
     def claim(self, lease: Lease, offset_if_none: int) -> Place:
         """Shuts out any former owner, and returns where to read from."""
         key = self._key("partition", lease.topic, lease.partition)
@@ -216,6 +226,7 @@ class Store:
     def forget_offsets(self, lease: Lease, lanes: Iterable[str], codes: Iterable[str], offset: int) -> None:
         """For a topic that was made anew, in which the offsets of these lanes and these homes mean nothing."""
         commands = [self._resume_at(lease, offset)]
+        commands += [["HDEL", self._key("partition", lease.topic, lease.partition), "read_again_before"]]
         commands += [["HDEL", self._key(lane), "offset", "topic_id"] for lane in lanes]
         commands += [["HSET", self._key("airports"), code, json.dumps([lease.partition, 0])] for code in codes]
         self._run(lease, {}, commands)

@@ -158,7 +158,14 @@ def test_a_wiped_redis_raises_an_alarm_even_after_a_restart_and_an_import_runs_i
 
     site.run("import", tmp_path / "backup.json")
     eventually(lambda: daemon.stands("TST") == {("T1", "whole"): "S2"})
+
+    # The import has also read OTH's load again. That may be one day's schedule of many, and must not pass for its plan.
+    site.send([{"id": "after", "airport": "OTH", "at": "2026-06-01T08:30", "type": "tick"}])
+    [rejection] = eventually(lambda: [each for each in site.read("rejected") if each["event_id"] == "after"])
+    assert "OTH is not loaded: Redis was wiped" in rejection["cause"]
     assert (daemon.metric("airport_lost", airport="TST"), daemon.metric("airport_lost", airport="OTH")) == (0, 1)
+    daemon.load(plain_airport("OTH"), [])
+    eventually(lambda: not daemon.metric("airport_lost"))
 
 
 def test_on_another_kafka_no_version_is_used_again_and_the_stands_topic_is_filled(site, running, real_kafka, redis):
