@@ -196,7 +196,8 @@ class State:
 
     def note_retraction(self, own_id: str, event_id: str, side: Side | None = None) -> None:
         """By a retraction, or by the undo of an event that a person entered."""
-        self.set_retracted(self.retracted | {own_id: Retracted(event_id, side, self.clock_reading())})
+        self.retracted[own_id] = Retracted(event_id, side, self.clock_reading())
+        self.unsaved.closures = True
 
     def set_retracted(self, retracted: dict[str, Retracted]) -> None:
         self.unsaved.closures |= retracted != self.retracted
