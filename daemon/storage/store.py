@@ -186,8 +186,11 @@ class Store:
 
     # Partitions
 
+    def _partition_key(self, topic: str, partition: int) -> str:
+        return self._key("partition", topic, partition)
+
     def resume_place(self, topic: str, partition: int) -> Place:
-        return self._place(self._key("partition", topic, partition))
+        return self._place(self._partition_key(topic, partition))
 
     def _place(self, key: str) -> Place:
         offset, topic_id = self._redis.hmget(key, ["offset", "topic_id"])
@@ -195,17 +198,17 @@ class Store:
 
     def note_an_import(self, topic: str, partition: int, handled_before: int) -> None:
         """If one has sent the partition back, keeps how far it had come. Only `restore` leaves the owner empty."""
-        key = self._key("partition", topic, partition)
+        key = self._partition_key(topic, partition)
         if self._redis.hget(key, "owner") == "" and handled_before > self.read_again_before(topic, partition):
             self._redis.hset(key, "read_again_before", handled_before)
 
     def read_again_before(self, topic: str, partition: int) -> int:
         """Records before this offset were handled once, and are read again for an airport that was imported."""
-        return int(self._redis.hget(self._key("partition", topic, partition), "read_again_before") or 0)
+        return int(self._redis.hget(self._partition_key(topic, partition), "read_again_before") or 0)
 
     def claim(self, lease: Lease, offset_if_none: int) -> Place:
         """Shuts out any former owner, and returns where to read from."""
-        key = self._key("partition", lease.topic, lease.partition)
+        key = self._partition_key(lease.topic, lease.partition)
         with self._redis.pipeline() as atomic:
             atomic.hset(key, "owner", lease.token).hsetnx(key, "offset", offset_if_none)
             offset, topic_id = atomic.hmget(key, ["offset", "topic_id"]).execute()[-1]
@@ -220,13 +223,13 @@ class Store:
         self._run(lease, revisions, commands)
 
     def _resume_at(self, lease: Lease, offset: int) -> Command:
-        key = self._key("partition", lease.topic, lease.partition)
+        key = self._partition_key(lease.topic, lease.partition)
         return ["HSET", key, "offset", str(offset), "topic_id", lease.topic_id]
 
     def forget_offsets(self, lease: Lease, lanes: Iterable[str], codes: Iterable[str], offset: int) -> None:
         """For a topic that was made anew, in which the offsets of these lanes and these homes mean nothing."""
         commands = [self._resume_at(lease, offset)]
-        commands += [["HDEL", self._key("partition", lease.topic, lease.partition), "read_again_before"]]
+        commands += [["HDEL", self._partition_key(lease.topic, lease.partition), "read_again_before"]]
         commands += [["HDEL", self._key(lane), "offset", "topic_id"] for lane in lanes]
         commands += [["HSET", self._key("airports"), code, json.dumps([lease.partition, 0])] for code in codes]
         self._run(lease, {}, commands)
@@ -343,7 +346,7 @@ class Store:
     ) -> None:
         request = {"owner": lease.token, "revisions": list(revisions.values()), "commands": commands}
         verdict = self._guarded(
-            keys=[self._key("partition", lease.topic, lease.partition), *map(self._key, revisions)],
+            keys=[self._partition_key(lease.topic, lease.partition), *map(self._key, revisions)],
             args=[json.dumps(request | ({"id": commit_id} if commit_id else {}), ensure_ascii=False)],
         )
         if verdict == "fenced":
@@ -355,7 +358,7 @@ class Store:
         self, code: str, topic: str, home: Home, stored: Stored, history: Sequence[str], changes: Pages
     ) -> None:
         """Replaces an airport, and makes its daemon read again from the offset that the backup had reached."""
-        lane, partition = airport_lane(code), self._key("partition", topic, home.partition)
+        lane, partition = airport_lane(code), self._partition_key(topic, home.partition)
 
         def write(atomic: Any) -> None:
             resume = min(int(atomic.hget(partition, "offset") or 2**62), int(stored.own.get("offset", -1)) + 1)
