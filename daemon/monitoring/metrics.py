@@ -108,7 +108,7 @@ class Metrics:
             self.repairs.labels(code, step.report.status).inc()
             self.repair_time.labels(code).observe(step.repair_seconds)
             self.free_operations.labels(code).observe(step.report.free_operations)
-        moves = [change for change in step.changes if change.source and change.to]
+        moves = [change for change in step.difference.changes if change.source and change.to]
         for _ in step.event_ids:
             self.moves_per_event.labels(code).observe(len(moves) / len(step.event_ids))
         if update:
@@ -116,9 +116,9 @@ class Metrics:
         self.settled.labels(code).inc(step.clashes_gone)
         for minutes in step.waits_served:
             self.waited.labels(code).observe(60 * minutes)
-        for change in step.changes:
+        for change in step.difference.changes:
             self.changes.labels(code, change.reason).inc()
-        for departure in step.departure_changes:
+        for departure in step.difference.departure_changes:
             self.departure_changes.labels(code, departure.reason).inc()
         for move in moves:
             self.moves.labels(code, move.reason).inc()

@@ -108,6 +108,7 @@ def decode_state(own: Mapping[str, str], rotations: Mapping[str, str], seen_ids:
     state.reopened, state.reopened_for_now, state.spent = closed.reopened, closed.reopened_for_now, closed.spent
     state.retracted = closed.retracted
     state.seen_ids = SeenIds(seen_ids)
+    state.mark_published()
     is_current = int(own["format"]) == FORMAT
     state.unsaved = Unsaved() if is_current else Unsaved(set(state.rotations), airport=True)
     return state

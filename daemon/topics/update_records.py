@@ -12,7 +12,7 @@ from standkeeper.daemon.topics.own_records import OVERHEAD
 from standkeeper.model.messages.updates import Update
 
 BASIS_HEADER = "standkeeper-basis"
-_SHARED_OUT = ("changes", "departure_changes", "event_ids")
+_SHARED_OUT = ("changes", "rotations", "departure_changes", "event_ids")
 _OPEN = ("conflicts", "without_stand", "waits", "at_risk", "tows_off")
 
 

@@ -19,7 +19,7 @@ from standkeeper.model.errors import InputError
 from standkeeper.model.messages.updates import SolverReport
 from standkeeper.model.minutes import BEFORE_ALL
 from standkeeper.model.plan.rotation import Operation, Reason, Rotation
-from standkeeper.model.plan.state import Journal, State, Unsaved
+from standkeeper.model.plan.state import State, Unsaved
 from standkeeper.model.planning import planner
 from standkeeper.model.planning.method import Method
 from standkeeper.model.rules.breaches import find_breaches
@@ -54,14 +54,15 @@ def begin(airport: Airport, rotations: Iterable[Rotation], plan_id: str, now: in
     state = State(airport, plan_id, rotations)
     link_night_stops(state, {leg.registration for leg in state.facts.legs.values()})
     refresh(state, now)
-    state.unsaved.airport, state.journal = True, Journal()
+    state.unsaved.airport = True
+    state.mark_published()
     return Step(state)
 
 
 def join(running: State, airport: Airport, rotations: Sequence[Rotation]) -> Step:
     """A copy of a running state with a new airport file and schedule. Published stands and all news stay."""
     state = running.copy()
-    state.seen_ids = running.seen_ids
+    state.seen_ids, state.journal = running.seen_ids, running.journal.copy()
     state.unsaved = Unsaved(set(running.unsaved.rotations), list(running.unsaved.seen_ids))
     join_in(step := Step(state), airport, rotations)
     return step

@@ -49,9 +49,10 @@ class Renaming:
     def apply(self, state: State) -> None:
         for leg in list(state.facts.legs.values()):
             state.facts.put(self._leg(leg))
+        renamed = [name for name, each in state.rotations.items() if not self._renames.keys().isdisjoint(each.stands)]
         for rotation in list(state.rotations.values()):
             state.put(self._rotation(rotation))
-        state.journal.departures.clear()
+        state.journal.resend(renamed)
         state.set_closures(
             [replace(c, stands=tuple(self._renames.get(s, s) for s in c.stands)) for c in state.closures]
         )

@@ -9,19 +9,19 @@ from standkeeper.model.choices.settling import Triage, next_look, triage
 from standkeeper.model.choices.trial import Stand
 from standkeeper.model.choices.waits import shorten_waits
 from standkeeper.model.day.apply import Effect, Parts, apply_in_parts, effect_of
+from standkeeper.model.day.difference import Difference, difference, keep_published_moves
 from standkeeper.model.day.mending import mending
 from standkeeper.model.deriving.refresh import refresh
 from standkeeper.model.errors import InputError
 from standkeeper.model.messages.events import Event
-from standkeeper.model.messages.updates import Change, DepartureChange, SolverReport, Update, describe_in
+from standkeeper.model.messages.updates import SolverReport, Update
 from standkeeper.model.minutes import in_utc
-from standkeeper.model.plan.rotation import Move, Operation, Reason, Rotation
-from standkeeper.model.plan.state import Journal, State
+from standkeeper.model.plan.rotation import Move, Operation, Reason
+from standkeeper.model.plan.state import State
 from standkeeper.model.repair.rounds import repair
 from standkeeper.model.repair.trouble import Trouble
 from standkeeper.model.reports import remedies
 from standkeeper.model.reports.attention import breach_key, conflict, waiting
-from standkeeper.model.reports.departures import departure_changes
 from standkeeper.model.rules.breaches import find_breaches, rotations_in
 from standkeeper.model.solver.pool import Solver
 
@@ -38,8 +38,8 @@ class Step:
     event_ids: list[str] = field(default_factory=list)
     last_parts: Parts = field(default_factory=list)  # of the last event
     applied: list[Event] = field(default_factory=list)  # the ordinary events that have changed something
-    changes: list[Change] = field(default_factory=list)
-    departure_changes: list[DepartureChange] = field(default_factory=list)
+    moves: list[tuple[str, Move]] = field(default_factory=list)  # by rotation, in the order in which they were made
+    difference: Difference = field(default_factory=Difference)  # once it is finished
     renamed_stands: dict[str, str] | None = None
     report: SolverReport = NOT_SOLVED
     priced_by: Airport | None = None  # if a replan was given a policy of its own
@@ -62,8 +62,7 @@ class Step:
         return effect
 
     def announce_what_followed(self) -> None:
-        for rotation, move in self.state.journal.followed:
-            self.changes.append(_change(rotation, move))
+        self.moves += self.state.journal.followed
         self.state.journal.followed.clear()
 
     def move(self, moves: Mapping[Operation, tuple[Stand, Reason, str]]) -> None:
@@ -73,7 +72,7 @@ class Step:
         for operation, (stand, reason, why) in moves.items():
             rotation = revised[operation.rotation].moved(operation.part, stand, reason, why, state.now)
             revised[rotation.id] = rotation
-            self.changes.append(_change(rotation, rotation.moves[-1]))
+            self.moves.append((rotation.id, rotation.moves[-1]))
         for rotation in revised.values():
             state.put(rotation)
 
@@ -86,7 +85,7 @@ class Step:
         self.move({part: (None, "forced", f"{state.plan[part]} is no longer a stand") for part in sorted(parts)})
 
     def finish(self, solver: Solver, always: bool = False) -> Update | None:
-        """Repairs the plan if it needs it. There is an update for a changed stand or remedy, or a new conflict."""
+        """Repairs the plan if it needs it. There is an update for a changed rotation or remedy, or a new conflict."""
         state = self.state
         self.drop_unknown_stands(state.watched)  # one can come back with a retraction
         if not state.paused:
@@ -101,9 +100,10 @@ class Step:
         state.next_look = next_look(state, found.at_risk)
         self.waits_served = remedies.waits_served(state)
         is_news = self._note_what_is_open(found)
-        self.departure_changes = departure_changes(state, state.journal.departures, self.changes)
-        state.journal = Journal()
-        if not (self.changes or self.departure_changes or self.renamed_stands or is_news or always):
+        self.difference = difference(state, self.moves)
+        keep_published_moves(state, self.moves, self.difference.changes)
+        state.mark_published()
+        if not (self.difference.rotations or self.renamed_stands or is_news or always):
             return None
         state.version = max(state.version + 1, state.least_next_version)
         return self.describe(found)
@@ -124,7 +124,7 @@ class Step:
         return update
 
     def describe(self, found: Triage | None = None) -> Update:
-        """The step so far as an update. `found` has the breaches that are open, if the caller has just looked."""
+        """The finished step as an update. `found` has the breaches that are open, if the caller has just looked."""
         state, elapsed_ms = self.state, round(1000 * (time.monotonic() - self.started), 1)
         found = found or _triaged(state)
         by_rotation = sorted(found.due, key=lambda breach: min(rotations_in([breach])))
@@ -134,8 +134,9 @@ class Step:
             version=state.version,
             at=in_utc(state.clock_reading()),
             event_ids=self.event_ids,
-            changes=self.changes,
-            departure_changes=self.departure_changes,
+            changes=self.difference.changes,
+            rotations=self.difference.rotations,
+            departure_changes=self.difference.departure_changes,
             conflicts=[conflict(state, breach) for breach in by_rotation],
             without_stand=[waiting(state, op) for op in sorted(state.without_stand(state.watched))[:WAITING_LISTED]],
             waits=remedies.waits(state),
@@ -187,13 +188,6 @@ class Step:
 
 def _triaged(state: State) -> Triage:
     return triage(state, find_breaches(state, state.watched))
-
-
-def _change(rotation: Rotation, move: Move) -> Change:
-    operation = rotation.operations()[rotation.parts.index(move.part)]
-    return Change(
-        **describe_in(rotation, operation), source=move.source, to=move.target, reason=move.reason, why=move.why
-    )
 
 
 @dataclass(frozen=True)

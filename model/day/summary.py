@@ -79,7 +79,7 @@ class Tally:
             self._repair_ms.append(round(1000 * outcome.step.repair_seconds, 1))
         self._waited.update(outcome.step.begun_without_stand)
         changes = outcome.update.changes if outcome.update else []
-        self._counts["departures"] += sum(each.reason != "move" for each in outcome.step.departure_changes)
+        self._counts["departures"] += sum(each.reason != "move" for each in outcome.step.difference.departure_changes)
         self._counts["settled"] += outcome.step.clashes_gone
         for change in changes:
             self._counts["towed off"] += change.reason == "tow" and change.part == "parking"

@@ -54,7 +54,7 @@ def _derive_touched(state: State) -> bool:
         if rotation != held:
             changed = changed or held is None or _differs_in_the_plan(rotation, held)
             state.put(rotation)
-        state.journal.followed += [(rotation, move) for move in moves]
+        state.journal.followed += [(rotation.id, move) for move in moves]
     return changed
 
 

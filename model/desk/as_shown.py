@@ -4,10 +4,11 @@ import hashlib
 from collections.abc import Callable, Iterable
 
 from standkeeper.model.day.adopting import take_decisions
+from standkeeper.model.day.difference import difference
 from standkeeper.model.day.step import Step
 from standkeeper.model.errors import OutdatedError
 from standkeeper.model.messages.actions import Shown
-from standkeeper.model.messages.updates import Change, Update
+from standkeeper.model.messages.updates import Change, Update, placed_rotation
 from standkeeper.model.plan.state import State
 from standkeeper.model.reports.attention import breach_key
 from standkeeper.model.rules.breaches import find_breaches
@@ -23,6 +24,7 @@ def shown_by(proposal_id: str, before: State, after: State, update: Update) -> S
         version=before.version,
         flights={name: _fingerprint(before, name) for name in sorted(concerned)},
         changes=update.changes,
+        rotations=[placed_rotation(after, name) for name in sorted(concerned)],
         entries={name: after.rotations[name].arrival for name in sorted(concerned & waiting & after.rotations.keys())},
         tows_off=[tow for tow in update.tows_off if tow.rotation in concerned],
         faults=sorted(_faults(after)),
@@ -41,11 +43,11 @@ def carry_out(step: Step, shown: Shown, perform: Callable[[Step], None]) -> None
 
     def make(on: Step) -> None:
         perform(on)
-        take_decisions(on, shown.changes, shown.entries, shown.tows_off)
+        take_decisions(on, shown.changes, shown.rotations, shown.entries, shown.tows_off)
 
     trial = Step(state.copy())
     make(trial)
-    if _ends(trial.changes) != _ends(shown.changes):
+    if _ends(difference(trial.state, trial.moves).changes) != _ends(shown.changes):
         raise _outdated("other flights would move")
     # Nothing has mended what broke during a pause, so a resumption answers for all of it.
     unrelated = {} if state.paused and not trial.state.paused else _faults(state)

@@ -29,6 +29,7 @@ def load(running: State | None, action: Load, now: int | None) -> Step:
         step = loading.begin(airport, rotations, action.id, start)
         if running:
             step.state.version, step.state.least_next_version = running.version, running.least_next_version
+            step.state.journal.resend(step.state.rotations)  # so that readers can begin the new plan from its update
     loading.give_stands(step, action.planned)
     step.report = action.solver or step.report
     return step

@@ -9,7 +9,7 @@ from standkeeper.model.airport.file import AirportFile
 from standkeeper.model.deriving.rows import Row
 from standkeeper.model.messages.deeds import Deed
 from standkeeper.model.messages.events import TaggedEvent
-from standkeeper.model.messages.updates import Change, PlannedTowOff, SolverReport
+from standkeeper.model.messages.updates import Change, PlacedRotation, PlannedTowOff, SolverReport
 from standkeeper.model.plan.rotation import Part
 from standkeeper.model.values import Document, Name, Text, Time
 
@@ -23,6 +23,7 @@ class Shown(Document):
     flights: dict[str, str]
     """A fingerprint of each rotation that it changes, as it was before."""
     changes: list[Change]
+    rotations: list[PlacedRotation] = Field(default_factory=list)
     entries: dict[str, int]
     """By rotation: the minute at which it enters its stand, if its wait changes."""
     tows_off: list[PlannedTowOff]

@@ -7,7 +7,7 @@ from pydantic import ConfigDict, Field, SerializerFunctionWrapHandler, WithJsonS
 
 from standkeeper.model.minutes import in_utc
 from standkeeper.model.plan.costs import Costs, plan_costs
-from standkeeper.model.plan.rotation import Operation, Part, Reason, Rotation
+from standkeeper.model.plan.rotation import Operation, Part, Reason
 from standkeeper.model.plan.state import State
 from standkeeper.model.rules.rulebook import RULES
 from standkeeper.model.values import Document
@@ -58,6 +58,14 @@ class PlacedOperation(OperationName):
     stand: str | None
     wait_minutes: WaitMinutes = 0
     """How long the arrival waits for its stand, if it does. `start` is then the time at which it may enter."""
+
+
+class PlacedRotation(Message):
+    """All that the plan has for one rotation. It replaces whatever a reader had for that id."""
+
+    rotation: str
+    operations: list[PlacedOperation]
+    """Empty if it has left the plan: it is cancelled, or its legs are now in other rotations."""
 
 
 class Wait(PlacedOperation):
@@ -122,6 +130,9 @@ class Update(Message):
     at: datetime
     event_ids: list[str]
     changes: list[Change]
+    """The moves, and the stands given or lost. An operation is listed at most once."""
+    rotations: list[PlacedRotation] = Field(default_factory=list)
+    """Each whose stands, parts or flights are not what was last published, whether or not that is a move."""
     departure_changes: list[DepartureChange] = Field(default_factory=list)
     conflicts: list[Conflict]
     """All that are open."""
@@ -162,10 +173,7 @@ class WholePlan(Message):
 
 def describe(state: State, operation: Operation) -> dict[str, Any]:
     """The fields of an `OperationName`, and its wait."""
-    return describe_in(state.rotations[operation.rotation], operation)
-
-
-def describe_in(rotation: Rotation, operation: Operation) -> dict[str, Any]:
+    rotation = state.rotations[operation.rotation]
     return {
         "rotation": operation.rotation,
         "part": operation.part,
@@ -178,6 +186,10 @@ def describe_in(rotation: Rotation, operation: Operation) -> dict[str, Any]:
 
 def placed(state: State, operation: Operation) -> PlacedOperation:
     return PlacedOperation(**describe(state, operation), stand=state.plan[operation])
+
+
+def placed_rotation(state: State, name: str) -> PlacedRotation:
+    return PlacedRotation(rotation=name, operations=[placed(state, part) for part in state.parts.get(name, ())])
 
 
 def whole_plan(state: State) -> WholePlan:

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Iterable, Iterator
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Literal, NamedTuple
 
@@ -14,7 +14,7 @@ from standkeeper.model.facts.facts import Facts
 from standkeeper.model.facts.legs import Leg, Side
 from standkeeper.model.facts.links import Relink
 from standkeeper.model.minutes import BEFORE_ALL, DAY, HOUR, in_utc
-from standkeeper.model.plan.rotation import Move, Operation, Rotation
+from standkeeper.model.plan.rotation import MOVES_KEPT, Move, Operation, Rotation
 
 Plan = dict[Operation, str | None]
 
@@ -49,10 +49,21 @@ class Unsaved:
 
 @dataclass
 class Journal:
-    """What has happened to the plan since the last update, other than by a repair or an action."""
+    """What has happened to the plan since the last update."""
 
-    followed: list[tuple[Rotation, Move]] = field(default_factory=list)  # moves to where an aircraft really is
-    departures: dict[str, Rotation] = field(default_factory=dict)  # by a departure's key: its rotation as it was
+    since: int = BEFORE_ALL  # readers have all that had not ended by this time
+    published: dict[str, Rotation | None] = field(default_factory=dict)  # each that was put since, as readers have it
+    to_resend: set[str] = field(default_factory=set)  # the rotations of which readers may have anything, or nothing
+    followed: list[tuple[str, Move]] = field(default_factory=list)  # by rotation: moves to where its aircraft really is
+
+    def copy(self) -> "Journal":
+        return Journal(self.since, dict(self.published), set(self.to_resend), list(self.followed))
+
+    def resend(self, names: Iterable[str]) -> None:
+        """The next update lists these rotations, and compares them with nothing that was published before."""
+        for name in names:
+            self.published.pop(name, None)
+            self.to_resend.add(name)
 
 
 class SeenIds:
@@ -114,6 +125,11 @@ class State:
         for rotation in rotations:
             self.put(rotation)
         self.facts = Facts((leg for rotation in self.rotations.values() for leg in rotation.visit.legs), relinks)
+        self.mark_published()
+
+    def mark_published(self) -> None:
+        """Readers have the plan as it is now."""
+        self.journal = Journal(since=self.now)
 
     def copy(self) -> "State":
         """A state on which to try things out. It remembers no event ids."""
@@ -128,7 +144,7 @@ class State:
             if isinstance(value, list | dict | set):
                 setattr(twin, name, copy(value))
         twin._by_hour = {hour: dict(present) for hour, present in self._by_hour.items()}
-        twin.seen_ids, twin.unsaved, twin.journal = SeenIds(), Unsaved(), Journal()
+        twin.seen_ids, twin.unsaved, twin.journal = SeenIds(), Unsaved(), Journal(since=self.now)
         return twin
 
     def put(self, rotation: Rotation) -> None:
@@ -147,13 +163,13 @@ class State:
 
     def remove(self, name: str) -> None:
         self.unsaved.rotations.add(name)
-        if (former := self.rotations.pop(name, None)) is None:
+        former = self.rotations.pop(name, None)
+        self.journal.published.setdefault(name, former)
+        if former is None:
             return
         for leg in former.visit.legs:
             if self._holders.get(leg.key) == name:
                 del self._holders[leg.key]
-        if former.visit.departure and former.departs:
-            self.journal.departures.setdefault(former.visit.departure.key, former)
         self.watched.discard(name)
         self.hopeless.discard(name)
         self._remedied.discard(name)
@@ -167,6 +183,11 @@ class State:
                 del self._by_hour[hour][operation]
                 if not self._by_hour[hour]:
                     del self._by_hour[hour]
+
+    def set_history(self, name: str, moves: tuple[Move, ...]) -> None:
+        """Unlike `put`, it keeps the rotation's operations, since no time or stand changes."""
+        self.rotations[name] = replace(self.rotations[name], moves=moves[-MOVES_KEPT:])
+        self.unsaved.rotations.add(name)
 
     def holder(self, leg: Leg) -> Rotation | None:
         """The rotation that has this leg, cancelled or not."""

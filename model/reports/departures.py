@@ -1,6 +1,6 @@
 """The departures whose passengers must be told of another stand, whatever brought that about."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 from standkeeper.model.messages.updates import Cause, Change, DepartureChange
 from standkeeper.model.minutes import in_utc
@@ -8,12 +8,12 @@ from standkeeper.model.plan.rotation import Rotation
 from standkeeper.model.plan.state import State
 
 
-def departure_changes(state: State, before: Mapping[str, Rotation], changes: Sequence[Change]) -> list[DepartureChange]:
-    """`before` has each departure's rotation as it was at the last update, by the leg's key."""
+def departure_changes(state: State, published: Iterable[Rotation], changes: Sequence[Change]) -> list[DepartureChange]:
+    """`published` has the rotations that have changed, as they were at the last update."""
     moves = {(change.rotation, change.part): change for change in changes}
     found = []
-    for key, former in before.items():
-        leg = state.facts.legs.get(key)
+    for former in published:
+        leg = state.facts.legs.get(former.visit.departure.key) if former.visit.departure and former.departs else None
         rotation = state.holder(leg) if leg else None
         if not (leg and rotation and rotation.departs and not rotation.gone and rotation.departure > state.now):
             continue

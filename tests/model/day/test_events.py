@@ -35,7 +35,8 @@ def test_before_the_arrival_new_times_split_it_afresh_and_that_is_no_move(apron)
     apron.rules(towing=[TOWING]).park("T1", "A1>A2", "08:00", "11:00")
     update = apron.delay("T1", departure="09:00")
     assert (apron.stands_of("T1"), update.changes, departures(update)) == (["A1"], [], {None: "A2>A1 cut"})
-    assert apron.delay("T1", departure="13:00") is None
+    update = apron.delay("T1", departure="13:00")
+    assert update.changes == [] and [each.rotation for each in update.rotations] == ["T1"]
     assert apron.stands_of("T1") == ["A1", "A1", "A1"]
 
 

@@ -65,7 +65,8 @@ def test_a_departure_without_an_aircraft_may_move_until_it_leaves(apron):
 )
 def test_a_long_stay_keeps_only_the_parts_of_the_leg_that_is_left_and_gets_the_others_back(apron, flight, at, left):
     apron.rules(towing=[TOWING]).turn("T1", "A1>R1>A3", "AF1 06:00", "AF2 14:00")
-    assert apron.happen("cancellation", at, flight=flight, id="x") is None
+    update = apron.happen("cancellation", at, flight=flight, id="x")
+    assert (update.changes, update.departure_changes) == ([], [])
     assert apron.shown(ended=True) == {"T1": left}
     apron.happen("retraction", at, event="x")
     assert apron.shown(ended=True) == {"T1": "AF1/AF2 A1>R1>A3 06:00-14:00"}
