@@ -30,6 +30,14 @@ def to_minute(time: datetime, zone: ZoneInfo) -> int:
     return to_seconds(time, zone) // 60
 
 
+def first_minute_from(reading: datetime, zone: ZoneInfo) -> int:
+    """The first minute at which the airport's clock shows this time, or has jumped past it."""
+    minute = min(int(reading.replace(tzinfo=zone, fold=fold).timestamp()) // 60 for fold in (0, 1))
+    while on_clock(minute, zone).replace(tzinfo=None) < reading:
+        minute += 1
+    return minute
+
+
 def in_utc(minute: int) -> datetime:
     return datetime.fromtimestamp(minute * 60, UTC)
 

@@ -21,7 +21,6 @@ from standkeeper.model.errors import InputError
 from standkeeper.model.messages.updates import whole_plan
 from standkeeper.model.plan.state import State
 from standkeeper.model.reports import overview
-from standkeeper.model.reports.attention import conflict
 from standkeeper.model.reports.idle_rules import idle_rules
 from standkeeper.model.reports.loose_ends import loose_ends
 from standkeeper.model.rules.breaches import find_breaches
@@ -121,7 +120,7 @@ def _examine(path: Path, airport: Airport, reading: Reading, problems: Problems)
 def _add_breaches(state: State, schedule: Schedule, problems: Problems) -> None:
     for breach in find_breaches(state, state.rotations):
         place, rule = schedule.places[breach.operations[-1].rotation], breach.rule.name
-        problems.add(f"The {rule} rule", f"{place}: {rule} rule: {conflict(state, breach).why}")
+        problems.add(f"The {rule} rule", f"{place}: {rule} rule: {breach.in_words(state)}")
 
 
 def _tell(account: Account) -> None:

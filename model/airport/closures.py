@@ -1,7 +1,7 @@
 """Times at which stands cannot be used."""
 
 from bisect import bisect_right
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from datetime import timedelta
 from typing import Any, Literal, Self
@@ -12,7 +12,7 @@ from pydantic import Field, model_validator
 from standkeeper.model import limits
 from standkeeper.model.airport.entry import Entry
 from standkeeper.model.errors import InputError
-from standkeeper.model.minutes import DAY, FOREVER, on_clock, to_minute
+from standkeeper.model.minutes import DAY, FOREVER, first_minute_from, on_clock, to_minute
 from standkeeper.model.values import Stands, Text, Time
 
 Parked = Literal["clear", "finish"]
@@ -44,12 +44,18 @@ class Closure:
                 raise InputError("until: it is not after the start")
             if (self.until - self.start) // (self.every_days * DAY) > limits.REPEATS:
                 raise InputError(f"it repeats more than {limits.REPEATS} times. Give an earlier until")
-            start, end = (on_clock(minute, ZoneInfo(self.zone)) for minute in windows[0])
-            step = timedelta(days=self.every_days)  # adding to a zoned time keeps its clock reading
-            while (start := start + step).timestamp() // 60 < self.until:
-                end += step
-                windows.append((int(start.timestamp()) // 60, int(end.timestamp()) // 60))
+            windows += self._repeats()
         object.__setattr__(self, "windows", tuple(windows))
+
+    def _repeats(self) -> Iterator[tuple[int, int]]:
+        """At the same clock readings. One whose start the clocks skip begins as they jump, and keeps its length."""
+        zone, step = ZoneInfo(self.zone), timedelta(days=self.every_days)
+        begins, ends = (on_clock(minute, zone).replace(tzinfo=None) for minute in (self.start, self.end))
+        length = (ends - begins) // timedelta(minutes=1) if ends > begins else self.end - self.start
+        while (start := first_minute_from(begins := begins + step, zone)) < self.until:
+            is_skipped = on_clock(start, zone).replace(tzinfo=None) != begins
+            end = int((begins + timedelta(minutes=length)).replace(tzinfo=zone).timestamp()) // 60
+            yield start, start + length if is_skipped or end <= start else end
 
     def as_stored(self) -> dict[str, Any]:
         return {each.name: getattr(self, each.name) for each in fields(self) if each.init}

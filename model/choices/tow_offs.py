@@ -145,10 +145,11 @@ def _affinity_lost(state: State, name: str) -> int:
 def booked_time(after: State, name: str) -> int:
     """When an aircraft is towed off, given a state that has all of a repair's changes with the soonest tow.
 
-    That is a margin before its stand is needed; but less, if the crew then has `notice_minutes` of notice.
+    That is a margin before its stand is needed; but less, if the crew then has `notice_minutes` of notice. The repair
+    has checked only the soonest tow, so a later one is booked only if it keeps every rule too.
     """
     rotation, (arrival, parking, *_) = after.rotations[name], after.parts[name]
-    rules, crews, policy = Rulebook.of(after.airport), Crews(after), after.airport.policy
+    rules, policy = Rulebook.of(after.airport), after.airport.policy
     if after.plan[parking] in rules.tied_by_time:
         return parking.start
     home = after.plan[arrival] or ""
@@ -163,5 +164,12 @@ def booked_time(after: State, name: str) -> int:
     needed = parking.start + max(0, in_time - 1)
     wanted = max(needed - MARGIN, min(needed, after.now + policy.notice_minutes))
     times = range(min(wanted, _latest_allowed(after, rotation, parking.end, parking.start)), parking.start, -1)
-    with_a_crew = (time for time in times if crews.has_room(time, crews.booked(time, after.plan, ignoring=parking)))
-    return next(with_a_crew, parking.start)
+    return next((time for time in times if _may_be_towed_at(after, name, time)), parking.start)
+
+
+def _may_be_towed_at(after: State, name: str, time: int) -> bool:
+    """Whether there is a crew then, and the remote stand takes the aircraft: it may have closed to arrivals."""
+    parking, crews = after.parts[name][1], Crews(after)
+    if Rulebook.of(after.airport).barring(after, replace(parking, start=time), after.plan[parking] or ""):
+        return False
+    return crews.has_room(time, crews.booked(time, after.plan, ignoring=parking))

@@ -117,7 +117,7 @@ def link_if_both_are_lone(state: State, arrival: Leg, departure: Leg) -> bool:
     """Two legs that never had a partner are one row that came in two halves, and that is no swap."""
     facts = state.facts
     legs = [facts.legs[leg.key] for leg in (arrival, departure) if leg.key in facts.legs]  # unless just forgotten
-    ever_paired = any(leg.partner or facts.former_partner(leg) or len(facts.visit(leg).legs) > 1 for leg in legs)
+    ever_paired = any(leg.partner or facts.former_partner(leg) for leg in legs)
     if len(legs) < 2 or ever_paired or departure.scheduled <= arrival.scheduled:
         return False
     refuse_a_long_stay(arrival.rotation, arrival.time, departure.time)
@@ -161,7 +161,7 @@ def link_night_stops(state: State, registrations: set[str]) -> None:
         legs = [leg for leg in facts.called("registration", registration) if leg.blocks or not leg.cancellations]
         for position, listed in enumerate(legs):
             departure = facts.legs[listed.key]
-            if departure.side != "departure" or departure.partner or facts.visit(departure).arrival:
+            if departure.side != "departure" or departure.partner or facts.linked(departure).arrival:
                 continue
             arrival = next((facts.legs[leg.key] for leg in reversed(legs[:position]) if leg.side == "arrival"), None)
             if arrival and _waits_for_a_departure(state, arrival):

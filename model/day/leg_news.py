@@ -19,6 +19,7 @@ from standkeeper.model.plan.rotation import Rotation
 from standkeeper.model.plan.state import State
 
 CLOCK_TOLERANCE = HOUR  # between a sender's clock and ours
+EARLIEST_WITH_ANOTHER_AIRCRAFT = 2 * HOUR  # before a departure's scheduled time
 
 
 def hints(state: State, event: Naming, stamp: int) -> Hints:
@@ -49,6 +50,9 @@ class LegNews:
         rotation = self.state.holder(leg)
         assert rotation
         return rotation
+
+    def _spoken(self, time: int) -> str:
+        return spoken(time, self.airport.zone, self.now)
 
     # Estimates
 
@@ -83,11 +87,24 @@ class LegNews:
     def _estimate(self, side: Side, time: int) -> bool:
         own = self.visit.leg(side)
         leg = self.facts.legs[(own or self.visit.first).key]
-        held, estimate = leg.estimate if own else leg.other_end, Estimate(time, self.stamp)
+        held = leg.estimate if own else leg.other_end
         if held and held.stamp > self.stamp:
             return False
+        has_passed = side == "departure" and time <= self.stamp // 60
+        estimate = Estimate(time, self.stamp, self._held_until(own, held) if has_passed else 0)
         self.facts.put(replace(leg, estimate=estimate) if own else replace(leg, other_end=estimate))
         return True
+
+    def _held_until(self, departure: Leg | None, held: Estimate | None) -> int:
+        """An estimate that has already passed is no departure, so the aircraft keeps its stand for as long as before.
+
+        An overdue one with a tow ahead does not: that tow is dropped, and it would block the wrong stand for hours.
+        """
+        if self.airport.policy.hold_until_off_block and any(cut > self.now for cut in self.rotation.cuts):
+            return 0
+        if held:
+            return max(held.time, held.held_until)
+        return departure.scheduled if departure else self.rotation.departure
 
     def _refuse_a_wrong_date(self, field: str, leg: Leg, time: int) -> None:
         """As when 00:20 is meant for tonight, and is written with today's date."""
@@ -175,8 +192,13 @@ class LegNews:
         left = its_new.ground.leaving
         if left and left.time < self.stamp // 60 and not its_own.gone:
             raise InputError(
-                f"inbound: the aircraft of {arrival.label} left at {spoken(left.time, self.airport.zone, self.now)}. "
+                f"inbound: the aircraft of {arrival.label} left at {self._spoken(left.time)}. "
                 "If it is back, send its on_block first"
+            )
+        if (flown := its_own.ground.leaving) and arrival.comes_too_late_for(flown.time, self.stamp):
+            raise InputError(
+                f"inbound: {departure.label} left at {self._spoken(flown.time)}, "
+                f"and {arrival.label} is not due until {self._spoken(arrival.time)}"
             )
         self.state.set_relinks([*self.facts.relinks, Relink(self.event_id, self.stamp, departure.key, arrival.key)])
         return True
@@ -205,10 +227,9 @@ class LegNews:
     # Block times
 
     def block(self, event: Block) -> bool:
-        zone = self.airport.zone
-        time = to_minute(event.time or event.at, zone)
+        time = to_minute(event.time or event.at, self.airport.zone)
         if time > self.now + CLOCK_TOLERANCE:
-            raise InputError(f"time: {spoken(time, zone, self.now)} is still ahead. Send flight_delay for an estimate")
+            raise InputError(f"time: {self._spoken(time)} is still ahead. Send flight_delay for an estimate")
         time = min(time, self.now)
         leg, report = self._on_block(event, time) if event.type == "on_block" else self._off_block(event, time)
 
@@ -251,14 +272,28 @@ class LegNews:
         if sightings and time < sightings[0].time:
             came = spoken(sightings[0].time, self.airport.zone, time)
             raise InputError(f"time: {rotation.label} would leave before it came on block, at {came}")
-        leg = (
-            departure if departure and (self.meant.side == "departure" or not self.visit.arrival) else self.visit.first
-        )
-        self._refuse_a_wrong_date("time", departure or leg, time)
+        # An aircraft may be seen to leave from a pad or a taxiway. It has left all the same.
+        stand = self.airport.listed_stand(event.stand) if event.stand else None
+        self._refuse_a_wrong_date("time", departure or self.visit.first, time)
+        arrival = self.facts.linked(self.visit.first, as_of=self.stamp).arrival
+        if arrival and arrival.comes_too_late_for(time, self.stamp):
+            return self._flown_by_another(arrival, time), BlockReport(self.event_id, self.stamp, "off", time, stand)
 
+        is_the_departures = self.meant.side == "departure" or not self.visit.arrival
+        leg = departure if departure and is_the_departures else self.visit.first
         long_before_leaving = rotation.departure - time > NEAR_A_TOW
         for_a_tow = long_before_leaving and (rotation.lingering or nearest_tow(rotation, time) is not None)
         kind: Literal["off", "tow"] = "tow" if for_a_tow and self.meant.side != "departure" else "off"
-        # An aircraft may be seen to leave from a pad or a taxiway. It has left all the same.
-        stand = self.airport.listed_stand(event.stand) if event.stand else None
         return leg, BlockReport(self.event_id, self.stamp, kind, time, stand)
+
+    def _flown_by_another(self, arrival: Leg, time: int) -> Leg:
+        """The departure that has left although its aircraft is yet to come, if that is plausible."""
+        departure, due = self.visit.departure, f"{arrival.label} is not due until {self._spoken(arrival.time)}"
+        if departure is None:
+            raise InputError(f"time: it cannot have left at {self._spoken(time)}, since {due}")
+        if time < departure.scheduled - EARLIEST_WITH_ANOTHER_AIRCRAFT:
+            raise InputError(
+                f"time: {departure.label} cannot have left at {self._spoken(time)}: it is scheduled for "
+                f"{self._spoken(departure.scheduled)}, and {due}. Is the flight or the date wrong?"
+            )
+        return departure

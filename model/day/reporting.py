@@ -7,6 +7,7 @@ from datetime import UTC
 from standkeeper.model.airport.aircraft import UNKNOWN_TYPE
 from standkeeper.model.airport.places import zone_of
 from standkeeper.model.day.joining import link_if_both_are_lone
+from standkeeper.model.deriving.forgetting import KEPT_MINUTES
 from standkeeper.model.deriving.refresh import refresh
 from standkeeper.model.errors import UnknownNameError
 from standkeeper.model.facts.legs import Leg
@@ -15,7 +16,7 @@ from standkeeper.model.feeds.finding import Sought, find_leg
 from standkeeper.model.feeds.news import News
 from standkeeper.model.messages.events import AircraftSwap, Event, FlightReport, NewRotation
 from standkeeper.model.minutes import in_utc, on_clock, to_minute
-from standkeeper.model.plan.state import KEPT_MINUTES, State
+from standkeeper.model.plan.state import State
 
 Record = Callable[[State, Event], object]  # applies an ordinary event
 

@@ -21,7 +21,7 @@ from standkeeper.model.plan.state import State
 from standkeeper.model.repair.rounds import repair
 from standkeeper.model.repair.trouble import Trouble
 from standkeeper.model.reports import remedies
-from standkeeper.model.reports.attention import breach_key, conflict, waiting
+from standkeeper.model.reports.attention import breach_key, conflicts, waiting
 from standkeeper.model.rules.breaches import find_breaches, rotations_in
 from standkeeper.model.solver.pool import Solver
 
@@ -111,10 +111,10 @@ class Step:
     def _note_what_is_open(self, found: Triage) -> bool:
         """Returns whether a conflict is new, or a remedy is new, changed or ended."""
         state = self.state
-        conflicts = {breach_key(breach) for breach in found.due}
+        reported = {breach_key(breach) for breach in found.due}
         announced = remedies.open_remedies(state, found.at_risk)
-        is_news = bool(conflicts - state.reported) or announced != state.announced
-        state.reported, state.announced = conflicts, announced
+        is_news = bool(reported - state.reported) or announced != state.announced
+        state.reported, state.announced = reported, announced
         return is_news
 
     def finish_first(self, solver: Solver) -> Update | None:
@@ -127,7 +127,6 @@ class Step:
         """The finished step as an update. `found` has the breaches that are open, if the caller has just looked."""
         state, elapsed_ms = self.state, round(1000 * (time.monotonic() - self.started), 1)
         found = found or _triaged(state)
-        by_rotation = sorted(found.due, key=lambda breach: min(rotations_in([breach])))
         return Update(
             airport=state.airport.code,
             plan_id=state.plan_id,
@@ -137,7 +136,7 @@ class Step:
             changes=self.difference.changes,
             rotations=self.difference.rotations,
             departure_changes=self.difference.departure_changes,
-            conflicts=[conflict(state, breach) for breach in by_rotation],
+            conflicts=conflicts(state, found.due),
             without_stand=[waiting(state, op) for op in sorted(state.without_stand(state.watched))[:WAITING_LISTED]],
             waits=remedies.waits(state),
             at_risk=remedies.at_risk(state, found.at_risk),

@@ -6,12 +6,13 @@ from statistics import median
 from pydantic import Field
 
 from standkeeper.model.day.step import Outcome
+from standkeeper.model.deriving.forgetting import is_long_gone
 from standkeeper.model.errors import InputError
 from standkeeper.model.messages.updates import Message
 from standkeeper.model.minutes import to_minute
 from standkeeper.model.plan.costs import tows
 from standkeeper.model.plan.rotation import Rotation
-from standkeeper.model.plan.state import KEPT_MINUTES, State, Unsaved
+from standkeeper.model.plan.state import State, Unsaved
 
 
 class Summary(Message):
@@ -68,7 +69,7 @@ class Tally:
         state = self._state
         self._rotations |= {name: state.rotations[name] for name in state.unsaved.rotations & state.rotations.keys()}
         for name in state.unsaved.rotations - state.rotations.keys():
-            if name in self._rotations and self._rotations[name].departure + KEPT_MINUTES >= state.now:
+            if name in self._rotations and not is_long_gone(state, self._rotations[name]):
                 del self._rotations[name]  # not forgotten, but joined to another
         state.unsaved = Unsaved()
         self._counts.update(

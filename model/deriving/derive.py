@@ -46,7 +46,7 @@ def derive(airport: Airport, name: str, known: Known, now: int, before: Rotation
     follower = _cut_and_follow(rotation, stay, towing, airport, now, before)
     rotation = follower.rotation
     if airport.policy.confirm_tows and rotation.has_arrived(now) and not rotation.gone:
-        rotation = replace(rotation, lingering=unconfirmed_tow(rotation, now, before.lingering if before else None))
+        rotation = replace(rotation, lingering=unconfirmed_tow(rotation, now))
     return rotation, [] if cancelled else follower.moves
 
 
@@ -59,7 +59,10 @@ def _cut_and_follow(
         follower = Follower(cutting.keep_booked(rotation, stay, boarding, before, now), now)
         follower.comes_on_again(ground.sightings[len(before.ground.sightings) :])
     else:
-        follower = Follower(cutting.cut_afresh(rotation, stay, towing, before), now)
+        # A departure that turns out to have left with another aircraft never used the stand of its former one.
+        has_left_from_elsewhere = stay.lacks == "aircraft" and stay.gone and before and before.lacks != "aircraft"
+        lender = None if has_left_from_elsewhere and not rotation.visit.arrival else before
+        follower = Follower(cutting.cut_afresh(rotation, stay, towing, lender), now)
         if ground.sightings:
             follower.arrives(ground.sightings[0])
             follower.comes_on_again(ground.sightings[1:])

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import takewhile
 
-from standkeeper.model.deriving.stay import OVERDUE_STEP
+from standkeeper.model.deriving.stay import next_step
 from standkeeper.model.facts.ground import Sighting
 from standkeeper.model.minutes import HOUR
 from standkeeper.model.plan.rotation import Lingering, Move, Rotation
@@ -69,7 +69,7 @@ class Follower:
         self.moves.append(self.rotation.moves[-1])
 
 
-def unconfirmed_tow(rotation: Rotation, now: int, before: Lingering | None) -> Lingering | None:
+def unconfirmed_tow(rotation: Rotation, now: int) -> Lingering | None:
     """The part on whose stand the aircraft was last seen, if the tow away from it is due and has not been reported."""
     sightings, stands = rotation.ground.sightings, rotation.stands
     position = rotation.position_at(sightings[-1].time) if len(sightings) > 1 else 0
@@ -78,9 +78,7 @@ def unconfirmed_tow(rotation: Rotation, now: int, before: Lingering | None) -> L
         position += 1
     if position == len(rotation.cuts) or rotation.cuts[position] > now:
         return None
-    still_presumed = before and before.position == position and before.until > now
-    until = before.until if before and still_presumed else now + OVERDUE_STEP
-    return Lingering(position, min(until, rotation.departure))
+    return Lingering(position, min(next_step(rotation.cuts[position], now), rotation.departure))
 
 
 def planned_stand(rotation: Rotation, time: int) -> str | None:

@@ -3,10 +3,11 @@
 from dataclasses import replace
 
 from standkeeper.model.deriving.derive import derive, falls_due
+from standkeeper.model.deriving.forgetting import forget_the_past, is_long_gone
 from standkeeper.model.deriving.stay import Known
 from standkeeper.model.facts.facts import Facts
 from standkeeper.model.facts.ground import Ground, ground_of
-from standkeeper.model.facts.legs import BlockReport, Leg, Visit
+from standkeeper.model.facts.legs import Visit
 from standkeeper.model.minutes import HOUR
 from standkeeper.model.plan.rotation import Rotation
 from standkeeper.model.plan.state import State
@@ -29,7 +30,8 @@ def refresh(state: State, now: int | None = None) -> bool:
         state.facts.touch(arrival.key for arrival in waiting if arrival.time < state.now)
         _derive_touched(state)
         if state.now // HOUR != since // HOUR:
-            state.forget_the_past()
+            forget_the_past(state)
+            _derive_touched(state)
     return changed
 
 
@@ -41,7 +43,10 @@ def _derive_touched(state: State) -> bool:
     derived = []
     for visit in visits.values():
         known = known_of(facts, visit)
-        derived.append(derive(state.airport, facts.rotation_id(visit), known, state.now, _before(state, known)))
+        before = _before(state, known)
+        if before and _has_outlived_its_proof(state, before, known):
+            known = replace(known, back_at=before.departure + state.airport.buffer)
+        derived.append(derive(state.airport, facts.rotation_id(visit), known, state.now, before))
 
     # All are derived before any is put, since a swap has each look back at the other's former self.
     former_ids = {rotation.id for visit in visits.values() for leg in visit.legs if (rotation := state.holder(leg))}
@@ -58,6 +63,12 @@ def _derive_touched(state: State) -> bool:
     return changed
 
 
+def _has_outlived_its_proof(state: State, before: Rotation, known: Known) -> bool:
+    """Whether only a later trip showed that this aircraft has left, and that trip has been forgotten since."""
+    is_ended_by_a_later_trip = before.gone and not before.ground.leaving and is_long_gone(state, before)
+    return is_ended_by_a_later_trip and known.back_at is None and before.visit.arrival == known.visit.arrival
+
+
 def _differs_in_the_plan(rotation: Rotation, held: Rotation) -> bool:
     is_retimed = (rotation.arrival, rotation.departure) != (held.arrival, held.departure)  # the usual case, and quick
     return is_retimed or replace(rotation, visit=held.visit) != held
@@ -65,21 +76,8 @@ def _differs_in_the_plan(rotation: Rotation, held: Rotation) -> bool:
 
 def known_of(facts: Facts, visit: Visit) -> Known:
     former = facts.former_partner(visit.first) if len(visit.legs) == 1 else None
-    reports = [
-        report for leg in visit.legs for report in leg.blocks if not _was_another_aircraft(facts, visit, leg, report)
-    ]
-    ground = ground_of(reports)
+    ground = ground_of(facts.reports(visit))
     return Known(visit, ground, former, None if ground.leaving else _back_at(facts, visit, ground))
-
-
-def _was_another_aircraft(facts: Facts, visit: Visit, leg: Leg, report: BlockReport) -> bool:
-    """A departure's off-block goes with it in a swap, unless the aircraft that had it then came back to its stand."""
-    if leg.side == "arrival" or report.kind == "on":
-        return False
-    then = facts.visit(leg, as_of=report.stamp).arrival
-    if then is None or then == visit.arrival:
-        return False
-    return any(other.kind == "on" and other.time > report.time for other in then.blocks)
 
 
 def _back_at(facts: Facts, visit: Visit, ground: Ground) -> int | None:

@@ -22,7 +22,7 @@ class Known:
 
     visit: Visit
     ground: Ground
-    former_partner: Leg | None = None  # of a leg that a relink has left alone
+    former_partner: Leg | None = None  # of a leg that has been left alone
     back_at: int | None = None  # when the same aircraft came on block from a later trip
 
     @property
@@ -74,7 +74,7 @@ def stay_of(known: Known, policy: Policy, towing: Towing | None, now: int, befor
         end = max(start + 1, min(end, known.back_at - policy.buffer_minutes))
     gone = given_up or known.back_at is not None
     stay = Stay(start, end, end, lacks, awaited, gone, wait=wait, put_off=put_off, held_up=held_up)
-    return stay if awaited or gone or start > now else _held(stay, known, policy, now, before)
+    return stay if awaited or gone or start > now else _held(stay, known, policy, now)
 
 
 def _wait_kept(known: Known, policy: Policy, now: int, before: Rotation | None) -> int:
@@ -122,8 +122,11 @@ def announced_end(known: Known, policy: Policy, start: int) -> int:
     return max(end, start + max(1, turn))
 
 
-def _held(stay: Stay, known: Known, policy: Policy, now: int, before: Rotation | None) -> Stay:
-    """For an aircraft that has arrived and has not been seen to leave: how long it is shown to stay."""
+def _held(stay: Stay, known: Known, policy: Policy, now: int) -> Stay:
+    """How long an aircraft that has arrived, and has not been seen to leave, is shown to stay.
+
+    That follows from the facts and the clock alone, so an event that is taken back leaves no trace in it.
+    """
     sightings, arrival = known.ground.sightings, known.visit.arrival
     heard_from = max(leg.heard_from for leg in known.visit.legs)
     left_unheard = stay.end <= heard_from and not (sightings and sightings[-1].time >= heard_from)
@@ -133,30 +136,29 @@ def _held(stay: Stay, known: Known, policy: Policy, now: int, before: Rotation |
     if stay.lacks == "departure" and not (arrival and arrival.other_end):
         if stay.end >= now + SHOWN_AHEAD or not (sightings or policy.hold_until_off_block):
             return stay
-        next_step = -(-(now + SHOWN_AHEAD) // OVERDUE_STEP) * OVERDUE_STEP
-        return replace(stay, shown_end=next_step)
+        return replace(stay, shown_end=next_step(0, now + SHOWN_AHEAD - 1))
     if stay.end > now:
         return stay
-    former_end = _former_end(known, now, before)
-    if policy.hold_until_off_block:
-        if stay.end == now and former_end in (None, now + 1):
-            return replace(stay, shown_end=now + 1, due_out=True)
-        step = 1 if policy.max_wait_minutes and now - stay.end < PATIENCE else OVERDUE_STEP
-        return replace(stay, shown_end=former_end or now + step, overdue=True)
-    return replace(stay, shown_end=former_end) if former_end and sightings and _was_told_late(known) else stay
+    held_until = _held_until(known)
+    if not policy.hold_until_off_block:
+        return replace(stay, shown_end=held_until) if sightings and held_until > stay.end else stay
+    if stay.end == now and held_until <= now + 1:
+        return replace(stay, shown_end=now + 1, due_out=True)
+    by_the_minute_until = stay.end + (PATIENCE if policy.max_wait_minutes else 1)
+    presumed = now + 1 if now < by_the_minute_until else next_step(by_the_minute_until, now)
+    return replace(stay, shown_end=held_until if held_until > now else presumed, overdue=True)
 
 
-def _was_told_late(known: Known) -> bool:
-    estimate = known.visit.departure.estimate if known.visit.departure else None
-    return bool(estimate and estimate.time <= estimate.stamp // 60)
+def next_step(first: int, now: int) -> int:
+    """The first time after now that is a whole number of steps from `first`."""
+    return now + OVERDUE_STEP - (now - first) % OVERDUE_STEP
 
 
-def _former_end(known: Known, now: int, before: Rotation | None) -> int | None:
-    """An estimate that has already passed is no departure, so the aircraft stays for as long as it was shown to."""
-    if before is None or before.gone or before.departure <= now or any(cut > now for cut in before.cuts):
-        return None
-    same_legs = [leg.key for leg in before.visit.legs] == [leg.key for leg in known.visit.legs]
-    return before.departure if same_legs else None
+def _held_until(known: Known) -> int:
+    """Until when it was to stay before an estimate came that had already passed; else 0."""
+    arrival, departure = known.visit.arrival, known.visit.departure
+    estimate = departure.estimate if departure and known.has_departure else arrival.other_end if arrival else None
+    return estimate.held_until if estimate else 0
 
 
 def _without_an_aircraft(known: Known, departure: Leg, policy: Policy, towing: Towing | None) -> Stay:

@@ -87,10 +87,7 @@ def _ends(changes: Iterable[Change]) -> dict[tuple[str, str], str | None]:
 
 def _faults(state: State) -> dict[str, str]:
     """The broken rules and missing stands, each by a key, in words."""
-    found = {}
-    for breach in find_breaches(state, state.watched):
-        last = breach.operations[-1]
-        found[breach_key(breach)] = f"{state.label(last)}: {breach.why(state, last)}"
+    found = {breach_key(breach): breach.in_words(state) for breach in find_breaches(state, state.watched)}
     return found | {
         f"no stand {op.rotation} {op.part}": f"{state.label(op)} would have no stand"
         for op in state.without_stand(state.watched)

@@ -10,11 +10,21 @@ from pydantic import Field
 from standkeeper.model.choices.settling import triage
 from standkeeper.model.desk.wording import closure_text, listed
 from standkeeper.model.facts.legs import SIDES
-from standkeeper.model.messages.updates import AtRisk, Change, Conflict, Message, PlannedTowOff, Update, Wait, Waiting
+from standkeeper.model.messages.updates import (
+    AtRisk,
+    Change,
+    Conflict,
+    Message,
+    PlannedTowOff,
+    Update,
+    Wait,
+    Waiting,
+    placed,
+)
 from standkeeper.model.minutes import in_utc, spoken
 from standkeeper.model.plan.state import Remedy, State
 from standkeeper.model.reports import remedies
-from standkeeper.model.reports.attention import breach_key, conflict
+from standkeeper.model.reports.attention import breach_key
 from standkeeper.model.rules.breaches import find_breaches
 
 # One, many; and how they are told when new, changed and ended.
@@ -50,9 +60,11 @@ def opened(before: State, after: State, update: Update) -> Opened:
     found = triage(after, find_breaches(after, after.watched))
     new = {(remedy.kind, remedy.rotations[0]) for remedy in after.announced - before.announced}
     was_at_risk = {remedy.detail for remedy in before.announced if remedy.kind == "at_risk"}
+    newly_due = [breach for breach in found.due if breach_key(breach) not in before.reported]
+    broken = [[placed(after, operation) for operation in breach.operations] for breach in newly_due]
     had_none = {(op.rotation, op.part) for op in before.without_stand(before.watched)}
     return Opened(
-        conflicts=[conflict(after, breach) for breach in found.due if breach_key(breach) not in before.reported],
+        conflicts=[each for each in update.conflicts if each.operations in broken],
         without_stand=[each for each in update.without_stand if (each.rotation, each.part) not in had_none],
         waits=[wait for wait in update.waits if ("wait", wait.rotation) in new],
         at_risk=remedies.at_risk(after, [breach for breach in found.at_risk if breach_key(breach) not in was_at_risk]),
@@ -75,7 +87,7 @@ def ended(before: State, after: State) -> Iterator[str]:
             yield f"the former estimate for {leg.label}, {spoken(leg.time, before.airport.zone, after.clock_reading())}"
     for breach in find_breaches(before, before.watched):
         if breach_key(breach) in before.reported - after.reported:
-            yield f"the conflict of {before.label(breach.operations[-1])}: {breach.why(before, breach.operations[-1])}"
+            yield f"the conflict of {breach.in_words(before)}"
 
 
 def outcome(state: State, update: Update, was_open: WasOpen) -> str:

@@ -33,7 +33,6 @@ def undo(step: Step, action: Undo, by: str) -> None:
         _bring_back_the_file(step, Airport(deed.former_file), deed.file_digest)
     step.stays |= unsay(state, deed, action.id)
     refresh(state)
-    _presume_afresh(state, deed)
 
     wanted: dict[str, Rotation] = {}
     for each in untouched:
@@ -56,17 +55,6 @@ def _bring_back_the_file(step: Step, former: Airport, digest: str) -> None:
         raise RefusedError("another airport file has been loaded since. Undo that load first")
     loading.join(step.state, former, [])  # on a copy, so that a refusal changes nothing
     loading.join_in(step, former, [])
-
-
-def _presume_afresh(state: State, deed: Deed) -> None:
-    """One that is overdue is presumed to stay for as long as it was shown to, which the action may have decided."""
-    for each in deed.rotations:
-        rotation = state.rotations.get(each.rotation)
-        if rotation and rotation.has_arrived(state.now) and rotation.departure > each.before.departure:
-            end = max(each.before.departure, state.parts[rotation.id][-1].start + 1)
-            state.put(replace(rotation, departure=end))
-            state.facts.touch([rotation.visit.first.key])
-    refresh(state)
 
 
 def _is_as_it_was_left(state: State, reshaping: Reshaping) -> bool:

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 from copy import copy
+from dataclasses import replace
+from math import inf
 from typing import Literal
 
-from standkeeper.model.facts.legs import Leg, Visit
+from standkeeper.model.facts.legs import BlockReport, Leg, Visit
 from standkeeper.model.facts.links import Links, Relink
 
 NameKind = Literal["flight", "registration", "rotation", "alias", "code share", "link"]
@@ -39,17 +41,53 @@ class Facts:
     def flights(self) -> Iterator[str]:
         return (name for kind, name in self._by_name if kind == "flight")
 
-    def visit(self, leg: Leg, as_of: int | None = None) -> Visit:
-        """The leg with its partner: as believed now, or as it was at an earlier stamp."""
+    def linked(self, leg: Leg, as_of: int | None = None) -> Visit:
+        """The leg with the partner that the schedule and the swaps give it: now, or at an earlier stamp."""
         links = self._current_links()
         if as_of is not None and leg.key in links.partners and any(each.stamp > as_of for each in self.relinks):
             links = Links(self.legs, (each for each in self.relinks if each.stamp <= as_of))
         partner = self.legs.get(links.partner(leg) or "")
         return Visit(leg, partner) if leg.side == "arrival" else Visit(partner, leg)
 
+    def visit(self, leg: Leg, as_of: int | None = None) -> Visit:
+        """The same, except that a departure that has left before its aircraft could come was flown by another."""
+        visit = self.linked(leg, as_of)
+        if not (visit.arrival and visit.departure and visit.departure.blocks):
+            return visit
+        offs = [each for each in self.departure_reports(visit) if each.kind == "off" and each.stamp <= (as_of or inf)]
+        last = max(reversed(offs), key=lambda report: report.stamp, default=None)
+        if last and visit.arrival.comes_too_late_for(last.time, last.stamp):
+            return Visit(leg, None) if leg.side == "arrival" else Visit(None, leg)
+        return visit
+
+    def reports(self, visit: Visit) -> list[BlockReport]:
+        """The block reports that are about this aircraft. No off-block is, if it comes too late for that."""
+        arrival = visit.arrival
+        reports = [*(arrival.blocks if arrival else ()), *self.departure_reports(visit)]
+        return [
+            report
+            for report in reports
+            if not (arrival and report.kind == "off" and arrival.comes_too_late_for(report.time, report.stamp))
+        ]
+
+    def departure_reports(self, visit: Visit) -> list[BlockReport]:
+        """An off-block goes with its departure in a swap, unless the aircraft that had it then came back."""
+        if (departure := visit.departure) is None:
+            return []
+
+        def has_come_back(report: BlockReport) -> bool:
+            then = self.linked(departure, as_of=report.stamp).arrival
+            if then is None or (visit.arrival and then.key == visit.arrival.key):
+                return False
+            is_seen_since = any(other.kind == "on" and other.time > report.time for other in then.blocks)
+            return is_seen_since and not then.comes_too_late_for(report.time, report.stamp)
+
+        return [report for report in departure.blocks if report.kind == "on" or not has_come_back(report)]
+
     def former_partner(self, leg: Leg) -> Leg | None:
-        """For a leg that a relink has left alone."""
-        return self.legs.get(self._current_links().formers.get(leg.key, ""))
+        """The last partner that it had. It may be alone by a relink, or by a departure with another aircraft."""
+        links = self._current_links()
+        return self.legs.get(links.formers.get(leg.key) or links.partner(leg) or "")
 
     def other_visits(self, arrival: Leg) -> list[Leg]:
         """The other arrivals of the same aircraft."""
@@ -70,7 +108,7 @@ class Facts:
         return leg.rotation == name and leg.key != asking.key
 
     def entangled(self, keys: Iterable[str]) -> Iterator[set[str]]:
-        """For these legs, the sets within which links and relinks stay. Each is derived, and forgotten, whole."""
+        """For these legs, the sets within which links and relinks stay. Each is derived whole."""
         swapped = self._current_links().swapped
         seen: set[str] = set()
         for first in keys:
@@ -108,11 +146,15 @@ class Facts:
             self.touch(filter(None, (relink.departure, relink.arrival)))
 
     def forget(self, keys: set[str]) -> None:
-        """They must be whole sets of `entangled`."""
+        """Links to these legs go with them. Of the relinks, only settled ones may tie them to legs that stay."""
+        partners = {self.legs[key].partner for key in keys}
         for key in keys:
             self._unindex(self.legs.pop(key))
-        if any(relink.departure in keys for relink in self.relinks):
-            self.set_relinks(relink for relink in self.relinks if relink.departure not in keys)
+        for key in sorted(self.legs.keys() & partners):
+            self.put(replace(self.legs[key], partner=None))
+        if any(relink.departure in keys or relink.arrival in keys for relink in self.relinks):
+            kept = (relink for relink in self.relinks if relink.departure not in keys)
+            self.set_relinks(replace(relink, arrival=None) if relink.arrival in keys else relink for relink in kept)
 
     def take_touched(self) -> list[Leg]:
         """The legs whose rotations may have changed since this was last asked."""

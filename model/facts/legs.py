@@ -10,6 +10,9 @@ from typing import Literal
 from standkeeper.model.facts.names import flight_key, registration_key
 from standkeeper.model.minutes import BEFORE_ALL
 
+# An aircraft may come this much sooner than announced, and leave again, without a word of its arrival.
+UNANNOUNCED_EARLINESS = 30
+
 Side = Literal["arrival", "departure"]
 SIDES: tuple[Side, ...] = ("arrival", "departure")
 Subject = Literal[
@@ -38,6 +41,7 @@ class Said:
 class Estimate:
     time: int
     stamp: int
+    held_until: int = 0  # if a departure time had passed when it was given: until when the aircraft was to stay before
 
 
 @dataclass(frozen=True, slots=True)
@@ -112,6 +116,15 @@ class Leg:
     def was_seen(self) -> bool:
         """On a stand."""
         return any(report.kind == "on" for report in self.blocks)
+
+    def comes_too_late_for(self, time: int, stamp: int) -> bool:
+        """Whether the aircraft of this arrival cannot be the one that left at `time`, as was reported at `stamp`."""
+        if any(report.kind == "on" and report.time <= time for report in self.blocks):
+            return False
+        if self.cancellations and not self.was_seen:
+            return False  # it has no aircraft to be late
+        is_announced_since = self.estimate is not None and self.estimate.stamp > stamp
+        return self.time > time + (0 if is_announced_since else UNANNOUNCED_EARLINESS)
 
     @property
     def aircraft(self) -> str:

@@ -20,6 +20,7 @@ class Relink:
     stamp: int
     departure: str
     arrival: str | None
+    is_settled: bool = False  # it stands for what older relinks have come to, and presumes nothing further
 
 
 class Links:
@@ -33,12 +34,22 @@ class Links:
             if relink.arrival:
                 self.swapped.setdefault(relink.arrival, []).append(relink.departure)
                 self.swapped.setdefault(relink.departure, []).append(relink.arrival)
-            self._play(legs, relink)
+            self.play(legs, relink)
 
     def partner(self, leg: Leg) -> str | None:
         return self.partners.get(leg.key, leg.partner)
 
-    def _play(self, legs: Mapping[str, Leg], relink: Relink) -> None:
+    def concerned(self, legs: Mapping[str, Leg], relink: Relink) -> set[str]:
+        """The legs that a relink names, and the partners that they have before it is played."""
+        named = [legs[key] for key in (relink.departure, relink.arrival) if key]
+        return {leg.key for leg in named} | set(filter(None, map(self.partner, named)))
+
+    def as_settled(self, legs: Mapping[str, Leg]) -> list[Relink]:
+        """Relinks that give these very links, one for each departure. They are played before any other."""
+        departures = sorted(key for key in self.partners if legs[key].side == "departure")
+        return [Relink("", 0, key, self.partners[key], is_settled=True) for key in departures]
+
+    def play(self, legs: Mapping[str, Leg], relink: Relink) -> None:
         spare_arrival = self.partner(legs[relink.departure])
         if spare_arrival == relink.arrival:
             return
@@ -47,7 +58,9 @@ class Links:
         self._part(relink.arrival, spare_departure)
         if relink.arrival:
             self._join(relink.arrival, relink.departure)
-        if spare_arrival and spare_departure and _go_together(legs[spare_arrival], legs[spare_departure], relink.stamp):
+        if relink.is_settled or not (spare_arrival and spare_departure):
+            return
+        if _go_together(legs[spare_arrival], legs[spare_departure], relink.stamp):
             self._join(spare_arrival, spare_departure)
 
     def _part(self, arrival: str | None, departure: str | None) -> None:

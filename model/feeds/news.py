@@ -146,7 +146,7 @@ class News:
         is_off = self._report.status in ("cancelled", "diverted")
         if is_off or any(each.cancellations and not each.was_seen for each in others):
             return False
-        held = self._state.facts.visit(departure, as_of=self._stamp).arrival
+        held = self._state.facts.linked(departure, as_of=self._stamp).arrival
         return held is None or held.key != arrival.key
 
     def _new_type(self, leg: Leg) -> None:

@@ -18,7 +18,7 @@ def by_link(state: State, leg: Leg) -> Pair | None:
     side: Side = "departure" if leg.side == "arrival" else "arrival"
     fitting = fitting_legs(state, Sought(side, flight, date.fromisoformat(day) if day else None, leg.scheduled))
     pairs = [(leg, other) if side == "departure" else (other, leg) for other in fitting]
-    held = {each.key for each in state.facts.visit(leg).legs}
+    held = {each.key for each in state.facts.linked(leg).legs}
 
     def unlikeliness(pair: Pair) -> tuple[bool, bool, int]:
         stay = pair[1].scheduled - pair[0].scheduled
@@ -53,7 +53,7 @@ def by_registration(state: State, leg: Leg, has_left: bool) -> Pair | None:
 
 def _its_aircraft(state: State, departure: Leg, arrivals: list[Leg], has_left: bool) -> Leg | None:
     """Of one aircraft's arrivals, the one after which it flies this departure."""
-    held = state.facts.visit(departure).arrival
+    held = state.facts.linked(departure).arrival
     earlier = [arrival for arrival in arrivals if arrival.scheduled < departure.scheduled]
     if held and any(arrival.key == held.key for arrival in earlier[-1:] or arrivals):
         return next(arrival for arrival in arrivals if arrival.key == held.key)

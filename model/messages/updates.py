@@ -1,5 +1,6 @@
 """What Standkeeper tells the airport's systems."""
 
+from collections.abc import Iterator
 from datetime import datetime
 from typing import Annotated, Any, Literal
 
@@ -113,6 +114,10 @@ class Conflict(Message):
     operations: list[PlacedOperation]
     why: str
     proposed_tow: ProposedTow | None = None
+    """For a parked aircraft, unless it is to be towed soon anyway."""
+
+    def __repr_args__(self) -> Iterator[tuple[str | None, Any]]:
+        return ((name, value) for name, value in super().__repr_args__() if value is not None)
 
 
 class SolverReport(Message):

@@ -18,9 +18,6 @@ from standkeeper.model.plan.rotation import MOVES_KEPT, Move, Operation, Rotatio
 
 Plan = dict[Operation, str | None]
 
-# A departed rotation is kept this long, since news of a late departure can come after its former time.
-KEPT_MINUTES = DAY
-
 
 class Remedy(NamedTuple):
     """One that is open, as the airport's systems have been told of it."""
@@ -239,27 +236,6 @@ class State:
     def date_and_time(self) -> datetime | None:
         """The clock's reading, unless neither an event nor a flight has given any."""
         return in_utc(self.clock_reading()) if self.rotations or self.now != BEFORE_ALL else None
-
-    def forget_the_past(self) -> None:
-        """Rotations a day gone, with their facts; closures that have ended; events too old to be taken back."""
-        old = {r.id: r for r in self.rotations.values() if r.departure + KEPT_MINUTES < self.now}
-        relinks = self.facts.relinks
-        for keys in list(self.facts.entangled(leg.key for rotation in old.values() for leg in rotation.visit.legs)):
-            names = {self._holders[key] for key in keys}
-            if names <= old.keys():
-                self.facts.forget(keys)
-                for name in names:
-                    self.remove(name)
-        self.unsaved.relinks |= self.facts.relinks != relinks
-
-        ended = [closure for closure in self.closures if closure.windows[-1][1] <= self.now]
-        if ended:
-            self.set_closures([closure for closure in self.closures if closure not in ended])
-            self.spent |= {closure.event: closure.announced // 60 for closure in ended if closure.event}
-        recent = {event: at for event, at in self.spent.items() if at + DAY >= self.now}
-        self.unsaved.closures |= recent != self.spent
-        self.spent = recent
-        self.set_retracted({name: each for name, each in self.retracted.items() if each.minute + DAY >= self.now})
 
     def label(self, operation: Operation) -> str:
         """What people call its rotation."""

@@ -43,7 +43,7 @@ def loose_ends_of(state: State, rotation: Rotation) -> list[LooseEnd]:
             if is_held
             else f"is taken to leave at {at(rotation.departure)}"
         )
-        found.append(("no_departure", position, f"it has no departure, and {fate}"))
+        found.append(("no_departure", position, f"{_why_no_departure(state, rotation)}, and {fate}"))
     if rotation.lingering:
         held = rotation.lingering.position
         source, target = rotation.stands[held : held + 2]
@@ -58,6 +58,11 @@ def loose_ends_of(state: State, rotation: Rotation) -> list[LooseEnd]:
         LooseEnd(**describe(state, parts[own]), stand=state.plan[parts[own]], kind=kind, why=why)
         for kind, own, why in found
     ]
+
+
+def _why_no_departure(state: State, rotation: Rotation) -> str:
+    own = None if rotation.visit.departure else state.facts.linked(rotation.visit.first).departure
+    return f"it has no departure, since {own.label} has left with another aircraft" if own else "it has no departure"
 
 
 def _tows_without_a_crew(state: State, parts: tuple[Operation, ...]) -> list[int]:

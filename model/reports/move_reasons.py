@@ -6,7 +6,7 @@ from standkeeper.model.choices.options import spot, stand_of
 from standkeeper.model.choices.trial import Stand
 from standkeeper.model.plan.rotation import Operation, Reason
 from standkeeper.model.plan.state import State
-from standkeeper.model.rules.breaches import Breach
+from standkeeper.model.rules.breaches import Breach, buffer_words
 from standkeeper.model.rules.rulebook import Rulebook
 
 
@@ -31,11 +31,14 @@ def _reason(
     lost = "" if changes[operation] else ", and no other stand is free"
     if breach:
         has_waited = rotation.is_waiting(state.now) and operation is breach.operations[-1]
-        return "forced", breach.why(state, operation) + ", which is too long to wait" * has_waited + lost
+        if has_waited:
+            return "forced", f"{breach.why_it_must_wait(state, operation)}, which is too long to wait{lost}"
+        return "forced", breach.why(state, operation) + lost
     others = [spot(other, option) for other, option in changes.items() if option and other.rotation != rotation.id]
     for other, stand in sorted(others):
         if state.overlap(operation, other) and rules.clash(operation, home, other, stand):
-            return "knock_on", f"it makes way for {state.label(other)} on {stand}{lost}"
+            buffer = buffer_words(state, operation, other)
+            return "knock_on", f"it makes way for {state.label(other)} on {stand}{buffer}{lost}"
     if any(part is not operation and part in changes for part in state.parts[operation.rotation]):
         return "knock_on", "it goes with the rest of its rotation, which had to move"
     if rotation.is_waiting(state.now):

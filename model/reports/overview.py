@@ -20,7 +20,7 @@ from standkeeper.model.minutes import BEFORE_ALL, HOUR, in_utc
 from standkeeper.model.plan.costs import Costs, plan_costs, tows
 from standkeeper.model.plan.state import State
 from standkeeper.model.reports import remedies
-from standkeeper.model.reports.attention import conflict, waiting
+from standkeeper.model.reports.attention import conflicts, waiting
 from standkeeper.model.reports.loose_ends import LooseEnd, LooseEndKind, loose_ends
 from standkeeper.model.rules.breaches import find_breaches
 
@@ -126,7 +126,7 @@ def overview(state: State) -> Overview:
         now=in_utc(state.now) if state.now != BEFORE_ALL else None,
         paused=state.paused,
         last_event_id=state.last_event_id,
-        conflicts=[conflict(state, breach) for breach in found.due[:LISTED]],
+        conflicts=conflicts(state, found.due[:LISTED]),
         without_stand=[waiting(state, operation) for operation in without_stand[:LISTED]],
         overdue=[placed(state, state.parts[name][-1]) for name in overdue(state)],
         loose_ends=loose_ends(state)[:LISTED],

@@ -48,7 +48,7 @@ def why_it_waits(state: State, rotation: Rotation) -> str:
     sooner = a_minute_sooner(rotation, operation)
     breach = against_entering(state, operation, sooner)  # there may be none while the plan is paused
     late = f", and leaves {rotation.held_up} min later" if rotation.held_up and rotation.departs else ""
-    cause = f": {breach.why(state, sooner)}" if breach else ""
+    cause = f": {breach.why_it_must_wait(state, sooner)}" if breach else ""
     return f"it waits {rotation.wait} min for {rotation.stands[0]}, until {entry}{late}{cause}"
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
+from standkeeper.model.errors import so_many
 from standkeeper.model.plan.rotation import Operation
 from standkeeper.model.plan.state import State
 from standkeeper.model.rules.kinds import PairRule, StandRule, StayRule
@@ -19,8 +20,21 @@ class Breach:
     operations: tuple[Operation, ...]
     stands: tuple[str | None, ...]
 
+    def in_words(self, state: State) -> str:
+        """From the side of its last operation, whose flights it names."""
+        return f"{state.label(self.operations[-1])}: {self.why(state, self.operations[-1])}"
+
     def why(self, state: State, operation: Operation) -> str:
         """In words, from the side of one of its operations."""
+        buffer = buffer_words(state, *self.operations) if isinstance(self.rule, PairRule) else ""
+        return self._cause(state, operation) + buffer
+
+    def why_it_must_wait(self, state: State, operation: Operation) -> str:
+        """The same for an arrival that waits. Its start is no announced time, so the gap would tell nothing."""
+        has_a_buffer = isinstance(self.rule, PairRule) and state.airport.buffer > 0
+        return self._cause(state, operation) + f", plus a buffer of {state.airport.buffer} min" * has_a_buffer
+
+    def _cause(self, state: State, operation: Operation) -> str:
         if isinstance(self.rule, StayRule):
             return self.rule.why(state, operation.rotation, self.stands)
         position = self.operations.index(operation)
@@ -28,6 +42,15 @@ class Breach:
         if isinstance(self.rule, StandRule):
             return self.rule.why(state, operation, stand)
         return self.rule.why(state, operation, stand, self.operations[1 - position], self.stands[1 - position] or "")
+
+
+def buffer_words(state: State, a: Operation, b: Operation) -> str:
+    """For two operations that clash only because of the buffer, which their times alone would not show."""
+    gap = max(a.start, b.start) - min(a.end, b.end)
+    if gap < 0:
+        return ""
+    needed = state.airport.buffer
+    return f"; they are {so_many(gap, 'minute')} apart, and {needed} {'is' if needed == 1 else 'are'} needed"
 
 
 def find_breaches(state: State, names: Iterable[str], plan: Stands | None = None) -> list[Breach]:

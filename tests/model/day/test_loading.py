@@ -125,4 +125,4 @@ def test_waiting_for_block_reports_from_now_on_does_not_bring_back_the_morning(a
     apron.turn("T1", "A1", "AF1 08:00", "AF2 09:00").turn("T2", "A2", "AF3 11:30", "AF4 12:30").wait("12:00")
     apron.policy(hold_until_off_block=True, begin_at_on_block=True).load(*apron.rows)
     apron.wait("13:00")
-    assert apron.shown() == {"T2": "AF3/AF4 A2 11:30-13:10"}
+    assert apron.shown() == {"T2": "AF3/AF4 A2 11:30-13:01"}

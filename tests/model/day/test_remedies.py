@@ -111,7 +111,7 @@ def follower(apron):
 
 def test_a_wait_is_published_when_it_is_new_changed_or_ended(follower):
     update = follower.delay("T1", departure="09:08", at="08:50")
-    why = "it waits 3 min for A1, until 09:18: AF1/AF2 is on A1 until 09:08"
+    why = "it waits 3 min for A1, until 09:18: AF1/AF2 is on A1 until 09:08, plus a buffer of 10 min"
     assert (update.changes, [(wait.wait_minutes, wait.why) for wait in update.waits]) == ([], [(3, why)])
     assert (update.solver.name, update.solver.status, plan_costs(follower.state).waits) == ("ace", "optimal", 60)
     assert (explain(follower.state, "AF3").remedies, follower.times("T2")) == ([why], ["09:18", "10:30"])
