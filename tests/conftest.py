@@ -1,9 +1,11 @@
+import logging
 import os
 import shutil
 import signal
 
 import pytest
 
+from standkeeper.model.day import step
 from standkeeper.model.solver.pool import Solver
 from tests.support import apache_kafka
 from tests.support.apron import Apron
@@ -32,6 +34,18 @@ def solver():
     with Solver() as solver:
         assert solver.wait_until_ready(), solver.failure
         yield solver
+
+
+@pytest.fixture(autouse=True)
+def survived_faults():
+    """A fault in the optimiser is survived, and must not pass unseen. A test that expects some takes them out."""
+    faults = []
+    handler = logging.Handler(logging.ERROR)
+    handler.emit = lambda record: faults.append(handler.format(record))
+    step.log.addHandler(handler)
+    yield faults
+    step.log.removeHandler(handler)
+    assert not faults, faults[0]
 
 
 @pytest.fixture

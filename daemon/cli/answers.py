@@ -1,6 +1,6 @@
 """The daemon's answers, for people."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from zoneinfo import ZoneInfo
 
 from standkeeper.daemon.cli.terminal import (
@@ -28,6 +28,7 @@ ALTERNATIVES_SHOWN = 12
 CHANGES_SHOWN = 60
 LOOSE_ENDS_SHOWN = 20
 AT_RISK_SHOWN = 10
+_TERMS = {"moves": "move", "pushbacks": "taxilane", "unassigned": "no stand"}
 _LOOSE_ENDS: dict[LooseEndKind, str] = {
     "no_departure": "No departure",
     "no_aircraft": "No aircraft",
@@ -53,6 +54,8 @@ def show_proposal(proposal: Proposal, zone: ZoneInfo, done: str) -> None:
     changes = proposal.changes
     if proposal.what:
         say(f"{sentence(proposal.what)}: {proposal.outcome}.", "bold")
+    for effect in proposal.effects:
+        say(f"{sentence(effect)}.", "yellow")
     for ended in proposal.ends:
         say(f"It ends {ended}.")
     if changes:
@@ -66,6 +69,8 @@ def show_proposal(proposal: Proposal, zone: ZoneInfo, done: str) -> None:
     opened = proposal.opened or proposal
     attention(opened.conflicts, opened.without_stand, zone)
     open_remedies(opened)
+    for caveat in proposal.caveats:
+        say(f"{sentence(caveat)}.", "yellow")
     count = f"{len(changes) or 'No'} change{'s' * (len(changes) != 1)} of stand"
     costs = f"cost {proposal.cost_before} before, {proposal.cost_after} after"
     if proposal.dry_run:
@@ -147,7 +152,8 @@ def show_explanation(explanation: Explanation, everything: bool) -> None:
         say(f"{operation.part}, {times}, on {operation.stand or 'no stand'}: {operation.why}.")
         shown = operation.alternatives if everything else operation.alternatives[:ALTERNATIVES_SHOWN]
         if shown:
-            table(["other stand", "extra cost", "rule", "why"], ((a.stand, a.extra_cost, a.rule, a.why) for a in shown))
+            rows = ((a.stand, a.extra_cost, _terms(a.costs), a.rule, a.why) for a in shown)
+            table(["other stand", "extra cost", "made up of", "rule", "why"], rows)
         if hidden := len(operation.alternatives) - len(shown):
             say(f"... and {hidden} more: give --stand or --all.")
     if explanation.moves:
@@ -161,10 +167,21 @@ def show_explanation(explanation: Explanation, everything: bool) -> None:
         )
 
 
+def _terms(costs: Mapping[str, int]) -> str | None:
+    """`move 150, affinity -20`"""
+    return ", ".join(f"{_TERMS.get(term, term)} {amount}" for term, amount in costs.items()) or None
+
+
 def show_history(entries: Sequence[Entry], zone: ZoneInfo) -> None:
     def what(entry: Entry) -> str:
         result = f"refused: {entry.refused}" if entry.refused else entry.outcome
-        return ": ".join(filter(None, [sentence(entry.text or entry.what), result])) + " (undone)" * entry.undone
+        return ": ".join(filter(None, [sentence(entry.text or entry.what), result])) + undoing(entry)
+
+    def undoing(entry: Entry) -> str:
+        left = "; ".join(entry.stays)
+        if entry.undone:
+            return f" (undone in part: {left})" if left else " (undone)"
+        return f" (not undone: {left})" if left else ""
 
     def moves(entry: Entry) -> str:
         moved = "; ".join(f"{name_of(c)} {c.source or '-'} -> {c.to or '-'}" for c in entry.changes[:3])

@@ -17,7 +17,7 @@ from standkeeper.daemon.schedules.doubts import some_of
 from standkeeper.daemon.schedules.drafting import draft_airport
 from standkeeper.daemon.schedules.reader import Schedule, examine_schedule
 from standkeeper.model.airport.airport import Airport
-from standkeeper.model.errors import InputError
+from standkeeper.model.errors import InputError, so_many
 from standkeeper.model.messages.updates import whole_plan
 from standkeeper.model.plan.state import State
 from standkeeper.model.reports import overview
@@ -97,6 +97,14 @@ def check(
         terminal.emit(found | (whole_plan(state).model_dump(mode="json") if schedule_path else {}))
     else:
         terminal.figures(found)
+        _conclude(reading)
+
+
+def _conclude(reading: Reading) -> None:
+    if ignored := reading.ignored_keys:
+        keys = f"{so_many(ignored, 'key')} of the airport file {'is' if ignored == 1 else 'are'} ignored"
+        terminal.say(f"The files load, but {keys}, so it may not do what was meant. See the warnings.", "yellow")
+    else:
         terminal.say("No problems found.", "green")
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, NamedTuple, get_args
 
 import yaml
 from pydantic import BaseModel, ValidationError
@@ -14,10 +14,18 @@ from standkeeper.daemon.formats.stand_tables import read_stands
 from standkeeper.daemon.formats.text_files import as_text, read_bytes
 from standkeeper.model import limits
 from standkeeper.model.airport.airport import Airport
+from standkeeper.model.airport.entry import Entry
 from standkeeper.model.airport.file import AirportFile
 from standkeeper.model.errors import InputError, problems_of, quoted, suggestion
+from standkeeper.model.reports.entry_words import BANS, what_it_does
 
 MOST_VALUES = 2_000_000  # YAML aliases can make a small file unfold to any size
+
+
+class _UnknownKey(NamedTuple):
+    place: str
+    name: str
+    hint: str
 
 
 class _Loader(yaml.SafeLoader):
@@ -44,7 +52,7 @@ def read_airport(path: Path, reading: Reading, policy: Mapping[str, object] | No
 def examine_airport(path: Path, reading: Reading, problems: Problems) -> Airport:
     """As much of the airport as is sound. What is wrong with the rest goes into `problems`."""
     document = _read_document(path, reading)
-    reading.warnings += (f"{path}, {doubt}" for doubt in _unknown_keys(document, AirportDocument, ""))
+    unknown = list(_unknown_keys(document, AirportDocument, ""))
     found: list[str] = []
     try:
         kept = KeptSettings.model_validate(document.pop("reading", {}))
@@ -57,6 +65,9 @@ def examine_airport(path: Path, reading: Reading, problems: Problems) -> Airport
         document["stands"], in_the_table = read_stands(table, reading, groups if isinstance(groups, dict) else ())
         problems.add("The table of stands", *in_the_table)
     airport = _sound_part(document, found)
+    entries = dict(airport.file.entries()) if airport and not found else {}
+    reading.warnings += (f"{path}, {_as_a_warning(key, entries)}" for key in unknown)
+    reading.ignored_keys += len(unknown)
     problems.add("The airport file", *(f"{path}, {problem}" for problem in found))
     if airport is None:
         problems.refuse()
@@ -141,7 +152,7 @@ def _models_in(annotation: object) -> Iterator[type[BaseModel]]:
         yield from _models_in(inner)
 
 
-def _unknown_keys(document: object, model: type[BaseModel], place: str) -> Iterator[str]:
+def _unknown_keys(document: object, model: type[BaseModel], place: str) -> Iterator[_UnknownKey]:
     if isinstance(document, list):
         for k, item in enumerate(document[: limits.STANDS]):
             yield from _unknown_keys(item, model, f"{place}[{k}]") if isinstance(item, dict) else ()
@@ -153,6 +164,14 @@ def _unknown_keys(document: object, model: type[BaseModel], place: str) -> Itera
                 for name, entry in by_name.items():
                     yield from _unknown_keys(entry, inner, f"{here}.{name}".rstrip("."))
         elif key != "$schema":
-            yield (
-                f"{place or 'top level'}: the key {quoted(key)} is not used.{suggestion(str(key), model.model_fields)}"
-            )
+            yield _UnknownKey(place, str(key), suggestion(str(key), model.model_fields))
+
+
+def _as_a_warning(key: _UnknownKey, entries: Mapping[str, Entry]) -> str:
+    """A key may have been meant to narrow a rule, so the warning says what the rule does without it."""
+    warning = f"{key.place or 'top level'}: the key {quoted(key.name)} is not used.{key.hint}"
+    if key.place not in entries:
+        return warning
+    listed_in = key.place.partition("[")[0]
+    warning += f" Without it, the entry {what_it_does(listed_in, entries[key.place])}."
+    return warning + " That may ban more than was meant." * (listed_in in BANS)

@@ -14,6 +14,7 @@ from typing import Literal
 from standkeeper.daemon.feeds import aidx, teletype, type_b, xml_documents
 from standkeeper.daemon.feeds.notices import Skip
 from standkeeper.daemon.formats.decode import decode_event, parse_json
+from standkeeper.daemon.formats.faults import decoding
 from standkeeper.daemon.formats.reading import Reading
 from standkeeper.daemon.formats.text_files import as_text, read_bytes
 from standkeeper.model.errors import InputError
@@ -45,16 +46,20 @@ class Item:
     def read(self, code: str, clock: datetime | None) -> Content:
         """`clock` is the plan's, by which Type B is dated. A record that is of no use at all has one problem."""
         try:
-            if self.format == "events":
-                return Content([decode_event(self.value)])
-            if self.format == "aidx":
-                told = aidx.read(self.value)
-            elif clock:
-                told = type_b.read(self.value, clock, self.place, is_recorded=True)
-            else:
-                raise InputError("Type B gives no month, and the plan has no time yet. Put a tick event before it")
+            with decoding(self.place):
+                return self._content(code, clock)
         except InputError as error:
             return Content(problems=[str(error)])
+
+    def _content(self, code: str, clock: datetime | None) -> Content:
+        if self.format == "events":
+            return Content([decode_event(self.value)])
+        if self.format == "aidx":
+            told = aidx.read(self.value)
+        elif clock:
+            told = type_b.read(self.value, clock, self.place, is_recorded=True)
+        else:
+            raise InputError("Type B gives no month, and the plan has no time yet. Put a tick event before it")
         events, problems = told.reports_for(code), told.problems_for([code])
         return Content(events, problems, None if events or problems else told.why_skipped)
 

@@ -70,6 +70,7 @@ class Reading:
     decimal_times: DecimalTimes | None = None
     kept: KeptSettings = field(default_factory=KeptSettings)  # the airport file's
     warnings: list[str] = field(default_factory=list)
+    ignored_keys: int = 0  # of the airport file; each is among the warnings
     accounts: list[Account] = field(default_factory=list)
 
     def __post_init__(self) -> None:

@@ -40,7 +40,7 @@ class Lane(ABC):
         self.unpublished = 0
         self.failed = False
         self._stop = threading.Event()
-        self.inbox = Inbox(frontier, self._stop)
+        self._frontier, self.inbox = frontier, Inbox(frontier, self._stop)
         self._thread = threading.Thread(target=self._run, name=name, daemon=True)
 
     def start(self) -> None:
@@ -99,6 +99,7 @@ class Lane(ABC):
 
     def _store(self, commit: Commit, outbox: Outbox) -> None:
         """Step 1 of 3. The state, the offset and what is to be published become durable together."""
+        commit.read_to = self._frontier.furthest
         if outbox.messages or outbox.replies:
             commit.outbox = _OUTBOX.dump_json(outbox, exclude_defaults=True).decode()
         self._persist(lambda: self.services.store.commit(self.lease, self.name, self.revision, commit))

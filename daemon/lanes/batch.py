@@ -152,7 +152,7 @@ class Batch:
                 self.chronicle.refused(action, before, str(error), then)
             return
         self.step.state.remember(action.id, is_event=False)
-        self.chronicle.done(action, unchanged, self.step.state, then)
+        self.chronicle.done(action, unchanged, self.step, then)
         self.performed.append(action)
         self._needs_a_look = True
 
@@ -171,6 +171,7 @@ class Batch:
             self.pass_time(minute)
         if not isinstance(action, Load):
             unchanged = self.step.state.copy()
+            self.step.stays, self.step.wanted_back = [], None  # those of an earlier action in this batch
             interventions.perform_in(self.step, action, wall_clock=minute is not None)
             return unchanged
         self._step = interventions.load(before, action, minute)

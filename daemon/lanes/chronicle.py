@@ -6,9 +6,10 @@ from typing import Any
 
 from standkeeper.daemon.storage.history import CHANGES_KEPT, ID_LENGTH, KeptEntry
 from standkeeper.model.day.step import Step
-from standkeeper.model.desk.change_list import Notice, notices_of
 from standkeeper.model.desk.consequences import WasOpen, outcome
 from standkeeper.model.desk.deeds import deed_of
+from standkeeper.model.desk.leftovers import is_in_vain, stays
+from standkeeper.model.desk.notices import KeptNotice, notices_of
 from standkeeper.model.desk.proposals import Proposal, proposal
 from standkeeper.model.desk.wording import action_text, text_in
 from standkeeper.model.messages.actions import Action, Enter, Load, Pin, Replan, Tow, Undo, Unpin
@@ -33,7 +34,7 @@ class Chronicle:
 
     def __init__(self, state: State | None) -> None:
         self.history: list[str] = []
-        self.notices: list[Notice] = []
+        self.notices: list[KeptNotice] = []
         self._was_open = WasOpen.of(state)
         self._last: _Done | None = None
         self._follows_a_load = False  # the next update
@@ -41,10 +42,10 @@ class Chronicle:
     def refused(self, action: Action, state: State, cause: str, time: float | None) -> None:
         self.history.append(_entry(state, time, **_signed(action), text=action_text(state, action), refused=cause))
 
-    def done(self, action: Action, before: State | None, after: State, time: float | None) -> None:
+    def done(self, action: Action, before: State | None, step: Step, time: float | None) -> None:
         self._follows_a_load |= isinstance(action, Load)
         self._last = _Done(action, before, action_text(before, action), len(self.history))
-        self.history.append(_entry(after, time, **_of_an_action(self._last, after), outcome="no change of stand"))
+        self.history.append(_entry(step.state, time, **_of_an_action(self._last, step), outcome="no change of stand"))
 
     def published(self, update: Update, step: Step, is_the_actions: bool, time: float | None = None) -> None:
         """An update that one action brought about shares its entry."""
@@ -58,12 +59,12 @@ class Chronicle:
             "outcome": outcome(state, update, self._was_open),
         }
         if is_the_actions and last:
-            self.history[last.position] = _entry(state, time, **told | _of_an_action(last, state))
+            self.history[last.position] = _entry(state, time, **told | _of_an_action(last, step))
         elif update.rewound_to is None:
             self.history.append(_entry(state, time, **told, what="repair", text=_news(step)))
         else:
             self.history.append(_entry(state, time, **told, what="rewind", text="lost writes are made up for"))
-        self.notices += notices_of(update, self._follows_a_load)
+        self.notices += notices_of(state, update, step.difference.published, self._follows_a_load)
         self._follows_a_load = False
 
     def answer(self, update: Update | None, step: Step) -> Proposal:
@@ -86,8 +87,8 @@ def _signed(action: Action) -> dict[str, Any]:
     return {"what": _in_short(action), "who": action.who, "why": action.why}
 
 
-def _of_an_action(done: _Done, after: State) -> dict[str, Any]:
-    action = done.action
+def _of_an_action(done: _Done, step: Step) -> dict[str, Any]:
+    action, after = done.action, step.state
     fields = _signed(action) | {"text": done.text, "action_id": action.id[:ID_LENGTH]}
     if done.before and done.before.plan_id == after.plan_id:
         deed = deed_of(action, done.text, done.before, after)
@@ -97,8 +98,9 @@ def _of_an_action(done: _Done, after: State) -> dict[str, Any]:
         fields["why_final"] = "it began a plan"
     if isinstance(action, Enter):
         fields["event_ids"] = [action.event.id]
-    if isinstance(action, Undo):
-        fields["undoes"] = action.deed.id[:ID_LENGTH]
+    if isinstance(action, Undo) and done.before:
+        fields |= {"undoes": action.deed.id[:ID_LENGTH], "stays": stays(done.before, step)[:CHANGES_KEPT]}
+        fields["in_vain"] = is_in_vain(action.deed, done.before, step)
     return fields
 
 

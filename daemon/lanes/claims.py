@@ -10,6 +10,7 @@ from kafka import OffsetAndMetadata
 from standkeeper.daemon.lanes.inbox import Frontier
 from standkeeper.daemon.lanes.services import Services
 from standkeeper.daemon.storage.store import Lease, Place, airport_lane, sorting_lane
+from standkeeper.daemon.topics.polling import Poller
 
 log = logging.getLogger(__name__)
 
@@ -38,7 +39,7 @@ def note_losses(services: Services, known: Mapping[str, int]) -> None:
         log.error("Redis has lost %s: it was wiped. Use standkeeper import", ", ".join(sorted(lost)))
 
 
-def claim(consumer: Any, place: Any, services: Services) -> tuple[Lease, Frontier, list[str]]:
+def claim(consumer: Any, poller: Poller, place: Any, services: Services) -> tuple[Lease, Frontier, list[str]]:
     """The lease, the stretch that is to be read, and the partition's airports."""
     store = services.store
     first = consumer.beginning_offsets([place], timeout_ms=WAIT_MS)[place]
@@ -58,10 +59,47 @@ def claim(consumer: Any, place: Any, services: Services) -> tuple[Lease, Frontie
     lease = Lease(place.topic, place.partition, services.bus.catalog[place.topic].id)
     resume = store.claim(lease, offset_if_none=fallback)
     codes = _airports_of(lease, services)
+    resume = _allow_for_a_lost_tail(poller, place, lease, codes, first, services) or resume
     # Read before the end is, which a lane's offset can then pass only in a topic that was made anew.
-    lanes = {name: store.place(name) for name in [sorting_lane(*place), *map(airport_lane, codes)]}
+    lanes = _lanes_of(lease, codes, services)
     readable = Frontier(first, consumer.end_offsets([place], timeout_ms=WAIT_MS)[place])
-    return lease, Frontier(_start(lease, resume, lanes, codes, readable, services), readable.end), codes
+    start = _start(lease, resume, lanes, codes, readable, services)
+    return lease, Frontier(start, readable.end, store.read_to(*place)), codes
+
+
+def _allow_for_a_lost_tail(
+    poller: Poller, place: Any, lease: Lease, codes: list[str], first: int, services: Services
+) -> Place | None:
+    """A power cut or an unclean election can cut a log's tail, and new records then take those offsets.
+
+    If that has happened, all stored offsets go back to the cut, and the place to resume from is returned.
+    """
+    store = services.store
+    read_to, topic_id = store.read_to(*place), store.resume_place(*place).topic_id
+    if read_to is None or not topic_id or topic_id != lease.topic_id:
+        return None
+    if (cut := poller.cut_before(place, read_to, WAIT_MS)) is None:
+        return None
+    cut = max(cut, first)
+    store.go_back(
+        lease,
+        cut,
+        _lanes_of(lease, codes, services),
+        {code: home for code, home in store.homes().items() if code in codes},
+    )
+    services.metrics.lost.labels(lease.topic).inc(read_to.offset - cut)
+    log.error(
+        "Kafka has lost the last %d records that were read, and perhaps more that were not. Those that were applied "
+        "stand, and reading goes on from the cut. Have the senders repeat their latest events",
+        read_to.offset - cut,
+        extra={"topic": lease.topic, "partition": lease.partition, "offset": cut},
+    )
+    return store.resume_place(*place)
+
+
+def _lanes_of(lease: Lease, codes: list[str], services: Services) -> dict[str, Place]:
+    names = [sorting_lane(lease.topic, lease.partition), *map(airport_lane, codes)]
+    return {name: services.store.place(name) for name in names}
 
 
 def _airports_of(lease: Lease, services: Services) -> list[str]:

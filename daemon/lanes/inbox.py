@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
 
+from standkeeper.daemon.topics.polling import NO_EPOCH, ReadPosition
 from standkeeper.daemon.topics.records import Record
 
 IDLE_SECONDS = 0.5
@@ -20,9 +21,19 @@ class Frontier:
 
     position: int  # all before it has been handed to the lanes
     end: int
+    furthest: ReadPosition | None = None  # that any owner has read to, if its epoch is known
     awaits_feed: bool = False  # a backlog of AIDX is still being turned into events
     cut_off: bool = False  # a server is missing, so there may be news that cannot be read
     stuck: bool = False  # at a batch that cannot be read
+
+    @property
+    def start(self) -> ReadPosition:
+        """For a new owner: the position, with its epoch if that is known."""
+        return self.furthest if self.furthest and self.furthest.offset == self.position else ReadPosition(self.position)
+
+    def has_read_to(self, position: ReadPosition) -> None:
+        if position.epoch != NO_EPOCH and (self.furthest is None or position > self.furthest):
+            self.furthest = position
 
     @property
     def may_hide_news(self) -> bool:

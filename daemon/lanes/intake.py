@@ -283,9 +283,9 @@ class Intake:
             self._feed.ends_with(self._consumer, (), is_a_takeover=True)
         for place in places:
             asked_at = self._checks.now()
-            lease, frontier, codes = claims.claim(self._consumer, place, self._services)
+            lease, frontier, codes = claims.claim(self._consumer, self._poller, place, self._services)
             frontier.awaits_feed = self._awaits_feed(place)
-            self._consumer.seek(place, frontier.position)
+            self._poller.seek(place, frontier.start)
             self._partitions[place] = Partition(lease, frontier, codes, self._services)
             self._partitions[place].ended_at(frontier.end, asked_at)
         self._call_the_roll()

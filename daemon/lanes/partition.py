@@ -16,6 +16,7 @@ from standkeeper.daemon.monitoring.health import INTAKE, KAFKA
 from standkeeper.daemon.storage.pulse import Pulse, partition_name
 from standkeeper.daemon.storage.store import Lease, sorting_lane
 from standkeeper.daemon.topics.own_records import Refusal
+from standkeeper.daemon.topics.polling import ReadPosition
 from standkeeper.daemon.topics.records import Record
 
 MOST_QUEUED = 20_000
@@ -81,8 +82,9 @@ class Partition:
             self._ends.pop()
         self._ends.append((when, end))
 
-    def take(self, fetched: Sequence[Any], position: int) -> None:
-        """`position` is past them, and past whatever the client has left out."""
+    def take(self, fetched: Sequence[Any], reached: ReadPosition) -> None:
+        """`reached` is past them, and past whatever the client has left out."""
+        self.frontier.has_read_to(reached)  # before any lane can commit them
         shares: dict[Lane, list[Record]] = {}
         self._router.begin_a_fetch()
         for raw in fetched:
@@ -91,7 +93,7 @@ class Partition:
                 shares.setdefault(self._lane_of(routed[0]), []).append(routed[1])
             elif isinstance(routed, Refusal) and (lane := self.airports.get(routed.airport)):
                 lane.refusals |= {routed.id: routed.cause} if routed.offset > lane.offset else {}
-        position = max(position, self.frontier.position)
+        position = max(reached.offset, self.frontier.position)
         for recipient, records in shares.items():
             recipient.inbox.put(records, position)
         self.frontier.position = position
@@ -105,7 +107,9 @@ class Partition:
         has_moved = offset != self._checkpointed
         pulses = {code: self._pulse(code, lane, lane.is_caught_up, now) for code, lane in self.airports.items()}
         pulses[self.name] = self._pulse(self.name, self._sorting, True, now)
-        self._services.store.checkpoint(self.lease, offset if has_moved else None, revisions, pulses)
+        self._services.store.checkpoint(
+            self.lease, offset if has_moved else None, revisions, pulses, self.frontier.furthest
+        )
         self._checkpointed = offset
         return offset, has_moved
 

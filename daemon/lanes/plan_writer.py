@@ -4,9 +4,11 @@ import logging
 import threading
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import takewhile
 
+from standkeeper.daemon.formats.faults import FaultError
 from standkeeper.daemon.lanes import batching
 from standkeeper.daemon.lanes.base import Lane, Outbox
 from standkeeper.daemon.lanes.batch import Batch
@@ -31,7 +33,6 @@ from standkeeper.model.plan.state import State, Unsaved
 log = logging.getLogger(__name__)
 
 DOUBTS_SECONDS = 3
-A_FAULT = "it set off a fault in Standkeeper; see the daemon's log"
 
 
 class AirportLane(Lane):
@@ -51,6 +52,7 @@ class AirportLane(Lane):
         self._doubts: list[str] = []
         self._doubts_read_at = 0.0
         self._suspects = (0, -1)  # after a fault: the most records in a batch, up to an offset
+        self._faulty_minute: int | None = None  # that time could not pass to, for a fault; it is not tried again
 
     def snapshot(self) -> tuple[str, State] | None:
         """The last commit's id, and a copy of the state as of then; unless the lane is busy."""
@@ -110,7 +112,7 @@ class AirportLane(Lane):
             records = [self._assembled(record) for record in self._handled_before(waiting)]
         elif self._recovery.is_owed and isinstance(first.content, Signed) and batching.goes_alone(first):
             return self._run_batch([])
-        elif (due := self._due_before(first)) is not None:
+        elif (due := self._due_before(first)) not in (None, self._faulty_minute):
             return self._run_batch([], due)
         elif self._begins_a_published_plan(first):
             records = [first]
@@ -136,7 +138,10 @@ class AirportLane(Lane):
         if state is None:
             return None
         if now is None:
-            return due_before(state, batching.told_in(record))
+            # A record that sets off a fault here does so again in its batch, which then rejects it.
+            with suppress(Exception):
+                return due_before(state, batching.told_in(record))
+            return None
         return now if batching.goes_alone(record) and now > state.now else None
 
     def _begins_a_published_plan(self, record: Record) -> bool:
@@ -156,6 +161,7 @@ class AirportLane(Lane):
         try:
             return replace(record, content=self._persist(lambda: assemble(self.services.bus, pointer)))
         except InputError as error:
+            self.services.metrics.faults.labels("decode").inc(isinstance(error, FaultError))
             return replace(record, content=error)
 
     def _use_the_quiet(self) -> None:
@@ -163,7 +169,7 @@ class AirportLane(Lane):
         state, now = self._state, self.services.wall_minute()
         if state is None or not self.inbox.is_dry():
             return
-        if self._recovery.is_owed or (now is not None and now > state.now):
+        if self._recovery.is_owed or (now is not None and now > state.now and now != self._faulty_minute):
             self._run_batch([], now)
         if time.monotonic() - self._doubts_read_at > DOUBTS_SECONDS:
             self._doubts = self._persist(lambda: self.services.store.doubts(self.name))
@@ -185,10 +191,11 @@ class AirportLane(Lane):
             try:
                 outbox = self._work_through(records, minute)
             except Exception as error:
-                if isinstance(error, NotOwnerError | StoppedError) or not records or self.revision != revision:
+                is_avoidable = bool(records) or not self._recovery.is_owed
+                if isinstance(error, NotOwnerError | StoppedError) or not is_avoidable or self.revision != revision:
                     self._state = None  # it may be ahead of Redis
                     raise
-                if (survived := self._survive_a_fault(records)) is None:
+                if (survived := self._survive_a_fault(records, minute)) is None:
                     return 0
                 outbox = survived
         self._publish(self.revision, outbox)
@@ -197,16 +204,24 @@ class AirportLane(Lane):
             self.services.metrics.latency.labels(self.code).observe(max(0, time.time() - records[0].timestamp))
         return len(records)
 
-    def _survive_a_fault(self, records: Sequence[Record]) -> Outbox | None:
-        """A fault in Standkeeper itself must not stop the day: halve the batch until one record is left to reject."""
-        log.exception("a fault in Standkeeper", extra={"airport": self.code, "offset": records[0].offset})
+    def _survive_a_fault(self, records: Sequence[Record], minute: int | None) -> Outbox | None:
+        """A fault in Standkeeper itself must not stop the day: halve the batch until one record is left to reject.
+
+        If it came from the passing of time, that minute is left out. The other airports notice nothing.
+        """
+        offset = records[0].offset if records else None
+        log.exception("a fault in Standkeeper", extra={"airport": self.code, "offset": offset})
+        self.services.metrics.faults.labels("apply").inc()
         self._restore(self._persist(self._read))
+        if not records:
+            self._faulty_minute = minute
+            return None
         if len(records) > 1:
             self._suspects = (len(records) + 1) // 2, records[-1].offset
             return None
         self._suspects = 0, -1
         self.services.metrics.sorted.labels(self.lease.topic, "rejected").inc()
-        outbox = self._answers([(records[0], InputError(A_FAULT))])
+        outbox = self._answers([(records[0], FaultError())])
         self._commit(self._state, Commit(records[0].offset), outbox)
         return outbox
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from standkeeper.daemon.feeds import aidx, type_b
 from standkeeper.daemon.formats.decode import event_from, unwrapped
+from standkeeper.daemon.formats.faults import FaultError, decoding
 from standkeeper.daemon.lanes.services import Services
 from standkeeper.daemon.topics.bus import ACTION_HEADER, Outgoing
 from standkeeper.daemon.topics.own_records import InPieces, Piece, Refusal, decode_own
@@ -36,12 +37,13 @@ class Router:
         try:
             if raw.topic != self._events_topic:
                 return None, replace(record, content=self._translated(record))
-            if not any(name == ACTION_HEADER for name, _ in raw.headers or ()):
-                document = unwrapped(raw.value, raw.headers or ())
-                return self._addressed(record, event_from(document), document)
-            own = decode_own(raw.value)
-            return own if isinstance(own, Piece | Refusal) else self._addressed(record, own, None)
+            with decoding(record.place):
+                is_an_event = not any(name == ACTION_HEADER for name, _ in raw.headers or ())
+                document = unwrapped(raw.value, raw.headers or ()) if is_an_event else None
+                content = event_from(document) if is_an_event else decode_own(raw.value)
+            return content if isinstance(content, Piece | Refusal) else self._addressed(record, content, document)
         except InputError as error:
+            self._services.metrics.faults.labels("decode").inc(isinstance(error, FaultError))
             return None, replace(record, content=error)
 
     def _addressed(self, record: Record, content: Any, document: object) -> tuple[str | None, Record]:
@@ -56,11 +58,9 @@ class Router:
         if not (has_a_lane or re.match(CODE_PATTERN, code)):
             return None, record
         if not has_a_lane and (partition := self._partition_of(code)) != record.partition:
-            value = (
-                (record.value or b"").decode("utf-8-sig")
-                if document is None
-                else json.dumps(document, ensure_ascii=False)
-            )
+            with decoding(record.place):
+                own = (record.value or b"").decode("utf-8-sig") if document is None else None
+                value = own or json.dumps(document, ensure_ascii=False)
             return None, replace(
                 record, content=Passed([Outgoing(record.topic, code, value, partition, document is None)])
             )
@@ -84,10 +84,11 @@ class Router:
     def _translated(self, record: Record) -> Passed:
         """A feed's record becomes events in the events topic, so that an airport still has one log and one writer."""
         value, received = record.value or b"", datetime.fromtimestamp(min(max(record.timestamp, FIRST), LAST), UTC)
-        if record.topic == self._services.settings.aidx_topic:
-            told = aidx.read(value, received)
-        else:
-            told = type_b.read(value, received, f"{record.partition} {record.offset}")
+        with decoding(record.place):
+            if record.topic == self._services.settings.aidx_topic:
+                told = aidx.read(value, received)
+            else:
+                told = type_b.read(value, received, f"{record.partition} {record.offset}")
         self._look_up(None)
         codes = sorted(self._roll.partitions())
         if (told.notices or told.problems) and self._roll.wiped:
@@ -95,10 +96,10 @@ class Router:
             codes = sorted({*codes, *(each.airport for each in told.notices if each.airport)})
         if told.notices and not codes:
             raise InputError("no airport is loaded. Load one with standkeeper load")
-        messages = [
-            Outgoing(self._events_topic, code, report.model_dump_json(exclude_defaults=True), self._partition_of(code))
-            for code in codes
-            for report in told.reports_for(code)
-        ]
-        problems = told.problems_for(codes)
+        with decoding(record.place):
+            reports = [
+                (code, each.model_dump_json(exclude_defaults=True)) for code in codes for each in told.reports_for(code)
+            ]
+            problems = told.problems_for(codes)
+        messages = [Outgoing(self._events_topic, code, text, self._partition_of(code)) for code, text in reports]
         return Passed(messages, problems, None if messages or problems else told.why_skipped)

@@ -1,7 +1,7 @@
 """Prometheus counters and histograms. Labels take only fixed values, or the codes of loaded airports."""
 
 from collections.abc import Iterable
-from typing import get_args
+from typing import Literal, get_args
 
 from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessCollector, disable_created_metrics
 
@@ -14,6 +14,7 @@ from standkeeper.model.messages.updates import Cause, Status, Update
 from standkeeper.model.minutes import BEFORE_ALL
 from standkeeper.model.plan.rotation import Reason
 
+Stage = Literal["decode", "apply", "repair"]
 ACTIONS = ("load", "replan", "pin", "unpin", "tow", "pause", "resume", "enter", "undo")
 SECONDS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2, 2.5, 5, 10, 30, 120)
 
@@ -45,6 +46,7 @@ class Metrics:
         self.sorted = counter("sorted_records", "Records that went to no airport directly.", "topic", "outcome")
         self.skipped = counter("skipped_records", "Records of a feed that had nothing for us.", "topic", "cause")
         self.lost = counter("lost_records", "Records that left the topic unread, or were skipped.", "topic")
+        self.faults = counter("faults", "Unexpected errors in Standkeeper that the daemon has survived.", "stage")
         self.solver_restarts = counter("solver_restarts", "Solver processes replaced after dying or hanging.")
         self.moves_per_event = histogram(
             "moves_per_event", "Moves that an applied event caused.", (0, 1, 2, 3, 5, 10, 25)
@@ -64,6 +66,8 @@ class Metrics:
         self.free_operations = histogram(
             "repair_free_operations", "Operations in a repair's model.", (1, 2, 4, 8, 16, 32, 64, 128)
         )
+        for stage in get_args(Stage):
+            self.faults.labels(stage)
         for topic in settings.input_topics:
             self.lost.labels(topic)
             for outcome in ("rejected", "forwarded", "skipped"):
@@ -104,6 +108,7 @@ class Metrics:
 
     def record(self, step: Step, update: Update | None) -> None:
         code, now = step.state.airport.code, step.state.now
+        self.faults.labels("repair").inc(step.has_met_a_fault)
         if step.repair_seconds is not None:
             self.repairs.labels(code, step.report.status).inc()
             self.repair_time.labels(code).observe(step.repair_seconds)

@@ -53,7 +53,7 @@ def _far_end(draft: Draft) -> str:
     return str(draft.columns.get("origin" if draft.sides[0] == "arrival" else "destination", ""))
 
 
-def _clues(draft: Draft) -> Iterator[Clue]:
+def clues(draft: Draft) -> Iterator[Clue]:
     """Two rows at one time that have one of these in common are one aircraft."""
     side, columns = draft.sides[0], draft.columns
     if registration := registration_key(columns.get("registration", "")):
@@ -71,9 +71,9 @@ def _copies(group: list[Draft]) -> Iterator[Draft]:
     for draft in sorted(numbered, key=lambda d: (_says_it_is_one(d), len(flight_parts(d.number(d.sides[0]))[1]))):
         side, route = draft.sides[0], ("route", _far_end(draft))
         is_flagged = _says_it_is_one(draft) and not _named(draft, side, "code_share_of")
-        found = (operators[clue] for clue in [*_clues(draft), *[route] * is_flagged] if clue in operators)
+        found = (operators[clue] for clue in [*clues(draft), *[route] * is_flagged] if clue in operators)
         operator = next((each for each in found if _could_be_one(each, draft)), None)
-        for clue in (*_clues(draft), route):
+        for clue in (*clues(draft), route):
             operators.setdefault(clue, operator or draft)
         if operator and operator.number(side) != draft.number(side):  # or else it is a plain repeat
             for each in draft.sides:

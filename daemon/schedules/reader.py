@@ -13,6 +13,7 @@ from standkeeper.daemon.formats.reading import Account, Reading
 from standkeeper.daemon.formats.tables import Table, Wanted, read_tables
 from standkeeper.daemon.schedules import advice, doubts, fleet
 from standkeeper.daemon.schedules.code_shares import without_code_shares
+from standkeeper.daemon.schedules.counting import RunningCount, refuse_too_many
 from standkeeper.daemon.schedules.drafts import Draft, drafts_of
 from standkeeper.daemon.schedules.linking import linked
 from standkeeper.daemon.schedules.shapes import Shape
@@ -71,8 +72,6 @@ def examine_schedule(
             problems.add(kind, *(f"{draft.place}: {problem}" for problem in error.problems))
         if len(problems) > MOST_PROBLEMS:
             break
-    if len(schedule.rows) > limits.ROTATIONS:
-        raise _too_many(path)
     reading.warnings += repeats[:REPEATS_SAID]
     reading.warnings += [f"{path}: {len(repeats)} rows in all repeat another"] * (len(repeats) > REPEATS_SAID)
     reading.warnings += doubts.about_rotations(path, schedule.rotations, schedule.places, airport)
@@ -92,15 +91,15 @@ def read_drafts(path: Path, airport: Airport, reading: Reading, problems: Proble
         stays = ssim.read_stays(path, airport, reading.first_day, reading.last_day, reading.warnings)
         drafts = [Draft(place, columns, account) for place, columns in stays]
     else:
-        drafts = _drafts_of_tables(tables_of(path, airport, reading), airport, reading, problems)
+        drafts = _drafts_of_tables(path, airport, reading, problems)
     wanted = []
     for draft in drafts:
         if _is_in_the_period(draft, airport, reading):
             wanted.append(draft)
         else:
             draft.leave_out("outside --from and --until")
-    if len(wanted) > 2 * limits.ROTATIONS:
-        raise _too_many(path)
+    if len(wanted) > limits.ROTATIONS:
+        refuse_too_many(path, wanted)
     return wanted
 
 
@@ -116,10 +115,6 @@ def tables_of(path: Path, airport: Airport, reading: Reading) -> list[Table]:
     return [] if _is_ssim(path) else [table for table in read_tables(path, wanted, reading) if table.headings]
 
 
-def _too_many(path: Path) -> InputError:
-    return InputError(f"{path}: it has more than {limits.ROTATIONS} rotations. Give --from and --until")
-
-
 def _is_ssim(path: Path) -> bool:
     """A pipe can be read only once, so it is taken for a table."""
     with suppress(OSError):
@@ -127,8 +122,10 @@ def _is_ssim(path: Path) -> bool:
     return False
 
 
-def _drafts_of_tables(tables: list[Table], airport: Airport, reading: Reading, problems: Problems) -> list[Draft]:
+def _drafts_of_tables(path: Path, airport: Airport, reading: Reading, problems: Problems) -> list[Draft]:
     drafts: list[Draft] = []
+    tables = tables_of(path, airport, reading)
+    count = RunningCount(path) if sum(len(table.rows) for table in tables) > limits.ROTATIONS else None
     shapes = [Shape(table, airport.code) for table in tables]
     for table, shape in zip(tables, shapes, strict=True):
         if missing := _missing_columns(table, shape, airport, reading):
@@ -136,7 +133,10 @@ def _drafts_of_tables(tables: list[Table], airport: Airport, reading: Reading, p
             continue
         reading.warnings += doubts.about_headings(table, airport)
         problems.add("Rows", *table.problems)
-        drafts += drafts_of(table, shape, airport, reading, problems)
+        for draft in drafts_of(table, shape, airport, reading, problems):
+            drafts.append(draft)
+            if count and _is_in_the_period(draft, airport, reading):
+                count.add(draft)
     drafts = without_code_shares(drafts, reading.warnings)
     fleet.give_types(drafts, reading)
     drafts = linked(drafts, airport, are_legs=all(shape.kind != "rotations" for shape in shapes))
@@ -155,6 +155,8 @@ def _missing_columns(table: Table, shape: Shape, airport: Airport, reading: Read
 
 def _is_in_the_period(draft: Draft, airport: Airport, reading: Reading) -> bool:
     """A stay is, if any of it is. So a night stop comes with both of its days."""
+    if not (reading.first_day or reading.last_day):
+        return True
     days = [draft.columns[side].astimezone(airport.zone).date() for side in draft.sides]
     return not days or ((reading.first_day or date.min) <= max(days) and min(days) <= (reading.last_day or date.max))
 

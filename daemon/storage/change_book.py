@@ -5,7 +5,8 @@ from typing import Any
 
 from pydantic import BaseModel, Field
 
-from standkeeper.model.desk.change_list import KEPT_PAST_ITS_END, Acknowledgement, ListedChange, Notice, change_list
+from standkeeper.model.desk.change_list import KEPT_PAST_ITS_END, Acknowledgement, ListedChange, change_list
+from standkeeper.model.desk.notices import KeptNotice
 from standkeeper.model.plan.state import State
 
 _REVISION = "revision"  # a field beside the acknowledgements, whose ids are numbers
@@ -25,12 +26,15 @@ class ChangeBook:
     def keys(self, lane: str) -> tuple[str, str]:
         return self._key(lane, "changes"), self._key(lane, "acknowledged")
 
-    def additions(self, lane: str, notices: Sequence[Notice]) -> list[Sequence[str]]:
+    def additions(self, lane: str, notices: Sequence[KeptNotice]) -> list[Sequence[str]]:
         """The commands that add these, and drop those that are long over."""
         if not notices:
             return []
         key, oldest = self.keys(lane)[0], notices[-1].at.timestamp() // 60 - KEPT_PAST_ITS_END
-        adding = [["ZADD", key, f"{each.end.timestamp() // 60:.0f}", each.model_dump_json()] for each in notices]
+        adding = [
+            ["ZADD", key, f"{each.end.timestamp() // 60:.0f}", each.model_dump_json(exclude_defaults=True)]
+            for each in notices
+        ]
         return [*adding, ["ZREMRANGEBYSCORE", key, "-inf", f"({oldest:.0f}"]]
 
     def revision(self, lane: str) -> str:
@@ -48,7 +52,7 @@ class ChangeBook:
         marks = {
             key: Acknowledgement.model_validate_json(t) for key, t in pages.acknowledged.items() if key != _REVISION
         }
-        return change_list(state, map(Notice.model_validate_json, pages.notices), marks)
+        return change_list(state, map(KeptNotice.model_validate_json, pages.notices), marks)
 
     def acknowledge(self, lane: str, ids: Collection[str], mark: Acknowledgement | None) -> set[str]:
         """With no mark, they are open again. The first to acknowledge keeps the credit.
@@ -56,7 +60,7 @@ class ChangeBook:
         Returns the ids that are not in the list, and then changes nothing.
         """
         pages, key = self.pages(lane), self.keys(lane)[1]
-        known = {Notice.model_validate_json(text).id for text in pages.notices}
+        known = {KeptNotice.model_validate_json(text).id for text in pages.notices}
         if unknown := set(ids) - known:
             return unknown
         ended = pages.acknowledged.keys() - known - {_REVISION}

@@ -36,12 +36,18 @@ class Entry(Message):
     """The id of the action that it takes back."""
     can_undo: bool = False
     undone: bool = False
+    """False for a tow or a replan whose moves have all stayed, though it cannot be undone again."""
+    stays: list[str] = []  # noqa: RUF012
+    """On an undo, and on the action that it is for: the first fifty things that it did not bring back."""
 
 
 class KeptEntry(Entry):
     deed: Deed | None = None
     why_final: str | None = None
     """Why an action has no deed."""
+    in_vain: bool = False
+    """For an undo: none of the moves that the person had ordered could be reversed."""
+    has_had_an_undo: bool = False
 
 
 class Reply(Message):
@@ -52,20 +58,25 @@ class Reply(Message):
 
 def newest_first(texts: Sequence[str], people_only: bool = False) -> Iterator[KeptEntry]:
     """From the stored entries, each with whether it is undone."""
-    undone = set()
+    undos: dict[str | None, KeptEntry] = {}
     for text in reversed(texts):
         if people_only and '"who":' not in text:  # most are a feed's, and need not be read
             continue
         entry = KeptEntry.model_validate_json(text)
-        is_undone = entry.action_id is not None and entry.action_id in undone
-        undone.add(entry.undoes)
-        yield entry.model_copy(update={"undone": is_undone, "can_undo": bool(entry.deed) and not is_undone})
+        undo = undos.get(entry.action_id) if entry.action_id else None
+        undos[entry.undoes] = entry
+        if undo:
+            yield entry.model_copy(update={"has_had_an_undo": True, "undone": not undo.in_vain, "stays": undo.stays})
+        else:
+            yield entry.model_copy(update={"can_undo": bool(entry.deed)})
 
 
 def deed_to_undo(texts: Sequence[str], name: str | None) -> Deed:
     """By the id of the action or of its event. With none, the latest that is neither undone nor itself an undo."""
     for entry in newest_first(texts, people_only=True):
-        is_in_force = not (entry.refused or entry.undone or (entry.deed.is_undo if entry.deed else entry.undoes))
+        is_in_force = not (
+            entry.refused or entry.has_had_an_undo or (entry.deed.is_undo if entry.deed else entry.undoes)
+        )
         if is_in_force if name is None else name in (entry.action_id, entry.deed and entry.deed.event):
             return _deed_of(entry, "that" if name else "the latest action")
     if name is None:
@@ -78,6 +89,8 @@ def deed_to_undo(texts: Sequence[str], name: str | None) -> Deed:
 def _deed_of(entry: KeptEntry, called: str) -> Deed:
     if entry.undone:
         raise RefusedError(f"{called} is undone already")
+    if entry.has_had_an_undo:
+        raise RefusedError(f"{called} could not be undone: {'; '.join(entry.stays)}")
     if entry.deed is None:
         raise RefusedError(
             f"{called} cannot be undone: {entry.why_final or 'it was done under an earlier release'}. "

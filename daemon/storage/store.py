@@ -14,8 +14,9 @@ from standkeeper.daemon.storage.change_book import ChangeBook, Pages
 from standkeeper.daemon.storage.codec import FORMAT, check_format, check_whole
 from standkeeper.daemon.storage.pulse import Pulse
 from standkeeper.daemon.storage.server import connect, faults_of
+from standkeeper.daemon.topics.polling import ReadPosition
 from standkeeper.model import limits
-from standkeeper.model.desk.change_list import Notice
+from standkeeper.model.desk.notices import KeptNotice
 
 HISTORY_KEPT = 2000
 REPLY_SECONDS = 600
@@ -100,12 +101,13 @@ class Commit:
     """All that one batch changes."""
 
     offset: int
+    read_to: ReadPosition | None = None  # of the whole partition
     outbox: str | None = None
     own: dict[str, str] = field(default_factory=dict)
     rotations: dict[str, str | None] = field(default_factory=dict)
     seen_ids: list[str] = field(default_factory=list)
     history: list[str] = field(default_factory=list)
-    notices: list[Notice] = field(default_factory=list)
+    notices: list[KeptNotice] = field(default_factory=list)
     home: tuple[str, Home] | None = None
     pulse: Pulse | None = None  # with a home
     anew: bool = False
@@ -215,10 +217,16 @@ class Store:
         return Place(int(offset), topic_id or "")
 
     def checkpoint(
-        self, lease: Lease, offset: int | None, revisions: Mapping[str, int], pulses: Mapping[str, Pulse] | None = None
+        self,
+        lease: Lease,
+        offset: int | None,
+        revisions: Mapping[str, int],
+        pulses: Mapping[str, Pulse] | None = None,
+        read_to: ReadPosition | None = None,
     ) -> None:
         """Records that all before `offset` is done, unless Redis has lost some of that work."""
         commands = [] if offset is None else [self._resume_at(lease, offset)]
+        commands += self._noting_the_read_position(lease, read_to)
         commands += [["HSET", self._key("pulses"), name, p.model_dump_json()] for name, p in (pulses or {}).items()]
         self._run(lease, revisions, commands)
 
@@ -226,10 +234,33 @@ class Store:
         key = self._partition_key(lease.topic, lease.partition)
         return ["HSET", key, "offset", str(offset), "topic_id", lease.topic_id]
 
+    def _noting_the_read_position(self, lease: Lease, read_to: ReadPosition | None) -> list[Command]:
+        key = self._partition_key(lease.topic, lease.partition)
+        return [["HSET", key, "read_to", json.dumps(read_to)]] if read_to else []
+
+    def read_to(self, topic: str, partition: int) -> ReadPosition | None:
+        """How far any owner has read, whether or not all of that is done."""
+        stored = self._redis.hget(self._partition_key(topic, partition), "read_to")
+        return ReadPosition(*json.loads(stored)) if stored else None
+
+    def go_back(self, lease: Lease, cut: int, lanes: Mapping[str, Place], homes: Mapping[str, Home]) -> None:
+        """For a log that has lost all from `cut` on. What comes at those offsets now is new to everybody."""
+        key, place = self._partition_key(lease.topic, lease.partition), (lease.topic, lease.partition)
+        commands = [self._resume_at(lease, min(cut, self.resume_place(*place).offset or 0)), ["HDEL", key, "read_to"]]
+        if self.read_again_before(*place) > cut:
+            commands.append(["HSET", key, "read_again_before", str(cut)])
+        for lane, done in lanes.items():
+            if done.offset is not None and done.offset >= cut:
+                commands.append(["HSET", self._key(lane), "offset", str(cut - 1)])
+        for code, home in homes.items():
+            if home.since > cut:
+                commands.append(["HSET", self._key("airports"), code, json.dumps([home.partition, cut])])
+        self._run(lease, {}, commands)
+
     def forget_offsets(self, lease: Lease, lanes: Iterable[str], codes: Iterable[str], offset: int) -> None:
         """For a topic that was made anew, in which the offsets of these lanes and these homes mean nothing."""
         commands = [self._resume_at(lease, offset)]
-        commands += [["HDEL", self._partition_key(lease.topic, lease.partition), "read_again_before"]]
+        commands += [["HDEL", self._partition_key(lease.topic, lease.partition), "read_again_before", "read_to"]]
         commands += [["HDEL", self._key(lane), "offset", "topic_id"] for lane in lanes]
         commands += [["HSET", self._key("airports"), code, json.dumps([lease.partition, 0])] for code in codes]
         self._run(lease, {}, commands)
@@ -311,6 +342,7 @@ class Store:
         commands: list[Command] = [["HSET", self._key(lane), *(str(part) for entry in own.items() for part in entry)]]
         rotations = self._key(lane, "rotations")
         commands += [["DEL", rotations, self._key(lane, "seen"), *self.changes.keys(lane)]] if commit.anew else []
+        commands += self._noting_the_read_position(lease, commit.read_to)
         commands += self.changes.additions(lane, commit.notices)
         changed = [part for name, text in commit.rotations.items() if text for part in (name, text)]
         commands += _in_lots(["HSET", rotations], changed)

@@ -111,13 +111,13 @@ class Bus:
                 return
             consumer.seek(place, max(start, consumer.beginning_offsets([place], timeout_ms=patience)[place]))
             polls_in_vain = 0
-            while (position := poller.position(place)) < end:
+            while (position := poller.position(place).offset) < end:
                 records = poller.poll(wait_ms=100).get(place, [])
                 yield from (record for record in records if record.key == key.encode() and record.value)
                 if unreadable := poller.unreadable.pop(place, None):
                     consumer.seek(place, unreadable.end)
                     consumer.resume(place)
-                polls_in_vain = polls_in_vain + 1 if poller.position(place) == position else 0
+                polls_in_vain = polls_in_vain + 1 if poller.position(place).offset == position else 0
                 if 100 * polls_in_vain > patience:
                     raise KafkaTimeoutError(f"reading {topic}")
 

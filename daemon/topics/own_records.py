@@ -2,11 +2,13 @@
 
 import base64
 import zlib
+from collections.abc import Mapping
 from typing import Literal
 
 from pydantic import Field, TypeAdapter, ValidationError
 
 from standkeeper.daemon.formats.decode import decode_action
+from standkeeper.daemon.formats.faults import decoding
 from standkeeper.daemon.topics.bus import Bus, Outgoing
 from standkeeper.model import limits
 from standkeeper.model.errors import InputError, problems_of
@@ -78,12 +80,18 @@ def submit(bus: Bus, partition: int, action: Action) -> None:
 
 
 def assemble(bus: Bus, pointer: InPieces) -> Action:
-    found = {}
+    values = {}
     for record in bus.read(bus.settings.events_topic, pointer.partition, min(pointer.offsets), pointer.airport):
-        if record.offset in pointer.offsets and isinstance(piece := decode_own(record.value), Piece):
-            found[record.offset] = piece.data
+        if record.offset in pointer.offsets:
+            values[record.offset] = record.value
         if record.offset >= max(pointer.offsets):
             break
+    with decoding(f"the pieces of action {pointer.id}"):
+        return _put_together(pointer, values)
+
+
+def _put_together(pointer: InPieces, values: Mapping[int, bytes]) -> Action:
+    found = {offset: piece.data for offset, value in values.items() if isinstance(piece := decode_own(value), Piece)}
     try:
         packed = base64.b64decode("".join(found[offset] for offset in pointer.offsets))
         action = decode_action(zlib.decompressobj().decompress(packed, limits.FILE_BYTES + 1))

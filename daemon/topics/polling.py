@@ -4,12 +4,21 @@ import time
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
-from kafka.errors import BrokerResponseError, CorruptRecordError, KafkaError, OffsetOutOfRangeError
+from kafka import OffsetAndMetadata
+from kafka.errors import (
+    BrokerResponseError,
+    CorruptRecordError,
+    KafkaError,
+    KafkaTimeoutError,
+    LogTruncationError,
+    OffsetOutOfRangeError,
+)
 from kafka.record import MemoryRecords
 
 FETCH_WAIT_MS = 500
+NO_EPOCH = -1
 
 
 @dataclass(frozen=True)
@@ -19,6 +28,13 @@ class Unreadable:
     offset: int
     end: int  # the first offset after them
     cause: str
+
+
+class ReadPosition(NamedTuple):
+    """How far a partition has been read. With the epoch, the broker can tell whether it still has those records."""
+
+    offset: int  # of the next record
+    epoch: int = NO_EPOCH  # of the leader that wrote the record before it
 
 
 class Poller:
@@ -44,10 +60,39 @@ class Poller:
         self._pause = 0.0 if records else min(self._longest_pause, 1.1 * self._pause + 0.001)
         return records
 
-    def position(self, place: Any) -> int:
+    def position(self, place: Any) -> ReadPosition:
         """Past the last record, and past the markers and aborted records of transactions. It asks no server."""
         assigned = self._consumer._subscription.assignment.get(place)
-        return int(assigned.position.offset) if assigned and assigned.position else 0
+        if not (assigned and assigned.position):
+            return ReadPosition(0)
+        return ReadPosition(int(assigned.position.offset), int(assigned.position.leader_epoch))
+
+    def seek(self, place: Any, position: ReadPosition) -> None:
+        """The client's own seek() drops the epoch, and would not notice a cut before the next record comes."""
+        self._consumer._subscription.seek(place, OffsetAndMetadata(position.offset, "", position.epoch))
+
+    def cut_before(self, place: Any, position: ReadPosition, wait_ms: int) -> int | None:
+        """The offset from which the log no longer has what was read, if it has lost its tail; 0 if that is not known.
+
+        It leaves the consumer at that position.
+        """
+        if position.epoch == NO_EPOCH:
+            return None
+        self.seek(place, position)
+        self._consumer._subscription.request_position_validation(place)
+        try:
+            self._consumer.position(place, timeout_ms=wait_ms)  # asks the broker
+            self._consumer.position(place, timeout_ms=wait_ms)  # raises what the first call has found
+        except LogTruncationError as error:
+            if place not in error.divergent_offsets:
+                raise
+            # With no new leader, nothing shows where the records that were written since begin.
+            has_a_new_leader = (self._consumer._manager.cluster.leader_epoch_for_partition(place) or 0) > position.epoch
+            divergent = error.divergent_offsets[place]
+            return int(divergent.offset) if divergent and has_a_new_leader else 0
+        if self._consumer._subscription.assignment[place].awaiting_validation:
+            raise KafkaTimeoutError(f"asking whether {place.topic} still has offset {position.offset - 1}")
+        return None
 
     def _parse_with_care(self, fetch: Any) -> Any:
         """After an error in a batch the client spins inside poll() for ever, so it must never see one."""

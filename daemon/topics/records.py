@@ -37,6 +37,10 @@ class Record:
     value: bytes | None
     content: Event | Action | InPieces | InputError | Passed
 
+    @property
+    def place(self) -> str:
+        return f"topic {self.topic}, partition {self.partition}, offset {self.offset}"
+
 
 class Rejection(Message):
     cause: str

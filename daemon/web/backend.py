@@ -25,7 +25,7 @@ from standkeeper.model.day.step import Step
 from standkeeper.model.desk import as_shown, interventions, proposals
 from standkeeper.model.desk.change_list import Acknowledgement, ListedChange
 from standkeeper.model.desk.proposals import Proposal, Scope
-from standkeeper.model.desk.wording import action_text, listed, text_in
+from standkeeper.model.desk.wording import action_text, listed
 from standkeeper.model.errors import InputError, OutdatedError, RefusedError, UnknownNameError, quoted, suggestion
 from standkeeper.model.messages.actions import Action, Enter, Load, Replan
 from standkeeper.model.messages.deeds import Deed
@@ -145,8 +145,7 @@ class Backend:
             step = Step(trial)
             for document in request.events:
                 event = self.event(trial, document)  # one with no time follows those before it
-                texts.append(text_in(trial, event))
-                step.apply(event, self.wall_clock)
+                texts.append(proposals.imagine(step, event, self.wall_clock))
             return step
 
         tried, _ = proposals.try_out(self.state(code), "", imagine, self._services.solver)

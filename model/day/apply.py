@@ -111,7 +111,7 @@ def _record(state: State, event: Event, meant: Meant | None, stamp: int, now: in
         case NewRotation():
             return add_rotation(state, event, stamp, now)
         case StandClosure() | Maintenance():
-            return stand_news.close(state, event, stamp)
+            return stand_news.close(state, event, stamp, now)
         case StandReopened():
             return stand_news.reopen(state, event, stamp)
         case Retraction():

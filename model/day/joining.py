@@ -22,6 +22,10 @@ def join_schedule(state: State, rotations: Sequence[Rotation]) -> dict[str, Rota
     matches.by_flight()
     matches.by_id()
     matches.by_partner()
+    # Each arrival that is new is one more rotation, whatever it is linked to. That is known before any is derived.
+    arriving = (each.visit.arrival for each in rotations if each.departure > state.now and each.visit.arrival)
+    held_arrivals = sum(leg.side == "arrival" for leg in state.facts.legs.values())
+    _refuse_too_many(held_arrivals + sum(leg.key not in matches.held for leg in arriving))
     new: list[tuple[Leg, Rotation]] = []
     for rotation in rotations:
         is_held = any(leg.key in matches.held for leg in rotation.visit.legs)
@@ -30,10 +34,14 @@ def join_schedule(state: State, rotations: Sequence[Rotation]) -> dict[str, Rota
             new += [] if is_held else [(first, rotation)]
     link_night_stops(state, {leg.registration for rotation in rotations for leg in rotation.visit.legs})
     refresh(state)
-    if len(state.rotations) > limits.ROTATIONS:
-        raise InputError(f"the airport would have more than {limits.ROTATIONS} rotations")
+    _refuse_too_many(len(state.rotations))
     holders = ((state.holder(first), first, rotation) for first, rotation in new)
     return {held.id: rotation for held, first, rotation in holders if held and held.visit.first.key == first.key}
+
+
+def _refuse_too_many(rotations: int) -> None:
+    if rotations > limits.ROTATIONS:
+        raise InputError(f"the airport would have more than {limits.ROTATIONS} rotations")
 
 
 def add_rotation(state: State, event: NewRotation, stamp: int, now: int) -> bool:

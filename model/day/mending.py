@@ -18,6 +18,7 @@ from standkeeper.model.reports.move_reasons import with_reasons
 class Mending:
     reshaped: list[Rotation]  # with a new wait or a new cut, and still on their former stands
     moves: dict[Operation, tuple[Stand, Reason, str]]  # an operation counts only by its rotation and its part
+    tried: set[str]  # the rotations that were in trouble
 
 
 def mending(state: State, trouble: Trouble, changes: Mapping[Operation, Stand]) -> Mending:
@@ -33,7 +34,7 @@ def mending(state: State, trouble: Trouble, changes: Mapping[Operation, Stand]) 
     moves = with_reasons(sketch, changes, breaches)
     towed = [name for name, tow_off in trouble.tow_offs.items() if changes.get(tow_off.parking)]
     if not towed:
-        return Mending(list(reshaped.values()), moves)
+        return Mending(list(reshaped.values()), moves, trouble.rotations)
 
     after = with_options(sketch, changes)
     for name in towed:
@@ -43,7 +44,7 @@ def mending(state: State, trouble: Trouble, changes: Mapping[Operation, Stand]) 
         after.put(replace(after.rotations[name], cuts=cuts))
         reshaped[name] = replace(rotation, cuts=cuts, towed_off=True, must_tow=state.rotations[name].must_tow)
         moves |= _as_a_tow(sketch, name, time, moves)
-    return Mending(list(reshaped.values()), moves)
+    return Mending(list(reshaped.values()), moves, trouble.rotations)
 
 
 def _as_a_tow(

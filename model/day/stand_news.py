@@ -12,8 +12,8 @@ from standkeeper.model.minutes import FOREVER, to_minute
 from standkeeper.model.plan.state import State
 
 
-def close(state: State, event: StandClosure | Maintenance, stamp: int) -> bool:
-    """False if all of its stands have been reopened since."""
+def close(state: State, event: StandClosure | Maintenance, stamp: int, now: int) -> bool:
+    """False if it is over, or if all of its stands have been reopened since."""
     zone = state.airport.zone
     stands = state.airport.stands_called(event.stands)
     if isinstance(event, Maintenance):
@@ -30,7 +30,7 @@ def close(state: State, event: StandClosure | Maintenance, stamp: int) -> bool:
             announced=stamp,
             event=event.id,
         )
-    if not closure.stands:
+    if not closure.stands or closure.windows[-1][1] <= now:
         state.spend(event.id, stamp // 60)
         return False
     if len(state.closures) >= limits.CLOSURES:

@@ -1,5 +1,6 @@
 """One step of the day: events in, the plan repaired, an update out. `replay` and the daemon both run this."""
 
+import logging
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,20 +11,23 @@ from standkeeper.model.choices.trial import Stand
 from standkeeper.model.choices.waits import shorten_waits
 from standkeeper.model.day.apply import Effect, Parts, apply_in_parts, effect_of
 from standkeeper.model.day.difference import Difference, difference, keep_published_moves
-from standkeeper.model.day.mending import mending
+from standkeeper.model.day.mending import Mending, mending
 from standkeeper.model.deriving.refresh import refresh
 from standkeeper.model.errors import InputError
+from standkeeper.model.messages.deeds import Shape
 from standkeeper.model.messages.events import Event
 from standkeeper.model.messages.updates import SolverReport, Update
 from standkeeper.model.minutes import in_utc
 from standkeeper.model.plan.rotation import Move, Operation, Reason
 from standkeeper.model.plan.state import State
-from standkeeper.model.repair.rounds import repair
+from standkeeper.model.repair.rounds import quick_changes, repair
 from standkeeper.model.repair.trouble import Trouble
 from standkeeper.model.reports import remedies
 from standkeeper.model.reports.attention import breach_key, conflicts, waiting
 from standkeeper.model.rules.breaches import find_breaches, rotations_in
 from standkeeper.model.solver.pool import Solver
+
+log = logging.getLogger(__name__)
 
 SEARCH_SHARE = 0.88  # of a repair's time; the rest is for explaining and checking the result
 WAITING_LISTED = 100
@@ -44,12 +48,15 @@ class Step:
     report: SolverReport = NOT_SOLVED
     priced_by: Airport | None = None  # if a replan was given a policy of its own
     repair_seconds: float | None = None  # None if nothing needed repair
+    has_met_a_fault: bool = False  # in the optimiser
     begun_without_stand: set[str] = field(default_factory=set)
     clashes_gone: int = 0  # that were at risk, and needed no repair
     waits_served: list[int] = field(default_factory=list)  # in minutes
     started: float = field(default_factory=time.monotonic)
     is_decided: bool = False  # a person has seen and accepted its consequences, so no repair may add any
-    stays: dict[str, str] = field(default_factory=dict)  # what an action might have ended and has not, by rotation
+    stays: list[str] = field(default_factory=list)  # the facts that an action might have ended and has not, in words
+    caveats: list[str] = field(default_factory=list)  # such as an imagined event that has had no effect
+    wanted_back: dict[str, tuple[Shape, str]] | None = None  # by an undo: rotations as they were, and what hinders each
     backlog_seconds: float = 0  # spent on applying a backlog, which is not taken from the repair's time
 
     def apply(self, event: Event, wall_clock: bool) -> Effect:
@@ -158,31 +165,57 @@ class Step:
         return triage(state, kept + find_breaches(state, changed))
 
     def _repair(self, found: Triage, solver: Solver) -> bool:
-        """Repairs whatever can be repaired, and reports on it. Returns whether anything changed."""
+        """Repairs whatever can be repaired, and reports on it. Returns whether anything changed.
+
+        The facts are in, and a fault in the optimiser must not cost them: the quick plan answers, or nothing moves.
+        """
         state, started = self.state, time.monotonic()
+        try:
+            mended = self._search(found, solver)
+        except Exception as error:
+            log.exception("a fault in the optimiser", extra={"airport": state.airport.code})
+            self.has_met_a_fault = True
+            mended = self._without_a_search(found, f"a fault in Standkeeper ({type(error).__name__}); see the log")
+        if mended is None:
+            return False
+        for rotation in mended.reshaped:
+            state.put(rotation)
+        self.move(mended.moves)
+        if self.report.status == "feasible":
+            state.hopeless |= {operation.rotation for operation in state.without_stand(mended.tried)}
+        self.repair_seconds = time.monotonic() - started
+        return bool(mended.reshaped or mended.moves)
+
+    def _search(self, found: Triage, solver: Solver) -> Mending | None:
+        """None if no search is worth it. It changes no rotation."""
+        state = self.state
         trouble = Trouble(state, found)
         if not trouble.is_worth_a_search():
             if self.report is NOT_SOLVED and trouble.proves_the_plan_best():
                 self.report = NOT_SOLVED.model_copy(update={"status": "optimal"})
-            return False
+            return None
 
         deadline = self.started + self.backlog_seconds + SEARCH_SHARE * state.airport.policy.repair_seconds
         result = repair(trouble.choices, trouble.rotations, solver, deadline, trouble.passed_over)
         is_in_doubt = result.status == "optimal" and not result.covers_all and trouble.leaves_out_a_chance()
-        status = "feasible" if is_in_doubt else result.status
         self.report = SolverReport(
-            name="ace", status=status, free_operations=result.free_operations, error=result.failure
+            name="ace",
+            status="feasible" if is_in_doubt else result.status,
+            free_operations=result.free_operations,
+            error=result.failure,
+            out_of_time=result.ran_out_of_time,
         )
-
         state.rents = result.rents
-        mended = mending(state, trouble, result.changes)
-        for rotation in mended.reshaped:
-            state.put(rotation)
-        self.move(mended.moves)
-        if result.status == "feasible":
-            state.hopeless |= {operation.rotation for operation in state.without_stand(trouble.rotations)}
-        self.repair_seconds = time.monotonic() - started
-        return bool(result.changes)
+        return mending(state, trouble, result.changes)
+
+    def _without_a_search(self, found: Triage, failure: str) -> Mending:
+        self.report = SolverReport(name="ace", status="fallback", free_operations=0, error=failure)
+        try:
+            trouble = Trouble(self.state, found)
+            return mending(self.state, trouble, quick_changes(trouble.choices, trouble.rotations))
+        except Exception:
+            log.exception("the quick plan has failed too, so nothing moves", extra={"airport": self.state.airport.code})
+            return Mending([], {}, set())
 
 
 def _triaged(state: State) -> Triage:

@@ -1,26 +1,22 @@
-"""The changes that people must pass on to crews and passengers, and whether somebody has."""
+"""The changes that people must pass on to crews and passengers, and whether somebody has.
 
-from collections.abc import Iterable, Mapping
+The notices say what was published. Where an open entry leads is read from the plan, so the two cannot disagree.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime, timedelta
+from itertools import groupby, takewhile
+from typing import NamedTuple
 
-from pydantic import Field
-
-from standkeeper.model.messages.updates import Change, Message, OperationName, Update
-from standkeeper.model.minutes import HOUR, in_utc
+from standkeeper.model.desk.notices import KeptNotice, Notice
+from standkeeper.model.facts.legs import Leg
+from standkeeper.model.facts.names import flight_key
+from standkeeper.model.messages.updates import Message
+from standkeeper.model.minutes import HOUR, in_utc, to_minute
+from standkeeper.model.plan.rotation import Operation, Part
 from standkeeper.model.plan.state import State
 
 KEPT_PAST_ITS_END = 6 * HOUR  # as it was then: a flight may be delayed after its move
-
-
-class Notice(OperationName):
-    """One published change. That of a departure has its one flight, and starts and ends when it leaves."""
-
-    id: str
-    at: datetime
-    source: str | None = Field(alias="from")
-    to: str | None
-    why: str
-    of_a_departure: bool = False
 
 
 class Acknowledgement(Message):
@@ -38,45 +34,25 @@ class ListedChange(Notice):
     acknowledged: Acknowledgement | None
 
 
-def notices_of(update: Update, is_a_load: bool) -> list[Notice]:
-    """The stands that a load gives to new flights are no change to anybody."""
-    changes = [change for change in update.changes if change.source or not is_a_load]
-    found = [change.model_dump(include=set(Notice.model_fields) & set(Change.model_fields)) for change in changes]
-    told = {(change.rotation, change.to) for change in update.changes}
-    for each in update.departure_changes:
-        if each.reason == "swap" or (each.rotation, each.to) not in told:
-            found.append(
-                each.model_dump(include={"rotation", "source", "to", "why"})
-                | {"part": "departure", "flights": [each.flight] if each.flight else [], "of_a_departure": True}
-                | {"start": each.departure, "end": each.departure}
-            )
-    return [Notice(**fields, id=f"{update.version}.{k + 1}", at=update.at) for k, fields in enumerate(found)]
+class _Subject(NamedTuple):
+    """What a notice is about: a departure wherever it goes, or one part of the stay of an arrival's aircraft."""
+
+    leg: str
+    part: Part
 
 
 def change_list(
-    state: State, notices: Iterable[Notice], acknowledged: Mapping[str, Acknowledgement]
+    state: State, notices: Iterable[KeptNotice], acknowledged: Mapping[str, Acknowledgement]
 ) -> list[ListedChange]:
     """Of flights that have not left, the most urgent first."""
-    groups: dict[tuple[object, ...], list[Notice]] = {}
+    by_subject: dict[_Subject, list[KeptNotice]] = {}
     for notice in sorted(notices, key=lambda notice: tuple(map(int, notice.id.split(".")))):
-        subject = tuple(notice.flights) if notice.of_a_departure and notice.flights else (notice.rotation, notice.part)
-        groups.setdefault((subject, notice.of_a_departure, acknowledged.get(notice.id)), []).append(notice)
-
-    now = state.clock_reading()
-    listed = []
-    for first, last, group in ((group[0], group[-1], group) for group in groups.values()):
-        start, end = _times_now(state, last)
-        if end > in_utc(now):
-            listed.append(
-                ListedChange(
-                    **dict(last) | {"source": first.source, "start": start, "end": end},
-                    ids=[notice.id for notice in group],
-                    via=[notice.to for notice in group[:-1]],
-                    late=start < in_utc(now + state.airport.policy.notice_minutes),
-                    acknowledged=acknowledged.get(last.id),
-                )
-            )
-    return sorted(listed, key=lambda change: (_urgency(change, in_utc(now)), change.rotation, change.at))
+        subject = _subject(state, notice)
+        if subject and (subject in by_subject or not notice.is_a_correction):
+            by_subject.setdefault(subject, []).append(notice)
+    now = in_utc(state.clock_reading())
+    listed = [each for subject, own in by_subject.items() for each in _entries(state, subject, own, acknowledged)]
+    return sorted(listed, key=lambda change: (_urgency(change, now), change.rotation, change.at))
 
 
 def _urgency(change: ListedChange, now: datetime) -> tuple[int, timedelta]:
@@ -84,14 +60,74 @@ def _urgency(change: ListedChange, now: datetime) -> tuple[int, timedelta]:
     return 1 if change.start <= now else 0 if change.late else 2, abs(change.start - now)
 
 
-def _times_now(state: State, notice: Notice) -> tuple[datetime, datetime]:
-    """A flight that is cancelled, or no longer in the plan, has ended."""
+def _subject(state: State, notice: KeptNotice) -> _Subject | None:
+    leg = state.facts.legs.get(notice.leg) if notice.leg else _leg_by_its_names(state, notice)
+    if leg is None:
+        return None
+    return _Subject(
+        leg.key, "departure" if leg.side == "departure" else "arrival" if notice.part == "whole" else notice.part
+    )
+
+
+def _leg_by_its_names(state: State, notice: Notice) -> Leg | None:
+    """For a notice that an earlier release has stored."""
     rotation = state.rotations.get(notice.rotation)
-    if rotation is None or rotation.cancelled:
-        return notice.at, notice.at
-    if notice.of_a_departure:
-        is_still_its = rotation.departs and rotation.flights[-1:] == notice.flights
-        return (in_utc(rotation.departure),) * 2 if is_still_its else (notice.start, notice.end)
-    own = [operation for operation in state.parts[rotation.id] if operation.part == notice.part]
-    start, end = (own[0].start, own[0].end) if own else (rotation.arrival, rotation.departure)
-    return in_utc(start), in_utc(end)
+    if not notice.of_a_departure:
+        return rotation.visit.first if rotation else None
+    if not notice.flights:
+        return rotation.visit.departure if rotation else None
+    departures = (leg for leg in state.facts.called("flight", flight_key(notice.flights[0])) if leg.side == "departure")
+    return min(departures, key=lambda leg: abs(in_utc(leg.time) - notice.start), default=None)
+
+
+def _entries(
+    state: State, subject: _Subject, notices: list[KeptNotice], acknowledged: Mapping[str, Acknowledgement]
+) -> Iterator[ListedChange]:
+    """One for each acknowledgement, and one for all from the first notice that is open."""
+    if (operation := _operation(state, subject, notices[-1])) is None:
+        return
+    passed_on = list(takewhile(lambda notice: notice.id in acknowledged, notices))
+    for mark, group in groupby(passed_on, key=lambda notice: acknowledged[notice.id]):
+        yield _entry(state, operation, list(group), mark)
+    if still_open := notices[len(passed_on) :]:
+        last, stand = still_open[-1], state.plan[operation]
+        # A move that was reversed is still told, since somebody may be passing it on. One that has lapsed is not.
+        has_lapsed = stand == still_open[0].source and (last.is_a_correction or last.to != stand)
+        if not has_lapsed:
+            yield _entry(state, operation, still_open, None)
+
+
+def _operation(state: State, subject: _Subject, last: Notice) -> Operation | None:
+    """The one that the plan now has for a subject. None if that is over, cancelled or no longer in the plan."""
+    leg = state.facts.legs[subject.leg]
+    rotation = state.holder(leg)
+    if rotation is None or rotation.cancelled or (leg.side == "departure" and not rotation.departs):
+        return None
+    if rotation.lacks == "aircraft" and last.part in ("arrival", "parking"):
+        return None
+    zone = state.airport.zone
+    operation = state.parts[rotation.id][rotation.position_of(subject.part, to_minute(last.start, zone))]
+    # A tow off drops the parts that are over, and the part under way takes the name of the first.
+    is_towed_since = operation.start == rotation.towed_at > to_minute(last.at, zone)
+    is_over = operation.end <= state.clock_reading() or (is_towed_since and state.plan[operation] != last.to)
+    return None if is_over else operation
+
+
+def _entry(state: State, operation: Operation, notices: list[KeptNotice], mark: Acknowledgement | None) -> ListedChange:
+    rotation, last = state.rotations[operation.rotation], notices[-1]
+    start, end = in_utc(operation.start), in_utc(operation.end)
+    named: dict[str, object] = {"part": operation.part, "flights": rotation.flights}
+    if last.of_a_departure:
+        start, named = end, {}
+    elif last.part == "parking" and operation.part != "parking" and start < last.start < end:
+        start = last.start  # when the tow would have been
+    return ListedChange(
+        **{name: getattr(last, name) for name in Notice.model_fields}
+        | named
+        | {"rotation": rotation.id, "start": start, "end": end}
+        | {"source": notices[0].source, "to": last.to if mark else state.plan[operation]},
+        ids=[notice.id for notice in notices],
+        via=[notice.to for notice in notices[:-1]],
+        late=start < in_utc(state.clock_reading() + state.airport.policy.notice_minutes),
+        acknowledged=mark,
+    )

@@ -4,7 +4,8 @@ import hashlib
 
 from standkeeper.model.airport.file import AirportFile
 from standkeeper.model.day.renaming import renames_asked
-from standkeeper.model.messages.actions import Action, Enter, Tow, Undo
+from standkeeper.model.facts.links import Relink
+from standkeeper.model.messages.actions import Action, Enter, Replan, Tow, Undo
 from standkeeper.model.messages.deeds import Deed, LegChange, Reopening, Reshaping, Shape
 from standkeeper.model.minutes import DAY
 from standkeeper.model.plan.rotation import Rotation
@@ -17,7 +18,7 @@ def deed_of(action: Action, text: str, before: State, after: State) -> Deed:
     """`after` includes the repair that the action brought about."""
     rotations, former_file = _reshapings(before, after), _former_file(before, after)
     closures, relinks = set(before.closures), set(before.facts.relinks)
-    closures_left, relinks_left = set(after.closures), set(after.facts.relinks)
+    closures_left = set(after.closures)
     # What is broken during a pause only waits for its repair.
     lived_with = [] if before.paused else find_breaches(before, [each.rotation for each in rotations])
     return Deed(
@@ -27,14 +28,15 @@ def deed_of(action: Action, text: str, before: State, after: State) -> Deed:
         text=action.deed.text if isinstance(action, Undo) else text,
         is_undo=isinstance(action, Undo) and not action.deed.is_undo,
         is_tow=isinstance(action, Tow) or (isinstance(action, Undo) and action.deed.is_tow),
+        ordered=_ordered(action),
         event=action.event.id if isinstance(action, Enter) else None,
         was_paused=before.paused if before.paused != after.paused else None,
         former_file=former_file,
         file_digest=digest_of(after.airport.file) if former_file else "",
         legs=_leg_changes(before, after),
         legs_added=sorted(after.facts.legs.keys() - before.facts.legs.keys()),
-        relinks_added=[each for each in after.facts.relinks if each not in relinks],
-        relinks_removed=[each for each in before.facts.relinks if each not in relinks_left],
+        relinks_added=[each for each in after.facts.relinks if each not in relinks and not each.is_settled],
+        relinks_removed=_relinks_withdrawn(before, after),
         closures_added=[each.as_stored() for each in after.closures if each not in closures],
         closures_removed=[each.as_stored() for each in before.closures if each not in closures_left],
         reopenings=[
@@ -47,6 +49,24 @@ def deed_of(action: Action, text: str, before: State, after: State) -> Deed:
         rotations=rotations,
         open_before=[breach_key(breach) for breach in lived_with],
     )
+
+
+def _ordered(action: Action) -> list[str]:
+    match action:
+        case Tow():
+            return [action.rotation]
+        case Replan():
+            return sorted({move.rotation for move in action.moves})
+        case Undo():
+            return action.deed.ordered
+    return []
+
+
+def _relinks_withdrawn(before: State, after: State) -> list[Relink]:
+    """The hour may have turned meanwhile, and old swaps have been settled. That is not the action's doing."""
+    left, retracted = set(after.facts.relinks), {each.event for each in after.retracted.values()}
+    gone = [each for each in before.facts.relinks if each not in left and not each.is_settled]
+    return [each for each in gone if each.event in retracted or not each.event or each.stamp // 60 + DAY >= after.now]
 
 
 def reopening_stamps(state: State, stand: str) -> tuple[int, int]:
@@ -80,15 +100,14 @@ def _reshapings(before: State, after: State) -> list[Reshaping]:
         present = after.rotations.get(name)
         if present is former or former.cancelled or (present is None and former.departure < before.now):
             continue
-        if present is None or _shape(present) != _shape(former) or _keys(present) != _keys(former):
+        if present is None or Shape.of(present) != Shape.of(former) or _keys(present) != _keys(former):
             berths, sightings = present.berths if present else (), len(former.ground.sightings)
-            found.append(Reshaping(rotation=name, before=_shape(former), sightings=sightings, after=berths))
+            wait = present.wait if present else 0
+            found.append(
+                Reshaping(rotation=name, before=Shape.of(former), sightings=sightings, after=berths, wait_after=wait)
+            )
     return sorted(found, key=lambda each: (each.before.arrival, each.rotation))
 
 
 def _keys(rotation: Rotation) -> list[str]:
     return [leg.key for leg in rotation.visit.legs]
-
-
-def _shape(rotation: Rotation) -> Shape:
-    return Shape(**{name: getattr(rotation, name) for name in Shape.model_fields})

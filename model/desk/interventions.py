@@ -7,6 +7,7 @@ from standkeeper.model.day import loading
 from standkeeper.model.day.apply import apply_event
 from standkeeper.model.day.step import Step
 from standkeeper.model.desk import as_shown, holding, undoing
+from standkeeper.model.desk.caveats import why_stale
 from standkeeper.model.desk.wording import closure_text
 from standkeeper.model.errors import RefusedError
 from standkeeper.model.messages.actions import Action, Enter, Load, Pause, Pin, Replan, Tow, Undo, Unpin
@@ -86,7 +87,7 @@ def _enter(step: Step, action: Enter, wall_clock: bool) -> None:
     trial.seen_ids = SeenIds(step.state.seen_ids)
     effect = apply_event(trial, action.event, wall_clock)
     if effect in ("stale", "repeated"):
-        raise RefusedError("newer or actual times are already held" if effect == "stale" else "its id was used before")
+        raise RefusedError(why_stale(trial, action.event) if effect == "stale" else "its id was used before")
     step.apply(action.event, wall_clock)
     if isinstance(action.event, StandReopened):
         _note_closures_left(step, action.event.stands)
@@ -97,8 +98,7 @@ def _note_closures_left(step: Step, stands: list[str]) -> None:
     reopened = set(airport.stands_called(stands))
     for closure in (*state.closures, *airport.maintenance):
         if closure.window_during(state.now, FOREVER) and not reopened.isdisjoint(airport.closed_by(closure)):
-            text = f"Still to hold: {closure_text(state, closure)}"
-            step.stays[text] = text
+            step.stays.append(f"Still to hold: {closure_text(state, closure)}")
 
 
 def _replan(step: Step, action: Replan, by: str) -> None:

@@ -9,9 +9,14 @@ from pydantic import Field
 from standkeeper.model.airport.airlines import code_behind_a_name
 from standkeeper.model.choices.settling import triage
 from standkeeper.model.day.step import Step
+from standkeeper.model.desk import effects
+from standkeeper.model.desk.caveats import caveats, why_stale
 from standkeeper.model.desk.consequences import Opened, WasOpen, ended, opened, outcome
+from standkeeper.model.desk.leftovers import stays
+from standkeeper.model.desk.wording import text_in
 from standkeeper.model.errors import InputError, quoted, suggestion
 from standkeeper.model.messages.actions import ProposedMove
+from standkeeper.model.messages.events import Event
 from standkeeper.model.messages.updates import SolverReport, Update
 from standkeeper.model.minutes import BEFORE_ALL, FOREVER, to_minute
 from standkeeper.model.plan.costs import Costs, plan_costs
@@ -42,12 +47,17 @@ class Proposal(Update):
     what: str = ""
     """The action or the imagined events, in words."""
     outcome: str = ""
+    effects: list[str] = Field(default_factory=list)
+    """What it does to flights other than to move them, the gravest first: a departure delayed, or left without an
+    aircraft; a flight added, with its stand."""
+    caveats: list[str] = Field(default_factory=list)
+    """What the answer does not cover: a search that ran out of time, or a closure that outlasts the schedule."""
     opened: Opened | None = None
     """Only a daemon of the first release gives none."""
     ends: list[str] = Field(default_factory=list)
     """The closures, flights, estimates and conflicts that it ends."""
     stays: list[str] = Field(default_factory=list)
-    """The moves that an undo does not reverse, and the closures that a reopening leaves."""
+    """Each stand, wait and tow that an undo does not bring back, and the closures that a reopening leaves."""
     action_id: str | None = None
     """By which it can be undone, once it is done."""
     cost_before: int
@@ -104,16 +114,26 @@ def try_out(state: State, what: str, change: Callable[[State], Step], solver: So
     return proposal(update, state, step, what).model_copy(update={"version": state.version}), step.state
 
 
+def imagine(step: Step, event: Event, wall_clock: bool) -> str:
+    """Applies an event of a what-if, and returns it in words."""
+    text = text_in(step.state, event)
+    if step.apply(event, wall_clock) == "stale":
+        step.caveats.append(f"{text} has no effect: {why_stale(step.state, event)}")
+    return text
+
+
 def proposal(update: Update, before: State, step: Step, what: str) -> Proposal:
-    repaired = {change.rotation for change in update.changes if change.reason != "manual"}
     cost_before, costs = _costs(update, before, step)
+    on_flights = effects.effects(before, step.state)
     return Proposal(
         **dict(update),
         what=what,
-        outcome=outcome(step.state, update, WasOpen.of(before)),
+        outcome="; ".join([*effects.in_short(on_flights), outcome(step.state, update, WasOpen.of(before))]),
+        effects=effects.in_words(on_flights),
+        caveats=caveats(before, step),
         opened=opened(before, step.state, update),
         ends=list(ended(before, step.state)),
-        stays=[text for subject, text in step.stays.items() if subject not in repaired],
+        stays=stays(before, step),
         cost_before=cost_before,
         cost_after=costs.total,
         costs_after=costs,

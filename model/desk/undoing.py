@@ -31,23 +31,34 @@ def undo(step: Step, action: Undo, by: str) -> None:
     untouched = [each for each in deed.rotations if _is_as_it_was_left(state, each)]
     if deed.former_file:
         _bring_back_the_file(step, Airport(deed.former_file), deed.file_digest)
-    step.stays |= unsay(state, deed, action.id)
+    step.stays += unsay(state, deed, action.id)
     refresh(state)
 
     wanted: dict[str, Rotation] = {}
+    followed = set()
     for each in untouched:
         if (rotation := state.rotations.get(each.rotation)) and not rotation.cancelled:
             state.put(rotation := _with_former_pins(rotation, each))
-            if (restored := _restored(state, deed, rotation, each)) != rotation:
+            if _has_gone_on(state, deed, rotation, each):
+                followed.add(rotation.id)
+            if (restored := _restored(state, rotation, each.before, rotation.id in followed)) != rotation:
                 wanted[rotation.id] = restored
     causes = _drop_the_illegal(state, deed, wanted)
     _put_back(step, wanted, f"taken back {by}")
 
+    step.wanted_back = {}
     for each in deed.rotations:
-        cause = causes.get(
-            each.rotation, "it has followed that plan since" if each in untouched else "it has changed since"
-        )
-        _note_what_stays(step, each, cause)
+        if each.rotation in causes:
+            step.wanted_back[each.rotation] = each.before, causes[each.rotation]
+        elif each.rotation in followed:
+            step.wanted_back[each.rotation] = each.before, "it has followed that plan since"
+        elif each in untouched or _was_moved_or_held(each):
+            step.wanted_back[each.rotation] = each.before, "it has changed since"
+
+
+def _was_moved_or_held(reshaping: Reshaping) -> bool:
+    stands, former = [berth.stand for berth in reshaping.after], reshaping.before
+    return stands != [berth.stand for berth in former.berths] or reshaping.wait_after != former.wait
 
 
 def _bring_back_the_file(step: Step, former: Airport, digest: str) -> None:
@@ -71,14 +82,14 @@ def _with_former_pins(rotation: Rotation, reshaping: Reshaping) -> Rotation:
     return rotation
 
 
-def _restored(state: State, deed: Deed, rotation: Rotation, reshaping: Reshaping) -> Rotation:
+def _restored(state: State, rotation: Rotation, former: Shape, has_gone_on: bool) -> Rotation:
     """The rotation as the plan had it before, but for what its aircraft has done since."""
-    former, has_gone_on = reshaping.before, _has_gone_on(state, deed, rotation, reshaping)
     restored = rotation
     if not has_gone_on and _would_be_timed_alike(state, rotation, former):
         restored = replace(restored, **{name: getattr(former, name) for name in _TIMING})
     fits = all(restored.arrival < cut < restored.departure for cut in former.cuts) and former.lacks == rotation.lacks
-    if not has_gone_on and fits and all(berth.stand in state.airport.stands for berth in former.berths):
+    are_still_stands = all(berth.stand is None or berth.stand in state.airport.stands for berth in former.berths)
+    if not has_gone_on and fits and are_still_stands:
         return replace(restored, **{name: getattr(former, name) for name in _CUTTING})
 
     berths = dict(zip(former.parts, former.berths, strict=True))
@@ -155,15 +166,3 @@ def _put_back(step: Step, wanted: Mapping[str, Rotation], why: str) -> None:
         state.facts.touch([restored.visit.first.key])
     refresh(state)
     step.announce_what_followed()
-
-
-def _note_what_stays(step: Step, reshaping: Reshaping, cause: str) -> None:
-    state, former = step.state, reshaping.before
-    if [berth.stand for berth in former.berths] == [berth.stand for berth in reshaping.after]:
-        return
-    for operation in state.parts.get(reshaping.rotation, ()):
-        stand, was = state.plan[operation], former.stand_of(operation.part, operation.start)
-        if stand and was and stand != was:
-            words = f"{state.label(operation)} stays on {stand}, and does not go back to {was}: {cause}"
-            step.stays[reshaping.rotation] = words
-            return

@@ -17,8 +17,8 @@ Fact = TypeVar("Fact")
 _LAST_WORDS = ("estimate", "other_end", "new_type", "heard", "scheduled", "fields", "weight", "partner")
 
 
-def unsay(state: State, deed: Deed, undo_id: str) -> dict[str, str]:
-    """Returns what stands, in words, by its subject."""
+def unsay(state: State, deed: Deed, undo_id: str) -> list[str]:
+    """Returns what stands, in words."""
     outranked = []
     for change in deed.legs:
         if change.after:
@@ -28,9 +28,9 @@ def unsay(state: State, deed: Deed, undo_id: str) -> dict[str, str]:
     _drop_one_sided_links(state)
     _revert_swaps(state, deed)
     _revert_closures(state, deed)
-    standing = {f"news of {flight}": f"Newer news of {flight} stands" for flight in outranked}
+    standing = [f"Newer news of {flight} stands" for flight in dict.fromkeys(outranked)]
     if _uphold_retractions(state, deed):
-        standing["retractions"] = "What has been taken back since stays so"
+        standing.append("What has been taken back since stays so")
     refresh(state)
     _withdraw_new_legs(state, deed.legs_added, undo_id)
     if deed.was_paused is not None:

@@ -1,13 +1,13 @@
 """What one action changed, which is all that is needed to take it back. The history keeps it."""
 
-from typing import Any
+from typing import Any, Self
 
 from pydantic import Field
 
 from standkeeper.model.airport.file import AirportFile
 from standkeeper.model.facts.legs import Leg
 from standkeeper.model.facts.links import Relink
-from standkeeper.model.plan.rotation import Berth, BookedTow, Lack, Lingering, Part
+from standkeeper.model.plan.rotation import Berth, BookedTow, Lack, Lingering, Part, Rotation
 from standkeeper.model.plan.state import Retracted
 from standkeeper.model.values import Document
 
@@ -29,6 +29,10 @@ class Shape(Document):
     dropped_tows: tuple[BookedTow, ...] = ()
     spare_berths: dict[Part, Berth] = Field(default_factory=dict)
 
+    @classmethod
+    def of(cls, rotation: Rotation) -> Self:
+        return cls(**{name: getattr(rotation, name) for name in cls.model_fields})
+
     def stand_of(self, part: Part, start: int) -> str | None:
         """Of the part with that name, or else of the one under way at that time."""
         position = self.parts.index(part) if part in self.parts else sum(cut <= start for cut in self.cuts)
@@ -41,6 +45,7 @@ class Reshaping(Document):
     sightings: int = 0
     """How often its aircraft had been seen on a stand."""
     after: tuple[Berth, ...] = ()
+    wait_after: int = 0
 
 
 class LegChange(Document):
@@ -64,6 +69,8 @@ class Deed(Document):
     is_undo: bool = False
     """If so, `text` tells of the action that it took back."""
     is_tow: bool = False
+    ordered: list[str] = Field(default_factory=list)
+    """For a tow or a replan, which are nothing but moves: the rotations that the person had moved."""
     event: str | None = None
     was_paused: bool | None = None
     """If it changed that."""

@@ -126,6 +126,8 @@ class SolverReport(Message):
     status: Status
     free_operations: int
     error: str | None = None
+    out_of_time: Annotated[bool, Field(exclude_if=lambda is_late: not is_late)] = False
+    """Present if the search stopped at its time limit, so that a better plan may exist."""
 
 
 class Update(Message):

@@ -148,11 +148,11 @@ class Rotation:
         """Of the part that is under way at a time; or of the first or the last."""
         return sum(cut <= time for cut in self.cuts)
 
-    def position_of(self, part: Part) -> int:
+    def position_of(self, part: Part, start: int) -> int:
         """Of the part with this name; or, if the stay is now split otherwise, of the part that has taken its place."""
         if part in self.parts:
             return self.parts.index(part)
-        return len(self.parts) - 1 if part == "departure" else 0
+        return {"parking": self.position_at(start), "departure": len(self.cuts)}.get(part, 0)
 
     def operations(self) -> tuple[Operation, ...]:
         if self.cancelled:

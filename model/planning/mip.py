@@ -16,6 +16,7 @@ from standkeeper.model.planning.cliques import maximal_cliques
 from standkeeper.model.planning.neighbourhoods import Improvement, Neighbourhood
 from standkeeper.model.planning.runs import Run, runs
 from standkeeper.model.repair import greedy
+from standkeeper.model.solver.highs import new_highs, run_highs
 
 # Little slack is priced as a straight line, which is zero from this many minutes on, in steps.
 SLACK_RAMP, SLACK_STEP = 75, 15
@@ -230,19 +231,15 @@ class Program:
         }
 
     def solve(self, seconds: float, stop: threading.Event, whole: bool = False) -> Improvement:
-        highs = highspy.Highs()
-        settings = {"output_flag": False, "threads": 1, "time_limit": max(0.01, seconds), "mip_rel_gap": 0.0}
-        for name, value in (settings | ({} if whole else QUICK)).items():
-            highs.setOptionValue(name, value)
+        highs = new_highs(time_limit=max(0.01, seconds), mip_rel_gap=0.0, **({} if whole else QUICK))
         highs.passModel(self._model())
         start = highspy.HighsSolution()
         start.col_value = [float(value) for value in self._start]
         highs.setSolution(start)
         highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
-        highs.run()
+        solved = run_highs(highs)
         info, solution = highs.getInfo(), highs.getSolution()
         chosen = np.flatnonzero(np.array(solution.col_value[: len(self._runs) * solution.value_valid]) > 0.5)
-        solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
         return Improvement(self._placed(chosen), effort=info.simplex_iteration_count / EASY_ITERATIONS, exact=solved)
 
     def _model(self) -> object:

@@ -33,6 +33,7 @@ class Planned:
     lower_bound: int
     free_operations: int
     progress: Trace
+    ran_out_of_time: bool
     solver_progress: Trace  # of a whole search's own plans, which may be worse than the quick one
 
     @property
@@ -48,7 +49,10 @@ class Planned:
 
     def report(self, method: Method) -> SolverReport:
         status: Status = "optimal" if self.optimal else "feasible"
-        return SolverReport(name=method.solver, status=status, free_operations=self.free_operations)
+        is_late = self.ran_out_of_time and not self.optimal
+        return SolverReport(
+            name=method.solver, status=status, free_operations=self.free_operations, out_of_time=is_late
+        )
 
 
 def plan(
@@ -79,7 +83,8 @@ def plan(
             solver_trace = search_whole(search, method)
 
     best, free = search.best.plan, sum(len(choices.movable_parts(name)) for name in names)
-    return Planned(best, costs.plan_costs(state, best), search.bound, free, search.trace, solver_trace)
+    is_late = bool(names) and clock.left() <= 0
+    return Planned(best, costs.plan_costs(state, best), search.bound, free, search.trace, is_late, solver_trace)
 
 
 def export(state: State, variant: Variant, path: Path) -> None:

@@ -20,6 +20,7 @@ from standkeeper.model.relaxation.columns import NO_STAND, Columns, Flags, Ints,
 from standkeeper.model.relaxation.lines import Lines, busiest, line_of
 from standkeeper.model.relaxation.master import TOLERANCE
 from standkeeper.model.relaxation.pricing import Pricing
+from standkeeper.model.solver.highs import new_highs, run_highs
 
 NEARLY_USED = 1500  # columns
 COSTS_MUCH = 1000
@@ -101,8 +102,7 @@ class Pools:
         highs.cbIpmInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
         for name, value in (("solver", "ipm"), ("run_crossover", "off"), ("time_limit", max(0.01, seconds))):
             highs.setOptionValue(name, value)
-        highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        if not run_highs(highs):
             return None
         solution, count = highs.getSolution(), len(prices)
         return Relaxed(
@@ -144,9 +144,9 @@ class Pools:
 def _dive(highs: highspy.Highs, count: int) -> Numbers | None:
     """Takes the largest shares whole, and solves again, until none is split. One that costs much is banned instead."""
     highs.setOptionValue("solver", "ipm")
-    highs.run()
+    is_solved = run_highs(highs)
     highs.setOptionValue("solver", "simplex")
-    while highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+    while is_solved:
         shares, cost = np.array(highs.getSolution().col_value[:count]), highs.getObjectiveValue()
         split = np.flatnonzero((shares > TOLERANCE) & (shares < 1 - TOLERANCE))
         if not len(split):
@@ -155,10 +155,10 @@ def _dive(highs: highspy.Highs, count: int) -> Numbers | None:
         taken = largest[: max(1, int((shares[largest] > 0.7).sum()))]
         every = np.ones(len(taken))
         highs.changeColsBounds(len(taken), taken, every, every)
-        highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal or highs.getObjectiveValue() > cost + COSTS_MUCH:
+        is_solved = run_highs(highs)
+        if not is_solved or highs.getObjectiveValue() > cost + COSTS_MUCH:
             highs.changeColsBounds(len(taken), taken, 0 * every, np.where(taken == taken[0], 0.0, every))
-            highs.run()
+            is_solved = run_highs(highs)
     return None
 
 
@@ -170,7 +170,7 @@ def _searched(
     highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
     highs.setOptionValue("time_limit", max(0.01, seconds))
     highs.setSolution(rounded.getSolution())
-    highs.run()
+    run_highs(highs)
     return np.array((highs if highs.getSolution().value_valid else rounded).getSolution().col_value[:count])
 
 
@@ -180,9 +180,7 @@ def _program(
     rows, columns = (np.concatenate([entry[k] for entry in entries]) for k in (0, 1))
     values = np.concatenate([np.full(len(entry[0]), float(entry[2])) for entry in entries])
     order, count = np.lexsort((rows, columns)), len(prices) + len(totals) - operations
-    highs, none = highspy.Highs(), np.zeros(0, dtype=np.int32)
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("threads", 1)
+    highs, none = new_highs(), np.zeros(0, dtype=np.int32)
     highs.addRows(len(totals), totals, totals, 0, none, none, np.zeros(0))
     highs.addCols(
         count,

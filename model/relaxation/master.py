@@ -1,9 +1,9 @@
 """The part of the linear program that HiGHS has been given."""
 
-import highspy
 import numpy as np
 
 from standkeeper.model.relaxation.columns import Flags, Ints, Numbers
+from standkeeper.model.solver.highs import new_highs, run_highs
 
 TOLERANCE = 1e-4
 IMPOSSIBLE = 1e6  # the price of doing without a row, so that a branch with no solution still has dual values
@@ -11,13 +11,6 @@ IMPOSSIBLE = 1e6  # the price of doing without a row, so that a branch with no s
 
 class UnsolvedError(Exception):
     """The relaxation is too large, has run out of time, or does not fit this repair."""
-
-
-def new_highs() -> highspy.Highs:
-    highs = highspy.Highs()
-    for name, value in (("output_flag", False), ("threads", 1), ("presolve", "off")):
-        highs.setOptionValue(name, value)
-    return highs
 
 
 def _grouped(owners: Ints, count: int, members: Ints) -> tuple[Ints, Ints, Ints]:
@@ -28,8 +21,8 @@ def _grouped(owners: Ints, count: int, members: Ints) -> tuple[Ints, Ints, Ints]
 
 class Master:
     def __init__(self) -> None:
-        self._highs = new_highs()
-        self._highs.setOptionValue("simplex_strategy", 0)  # primal or dual, whichever the last change calls for
+        # The simplex is primal or dual, whichever the last change calls for.
+        self._highs = new_highs(presolve="off", simplex_strategy=0)
         self.ours: Ints = np.zeros(0, dtype=np.int64)  # for each of its columns: the program's number for it, or -1
         self._is_open: Flags = np.zeros(0, dtype=bool)
 
@@ -72,8 +65,7 @@ class Master:
     def solve(self, seconds: float) -> tuple[float, Numbers, Numbers]:
         """Its cost, the share of each of its columns, and the dual value of each row."""
         self._highs.setOptionValue("time_limit", self._highs.getRunTime() + seconds)
-        self._highs.run()
-        if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        if not run_highs(self._highs):
             raise UnsolvedError
         solution = self._highs.getSolution()
         return self._highs.getObjectiveValue(), np.array(solution.col_value), np.array(solution.row_dual)

@@ -12,7 +12,8 @@ import numpy as np
 
 from standkeeper.model.relaxation.columns import Columns, Flags, Ints
 from standkeeper.model.relaxation.lines import busiest, line_of, ranges, spots
-from standkeeper.model.relaxation.master import TOLERANCE, new_highs
+from standkeeper.model.relaxation.master import TOLERANCE
+from standkeeper.model.solver.highs import new_highs, run_highs
 
 MOST_POOLED_COLUMNS = 25_000
 
@@ -39,7 +40,7 @@ def solve_pooled(columns: Columns, pools: Ints, fixed: Ints, operations: int, se
     for stand, start, end in fixed.tolist():
         is_free[(start <= minutes) & (minutes < end), stand] = False
 
-    highs, none = new_highs(), np.zeros(0, dtype=np.int32)
+    highs, none = new_highs(presolve="off", time_limit=seconds), np.zeros(0, dtype=np.int32)
     least = np.concatenate([np.full(len(busy), -highspy.kHighsInf), np.ones(operations)])
     highs.addRows(len(least), least, np.append(is_free.sum(axis=1), np.ones(operations)), 0, none, none, np.zeros(0))
     first = np.searchsorted(busy, starts)
@@ -51,9 +52,7 @@ def solve_pooled(columns: Columns, pools: Ints, fixed: Ints, operations: int, se
     highs.addCols(
         count, columns.price[kept], np.zeros(count), np.ones(count), len(rows), offsets, rows, np.ones(len(rows))
     )
-    highs.setOptionValue("time_limit", seconds)
-    highs.run()
-    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+    if not run_highs(highs):
         return None
     rents = -np.array(highs.getSolution().row_dual[: len(busy)])
     spot, stand = np.nonzero(is_free & (rents > TOLERANCE)[:, None])

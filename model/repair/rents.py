@@ -16,6 +16,7 @@ from itertools import accumulate, pairwise
 import highspy
 import numpy as np
 
+from standkeeper.model.solver.highs import new_highs, run_highs
 from standkeeper.model.solver.problem import Rent, RepairProblem
 
 MOST_PASSES = 40
@@ -26,7 +27,8 @@ def find_rents(problem: RepairProblem, deadline: float) -> list[Rent]:
     excludes = _exclusions(problem, first_columns)
     highs = _relaxation(problem, first_columns)
     places: list[list[int]] = []
-    highs.run()
+    if not run_highs(highs):
+        return []
     for _ in range(MOST_PASSES - 1):
         overbooked = list(_overbooked(highs.getSolution().col_value, excludes)) if time.monotonic() < deadline else []
         if not overbooked:
@@ -34,7 +36,8 @@ def find_rents(problem: RepairProblem, deadline: float) -> list[Rent]:
         for columns in overbooked:
             highs.addRow(-highspy.kHighsInf, 1, len(columns), np.array(columns), np.ones(len(columns)))
         places += overbooked
-        highs.run()
+        if not run_highs(highs):
+            return []  # rents only speed the solver up
 
     options = [(i, option) for i, prices in enumerate(problem.prices) for option in range(len(prices))]
     duals = highs.getSolution().row_dual[len(problem.prices) :]
@@ -61,9 +64,7 @@ def _exclusions(problem: RepairProblem, first_columns: Sequence[int]) -> list[in
 
 def _relaxation(problem: RepairProblem, first_columns: Sequence[int]) -> highspy.Highs:
     """At first it says only that the shares of each variable's options add up to one."""
-    highs, count = highspy.Highs(), first_columns[-1]
-    for name, value in (("output_flag", False), ("threads", 1), ("presolve", "off")):
-        highs.setOptionValue(name, value)
+    highs, count = new_highs(presolve="off"), first_columns[-1]
     prices = np.array([price for own in problem.prices for price in own], dtype=float)
     highs.addVars(count, np.zeros(count), np.full(count, highspy.kHighsInf))
     highs.changeColsCost(count, np.arange(count), prices)

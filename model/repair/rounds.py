@@ -46,12 +46,20 @@ class Repair:
     free_operations: int
     failure: str | None  # what went wrong with the solver
     rents: dict[int, float]
+    ran_out_of_time: bool = False
 
 
 def repair(
     choices: Choices, troubled: Collection[str], solver: Solver, deadline: float, passed_over: Collection[str] = ()
 ) -> Repair:
     return _Search(choices, troubled, solver, deadline).run(passed_over)
+
+
+def quick_changes(choices: Choices, troubled: Collection[str]) -> dict[Operation, Stand]:
+    """Those of the legal plan that a search starts from."""
+    trial = Trial(choices.state.plan)
+    greedy.settle(choices, trial, troubled)
+    return trial.changes()
 
 
 class _OutOfTimeError(Exception):
@@ -66,14 +74,14 @@ class _Search:
         self.answered = False
         self.free_operations = 0
         self.rents = choices.state.rents
-        self._is_bound_met = False
+        self._is_bound_met = self._was_cut_short = False
 
     def run(self, passed_over: Collection[str]) -> Repair:
         proven, failure = False, None
         try:
             proven = self._search(passed_over)
         except _OutOfTimeError:
-            pass
+            self._was_cut_short = True
         except SolverError as error:
             failure = str(error)
             log.warning("%s; the best legal plan so far is used", error)
@@ -81,9 +89,10 @@ class _Search:
             self._make_room(self.troubled)
         if not (self.answered or (self._is_bound_met and not self.best.changes())):
             failure = failure or "there was no time left for the solver"
-            return Repair(self.best.changes(), "fallback", False, 0, failure, self.rents)
+            return Repair(self.best.changes(), "fallback", False, 0, failure, self.rents, self._was_cut_short)
         status: Status = "optimal" if proven and costs.moves_never_pay(self.choices.policy) else "feasible"
-        return Repair(self.best.changes(), status, self._is_bound_met, self.free_operations, failure, self.rents)
+        changes, is_late = self.best.changes(), self._was_cut_short and not proven
+        return Repair(changes, status, self._is_bound_met, self.free_operations, failure, self.rents, is_late)
 
     def _search(self, passed_over: Collection[str]) -> bool:
         """Whether the best plan is proved. Each way is tried if the quicker one before it fails."""
@@ -130,6 +139,7 @@ class _Search:
         try:
             return prove()
         except (_OutOfTimeError, UnsolvedError):
+            self._was_cut_short |= self.deadline - time.monotonic() < LEAST_SOLVE_SECONDS
             return False
         finally:
             self.deadline = deadline
@@ -261,6 +271,7 @@ class _Search:
             if answer.values is None and answer.proven:
                 raise SolverError("the solver denied that the plan it was given is legal")
             self.answered |= answer.values is not None
+            self._was_cut_short |= answer.values is not None and not answer.proven
             self.answers[group.problem] = answer
         return self.answers[group.problem]
 

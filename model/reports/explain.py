@@ -6,13 +6,14 @@ from datetime import date, datetime
 from pydantic import Field
 
 from standkeeper.model.choices.choices import Choices
+from standkeeper.model.choices.settling import triage
 from standkeeper.model.choices.trial import Trial
 from standkeeper.model.facts.legs import Side
 from standkeeper.model.messages.lookup import rotation_called
 from standkeeper.model.messages.updates import Message, PlacedOperation, RuleName, describe
 from standkeeper.model.minutes import BEFORE_ALL, in_utc
-from standkeeper.model.plan import taxilanes
-from standkeeper.model.plan.rotation import Operation, Part, Reason
+from standkeeper.model.plan import costs, taxilanes
+from standkeeper.model.plan.rotation import Operation, Part, Reason, Rotation
 from standkeeper.model.plan.state import State
 from standkeeper.model.reports.entries import ExplainedLeg, PastEntry, entries_about, explained_leg
 from standkeeper.model.reports.loose_ends import loose_ends_of
@@ -26,6 +27,8 @@ class Alternative(Message):
     stand: str
     extra_cost: int | None
     """What moving there would add, before moving anyone else. Null if it cannot be had."""
+    costs: dict[str, int] = Field(default_factory=dict)
+    """The terms of `extra_cost` that are not 0, named as in a plan's `costs`. `moves` is the price of the move."""
     rule: RuleName | None
     why: str
 
@@ -109,23 +112,34 @@ def explain(state: State, flight: str, day: date | None = None, stand: str | Non
         moves=moves,
         registration=rotation.fields.get("registration"),
         legs=[explained_leg(rotation, leg) for leg in rotation.visit.legs],
-        attention=[end.why for end in loose_ends_of(state, rotation)],
+        attention=[*_conflicts_of(state, name), *(end.why for end in loose_ends_of(state, rotation))],
         remedies=remedies_of(state, rotation),
         entries=entries_about(state, rotation),
     )
+
+
+def _conflicts_of(state: State, name: str) -> Iterator[str]:
+    for breach in triage(state, find_breaches(state, [name])).due:
+        own = next(operation for operation in breach.operations if operation.rotation == name)
+        yield f"it is in a conflict: {breach.why(state, own)}"
+
+
+def _how_it_came_there(rotation: Rotation, operation: Operation, stand: str) -> str:
+    """A move of the whole stay is one of each part, and a move of the arrival is one of a stay that is now whole."""
+    names = {operation.part, "whole", *["arrival"] * (operation.part == "whole")}
+    own = [move for move in rotation.moves if move.part in names]
+    if own and (last := own[-1]).target == stand:
+        return f"moved from {last.source}: {last.why}" if last.source else f"given this stand when {last.why}"
+    if own or any(move.target == stand for move in rotation.moves):
+        return "it was not moved here, and took this stand over from another part when its stay was split anew"
+    return f"it has had this stand since {'it was added' if rotation.visit.first.added else 'the schedule was loaded'}"
 
 
 def _why_here(choices: Choices, operation: Operation) -> str:
     state, stand = choices.state, choices.state.plan[operation]
     if stand is None:
         return why_waiting(state, operation)[0] if operation.end > state.now else "it never had a stand"
-    moves = [move for move in state.rotations[operation.rotation].moves if move.target == stand]
-    own = [move for move in moves if move.part == operation.part] or moves
-    why = "it has had this stand since the schedule was loaded"
-    if own:
-        why = (
-            f"moved from {own[-1].source}: {own[-1].why}" if own[-1].source else f"given this stand when {own[-1].why}"
-        )
+    why = _how_it_came_there(state.rotations[operation.rotation], operation, stand)
     why = ". ".join([why, *_in_the_same_lane(state, operation, Trial(state.plan))])
     if state.has_begun(operation):
         return f"{why}. It has {'ended' if operation.end <= state.now else 'begun, so only a tow can move it'}"
@@ -138,13 +152,28 @@ def _alternative(choices: Choices, operation: Operation, stand: str) -> Alternat
     found = [breach for breach in find_breaches(state, names, trial) if operation in breach.operations]
     why = "; ".join(dict.fromkeys(breach.why(state, operation) for breach in found))
     possible = stand in choices.prices(operation) and not any(isinstance(breach.rule, StayRule) for breach in found)
-    now_legal = state.plan[operation] in choices.prices(operation)
+    terms = _extra_costs(state, operation, stand) if possible else {}
     return Alternative(
         stand=stand,
-        extra_cost=choices.cost(names, trial) - choices.cost(names, state.plan) if possible and now_legal else None,
+        extra_cost=sum(terms.values()) if possible else None,
+        costs={term: amount for term, amount in terms.items() if amount},
         rule=found[0].rule.name if found else None,
         why=why or "; but ".join(["free", *_in_the_same_lane(state, operation, trial)]),
     )
+
+
+def _extra_costs(state: State, operation: Operation, stand: str) -> dict[str, int]:
+    """What each term of the plan's cost gains by a move. Slack is left out, since it is never a reason for one."""
+    home, parts, trial = state.plan[operation], state.parts[operation.rotation], Trial(state.plan, {operation: stand})
+    affinity = costs.affinity_prices(state, operation, filter(None, (home, stand)))
+    tows_before, tows_after = (costs.tows(state, parts, [plan[part] for part in parts]) for plan in (state.plan, trial))
+    return {
+        "moves": costs.move_price(state, operation),
+        "affinity": affinity[stand] - (affinity[home] if home else 0),
+        "tows": state.airport.policy.tow_cost * (tows_after - tows_before),
+        "pushbacks": costs.pushback_change(state, [operation], state.plan, trial),
+        "unassigned": 0 if home else -costs.unassigned_price(state, operation),
+    }
 
 
 def _in_the_same_lane(state: State, operation: Operation, plan: Trial) -> Iterator[str]:

@@ -18,20 +18,21 @@ export const person = {
 
 export const departureText = (d) => `${d.flight ?? d.rotation} now leaves from ${d.to ?? "no stand"}, not ${d.from ?? "no stand"}`;
 
-function consequences({ outcome, ends, stays, changes, departure_changes: departures, opened }) {
+function consequences({ outcome, effects = [], caveats = [], ends, stays, changes, departure_changes: departures, opened }) {
   const rows = changes.slice(0, ROWS_SHOWN).map((c) => [nameOf(c), clock(c.start), way(c.from, c.to), capital(c.why.replace(" by anonymous", ""))]);
   const lines = (kind, texts) => texts.map((text) => el(`p${kind}`, {}, sentence(text)));
   return [
     el("p.outcome", {}, sentence(outcome)),
     lines(".problem", opened.conflicts.map((conflict) => `! Conflict: ${conflict.why}`)),
     lines(".problem", opened.without_stand.map((each) => `! No stand: ${nameOf(each)}: ${each.why}`)),
+    lines(".kept", effects),
     lines("", ends.map((text) => `It ends ${text}`)),
     rows.length > 0 && el("div.scroll", { tabIndex: 0, role: "group", ariaLabel: "Changes of stand" }, table(["Flight", "Start", "Stands", "Why"], rows)),
     changes.length > ROWS_SHOWN && el("p.faint", {}, `And ${changes.length - ROWS_SHOWN} more.`),
     lines("", departures.filter((d) => d.reason !== "move").map((d) => `${departureText(d)}: ${d.why}`)),
     lines(".remedy", opened.waits.map((wait) => `${nameOf(wait)}: ${wait.why}`)),
     lines(".remedy", opened.at_risk.map((clash) => `At risk: ${clash.why}`)),
-    lines(".kept", stays),
+    lines(".kept", [...stays, ...caveats]),
   ];
 }
 

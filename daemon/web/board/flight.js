@@ -6,6 +6,7 @@ import { clock, minuteOf, signed } from "./times.js";
 import { capital, sentence, way } from "./words.js";
 
 const ALTERNATIVES_SHOWN = 4;
+const TERMS = { moves: "move", pushbacks: "taxilane", unassigned: "no stand" };
 
 // `latest` gives the explanation as it is when a button is pressed.
 export function flightPanel(latest, board, actions) {
@@ -41,6 +42,12 @@ function times(leg) {
   return [name, cell("scheduled"), leg.cancelled ? el("b.problem", {}, "cancelled") : leg.estimated && cell("estimated"), leg.actual && cell("actual")];
 }
 
+// The total, and under it what it is made up of.
+function extraCost({ extra_cost: total, costs = {} }) {
+  const terms = Object.entries(costs).map(([term, amount]) => `${TERMS[term] ?? term}\u00a0${amount}`);
+  return total === null ? null : el("span", {}, String(total), terms.length > 0 && el("small.terms.faint", {}, terms.join(", ")));
+}
+
 function part(operation, board, actions, item) {
   const { rotation: flight, part, stand, pinned, start, end, why, alternatives } = operation;
   const isBegun = () => actions.current().bars.some((each) => each.rotation === flight && each.part === part && each.begun);
@@ -51,7 +58,7 @@ function part(operation, board, actions, item) {
   ]);
   if (!alternatives.length || !board.may_operate) return [where];
 
-  const row = (a) => [button(a.stand, () => moveTo(a.stand), { ariaLabel: `Move to ${a.stand}` }), a.extra_cost, capital(a.why)];
+  const row = (a) => [button(a.stand, () => moveTo(a.stand), { ariaLabel: `Move to ${a.stand}` }), extraCost(a), capital(a.why)];
   // Only the options' words follow the news, so that the stand which a person has chosen stays chosen.
   const options = board.stands.map(({ id }) => [id, id]);
   const choose = () => {

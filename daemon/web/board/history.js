@@ -4,7 +4,7 @@ import { look } from "./api.js";
 import { button, byId, el, note, patch } from "./dom.js";
 import { spoken } from "./times.js";
 import { view } from "./view.js";
-import { capital, nameOf, way } from "./words.js";
+import { capital, nameOf, sentence, way } from "./words.js";
 
 const ENTRIES = 100;
 const MOVES_SHOWN = 4;
@@ -25,9 +25,12 @@ function card(entry, now, actions) {
   const moves = changes.slice(0, MOVES_SHOWN).map((change) => `${nameOf(change)} ${way(change.from, change.to)}`);
   const more = count > MOVES_SHOWN && `and ${count - MOVES_SHOWN} more`;
   const undo = entry.can_undo && actions && button("Undo…", () => actions.undo(entry.action_id), { ariaLabel: `Undo: ${what}` });
+  const stays = entry.stays ?? [];
+  const undoing = entry.undone ? (stays.length ? "undone in part" : "undone") : stays.length > 0 && !entry.undoes && "not undone";
   const details = [...moves, more, ...entry.departure_changes.slice(0, MOVES_SHOWN).map(departureText)].filter(Boolean);
-  return el(`div.card${who ? ".by-hand" : ""}${entry.undone ? ".done" : ""}`, {},
-    el("div.top", {}, el("span.faint", {}, [spoken(entry.at ?? entry.time, now), who, why].filter(Boolean).join(" · ")), entry.undone && el("span.faint", {}, "undone"), undo),
+  return el(`div.card${who ? ".by-hand" : ""}${entry.undone && !stays.length ? ".done" : ""}`, {},
+    el("div.top", {}, el("span.faint", {}, [spoken(entry.at ?? entry.time, now), who, why].filter(Boolean).join(" · ")), undoing && el("span.faint", {}, undoing), undo),
     el("p", {}, el("strong", {}, what), refused ? el("span.problem", {}, `: refused: ${refused}`) : entry.outcome && `: ${entry.outcome}`),
-    details.length > 0 && el("p.faint", {}, details.join("; ")));
+    details.length > 0 && el("p.faint", {}, details.join("; ")),
+    stays.map((text) => el("p.kept", {}, sentence(text))));
 }

@@ -1,0 +1,56 @@
+"""What an answer does not cover, so that nobody takes it for more than it is."""
+
+from collections.abc import Iterator
+
+from standkeeper.model.day.step import Step
+from standkeeper.model.desk.wording import closure_text
+from standkeeper.model.messages.events import Event, Maintenance, StandClosure
+from standkeeper.model.minutes import FOREVER, spoken, to_minute
+from standkeeper.model.plan.state import State
+
+CLOSURES_NAMED = 3
+
+
+def caveats(before: State, step: Step) -> list[str]:
+    """Of a finished step."""
+    return [*step.caveats, *_of_the_search(step), *_beyond_the_schedule(before, step)]
+
+
+def _of_the_search(step: Step) -> Iterator[str]:
+    report = step.report
+    if report.status == "fallback":
+        yield f"This is only the quick plan, and a better one may exist: {report.error}"
+    elif report.out_of_time:
+        remedy = "Give a longer time limit" if step.priced_by else "The policy's repair_seconds is its limit"
+        yield f"The search ran out of time, so a better plan may exist. {remedy}"
+
+
+def _beyond_the_schedule(before: State, step: Step) -> Iterator[str]:
+    """A replan answers for every closure, and any other action for those that it brings."""
+    state = step.state
+    is_a_replan = step.priced_by is not None
+    closures = [each for each in state.closures if is_a_replan or each not in before.closures]
+    closures += [each for each in state.airport.maintenance if is_a_replan and not each.every_days]
+    loaded_until = max((leg.time for leg in state.facts.legs.values()), default=state.now)
+    longer = [each for each in closures if max(loaded_until, state.now) < each.windows[-1][1] < FOREVER]
+    for closure in longer[:CLOSURES_NAMED]:
+        last, end = (
+            spoken(time, state.airport.zone, state.clock_reading()) for time in (loaded_until, closure.windows[-1][1])
+        )
+        repeats = f", which repeats until {end}" if len(closure.windows) > 1 else ""
+        loaded = f"Flights are loaded only until {last}" if state.facts.legs else "No flights are loaded"
+        yield f"{loaded}, so this does not show the whole effect of {closure_text(state, closure)}{repeats}"
+
+
+def why_stale(state: State, event: Event) -> str:
+    """Why an event has changed nothing."""
+    if not isinstance(event, StandClosure | Maintenance):
+        return "newer or actual times are already held"
+    zone = state.airport.zone
+    if isinstance(event, Maintenance):
+        end = event.as_closure(zone).windows[-1][1]
+    else:
+        end = to_minute(event.end, zone) if event.end else FOREVER
+    if end <= state.now:
+        return f"it ended at {spoken(end, zone, state.now)}, which is past"
+    return "its stands have been reopened since"
