@@ -45,7 +45,11 @@ class Chronicle:
     def done(self, action: Action, before: State | None, step: Step, time: float | None) -> None:
         self._follows_a_load |= isinstance(action, Load)
         self._last = _Done(action, before, action_text(before, action), len(self.history))
-        self.history.append(_entry(step.state, time, **_of_an_action(self._last, step), outcome="no change of stand"))
+        self.history.append(self._without_an_update(step, time))
+
+    def _without_an_update(self, step: Step, time: float | None) -> str:
+        assert self._last
+        return _entry(step.state, time, **_of_an_action(self._last, step), outcome="no change of stand")
 
     def published(self, update: Update, step: Step, is_the_actions: bool, time: float | None = None) -> None:
         """An update that one action brought about shares its entry."""
@@ -71,6 +75,8 @@ class Chronicle:
         """For the caller of the last action, which was alone in its batch."""
         assert self._last
         action, before = self._last.action, self._last.before or step.state
+        if update is None:  # the repair may have reversed all that the action did
+            self.history[self._last.position] = self._without_an_update(step, None)
         told = proposal(update or step.describe(), before, step, self._last.text)
         action_id = (
             action.id[:ID_LENGTH] if KeptEntry.model_validate_json(self.history[self._last.position]).deed else None

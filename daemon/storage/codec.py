@@ -1,6 +1,7 @@
 """The stored form of an airport's state."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from pydantic import BaseModel, Field, TypeAdapter
@@ -13,9 +14,10 @@ from standkeeper.model.facts.links import Relink
 from standkeeper.model.plan.rotation import Rotation
 from standkeeper.model.plan.state import Remedy, Retracted, SeenIds, State, Unsaved
 
-# 3 added the remedies to format 2; 4 the topics' ids, and what feeds have said; 5 the last day's retractions.
-# Each is read as empty where it is absent.
-FORMAT = 5
+# 3 added the remedies to format 2; 4 the topics' ids, and what feeds have said; 5 the last day's retractions; 6 settled
+# swaps, an estimate's `held_until`, and the legs and corrections in the change list. All but `held_until` are read as
+# empty where they are absent.
+FORMAT = 6
 
 _ROTATION = TypeAdapter(Rotation)  # with its legs, so that the facts and the plan are always written together
 _RELINKS = TypeAdapter(tuple[Relink, ...])
@@ -94,14 +96,15 @@ def decode_state(own: Mapping[str, str], rotations: Mapping[str, str], seen_ids:
     header, closed = _Header.model_validate_json(own["header"]), _Closures.model_validate_json(own["closures"])
     airport = Airport(AirportFile.model_validate_json(own["file"]))
     texts = [rotations[name] for name in sorted(rotations)]
-    if int(own["format"]) > 1:
-        state = State(
-            airport, header.plan_id, map(_ROTATION.validate_json, texts), _RELINKS.validate_json(own["relinks"])
-        )
+    relinks: tuple[Relink, ...]
+    stored_format = int(own["format"])
+    if stored_format == 1:
+        read, relinks = [format_1.read_rotation(text, airport.policy, header.now) for text in texts], ()
     else:
-        state = State(
-            airport, header.plan_id, (format_1.read_rotation(text, airport.policy, header.now) for text in texts)
-        )
+        read, relinks = list(map(_ROTATION.validate_json, texts)), _RELINKS.validate_json(own["relinks"])
+    if stored_format < 6:
+        read = [_with_held_until(rotation, header.now) for rotation in read]
+    state = State(airport, header.plan_id, read, relinks)
     for name, value in header:
         setattr(state, name, set(value) if isinstance(value, list) else value)
     state.closures = [Closure.from_stored(stored) for stored in closed.closures]
@@ -109,6 +112,16 @@ def decode_state(own: Mapping[str, str], rotations: Mapping[str, str], seen_ids:
     state.retracted = closed.retracted
     state.seen_ids = SeenIds(seen_ids)
     state.mark_published()
-    is_current = int(own["format"]) == FORMAT
-    state.unsaved = Unsaved() if is_current else Unsaved(set(state.rotations), airport=True)
+    state.unsaved = Unsaved() if stored_format == FORMAT else Unsaved(set(state.rotations), airport=True)
     return state
+
+
+def _with_held_until(rotation: Rotation, now: int) -> Rotation:
+    """Up to format 5, only the rotation knew for how long an aircraft stays whose estimate had already passed."""
+    departure = rotation.visit.departure
+    estimate = departure.estimate if departure and rotation.departs and not rotation.gone else None
+    is_held = rotation.has_arrived(now) and rotation.departure > now and not rotation.lacks
+    if not (departure and estimate and is_held and estimate.time <= estimate.stamp // 60):
+        return rotation
+    held = replace(departure, estimate=replace(estimate, held_until=rotation.departure))
+    return replace(rotation, visit=replace(rotation.visit, departure=held))

@@ -11,6 +11,7 @@ Within one step an operation can move twice, and its stay can be split anew in b
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from standkeeper.model.deriving.forgetting import is_long_gone
 from standkeeper.model.messages.updates import (
     Change,
     DepartureChange,
@@ -47,13 +48,15 @@ def difference(state: State, moves: Moves) -> Difference:
 
 
 def _is_news(state: State, name: str, former: Rotation | None) -> bool:
-    """New times alone are not, unless they bring back an operation that had ended."""
-    ended_by = state.journal.since - state.airport.buffer
-    was_live = {part.part for part in former.operations() if part.end > ended_by} if former else set()
-    is_live = {part.part for part in state.parts.get(name, ()) if state.is_live(part)}
-    if not (was_live or is_live):
+    """New times alone are not, unless they bring back an operation that had ended. Nor is forgetting the past."""
+    rotation = state.rotations.get(name)
+    if all(is_long_gone(state, each) for each in (former, rotation) if each):
         return False
-    return not is_live <= was_live or _outline(former) != _outline(state.rotations.get(name))
+    if former is None or _outline(former) != _outline(rotation):
+        return bool(_outline(former) or _outline(rotation))
+    ended_by = state.journal.since - state.airport.buffer
+    parts = zip(former.operations(), state.parts.get(name, ()), strict=True)
+    return any(was.end <= ended_by and state.is_live(part) for was, part in parts)
 
 
 def _outline(rotation: Rotation | None) -> tuple[object, ...]:
@@ -100,12 +103,15 @@ def _changes_of(
 def _joined(operation: PlacedOperation, source: str | None, moves: list[Move]) -> Change:
     """A stand that an operation had, or lacked, only within the step explains nothing."""
     telling = [move for move in moves if (move.source is None) == (source is None)] or moves
+    # A change that is made again, as a trial showed it, already tells of the moves before it.
+    whys = [move.why for move in telling]
+    whys = [why for k, why in enumerate(whys) if not any(later.startswith(why) for later in whys[k + 1 :])]
     return Change(
         **{name: value for name, value in operation if name != "stand"},
         source=source,
         to=operation.stand,
         reason=telling[-1].reason,
-        why=", and then ".join(dict.fromkeys(move.why for move in telling)),
+        why=", and then ".join(whys),
     )
 
 

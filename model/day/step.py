@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from standkeeper.model.airport.airport import Airport
+from standkeeper.model.choices.mobility import Mobility
 from standkeeper.model.choices.settling import Triage, next_look, triage
 from standkeeper.model.choices.trial import Stand
 from standkeeper.model.choices.waits import shorten_waits
@@ -31,6 +32,7 @@ log = logging.getLogger(__name__)
 
 SEARCH_SHARE = 0.88  # of a repair's time; the rest is for explaining and checking the result
 WAITING_LISTED = 100
+MOST_PASSES = 3
 NOT_SOLVED = SolverReport(name="none", status="feasible", free_operations=0)
 
 
@@ -154,7 +156,20 @@ class Step:
         )
 
     def _repaired(self, found: Triage, solver: Solver) -> Triage:
-        """The breaches that are open after a repair. Those of rotations that it has left alone are as they were."""
+        """The breaches that are open after the repair.
+
+        A tow off makes a part of a parked aircraft movable. If that part is in a breach, a further pass mends it.
+        """
+        for number in range(MOST_PASSES):
+            before, found = found, self._after_one_pass(found, solver)
+            if number > 0 and self.report.status == "optimal":
+                self.report = self.report.model_copy(update={"status": "feasible"})  # each pass proves only its own
+            if found is before or not _can_be_mended(self.state, found):
+                break
+        return found
+
+    def _after_one_pass(self, found: Triage, solver: Solver) -> Triage:
+        """The breaches of the rotations that it has left alone are as they were."""
         state = self.state
         before = {name: state.rotations[name] for name in state.watched}
         if not self._repair(found, solver):
@@ -216,6 +231,11 @@ class Step:
         except Exception:
             log.exception("the quick plan has failed too, so nothing moves", extra={"airport": self.state.airport.code})
             return Mending([], {}, set())
+
+
+def _can_be_mended(state: State, found: Triage) -> bool:
+    mobility = Mobility(state, rotations_in(found.due))
+    return any(mobility.may_move(operation) for breach in found.due for operation in breach.operations)
 
 
 def _triaged(state: State) -> Triage:

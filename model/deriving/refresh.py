@@ -24,6 +24,8 @@ def refresh(state: State, now: int | None = None) -> bool:
         # An operation that was under way or ahead at the former time, and has begun by now.
         for operation in state.between(since, state.now + 1):
             rotation = state.rotations[operation.rotation]
+            if rotation.awaited:
+                state.watched.add(rotation.id)  # it comes no sooner than now, when its stand may be closed to arrivals
             if falls_due(rotation, state.airport, state.now):
                 state.facts.touch([rotation.visit.first.key])
         waiting = (rotation.visit.first for rotation in state.with_a_wait() if rotation.awaited)

@@ -82,8 +82,8 @@ def _wait_kept(known: Known, policy: Policy, now: int, before: Rotation | None) 
     arrival, formerly = known.visit.arrival, before.visit.arrival if before else None
     if not (before and before.wait and arrival and formerly and arrival.key == formerly.key):
         return 0
-    if before.ground.sightings:
-        return before.wait if known.ground.sightings else 0
+    if before.ground.sightings and known.ground.sightings:
+        return before.wait
     entry = formerly.time + before.wait
     if known.ground.sightings:
         return max(0, min(entry, known.ground.sightings[0].time) - arrival.time)
@@ -137,11 +137,11 @@ def _held(stay: Stay, known: Known, policy: Policy, now: int) -> Stay:
         if stay.end >= now + SHOWN_AHEAD or not (sightings or policy.hold_until_off_block):
             return stay
         return replace(stay, shown_end=next_step(0, now + SHOWN_AHEAD - 1))
-    if stay.end > now:
-        return stay
     held_until = _held_until(known)
     if not policy.hold_until_off_block:
         return replace(stay, shown_end=held_until) if sightings and held_until > stay.end else stay
+    if stay.end > now:
+        return stay
     if stay.end == now and held_until <= now + 1:
         return replace(stay, shown_end=now + 1, due_out=True)
     by_the_minute_until = stay.end + (PATIENCE if policy.max_wait_minutes else 1)

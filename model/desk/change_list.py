@@ -47,12 +47,23 @@ def change_list(
     """Of flights that have not left, the most urgent first."""
     by_subject: dict[_Subject, list[KeptNotice]] = {}
     for notice in sorted(notices, key=lambda notice: tuple(map(int, notice.id.split(".")))):
-        subject = _subject(state, notice)
-        if subject and (subject in by_subject or not notice.is_a_correction):
-            by_subject.setdefault(subject, []).append(notice)
+        if subject := _subject(state, notice):
+            earlier = by_subject.setdefault(subject, [])
+            earlier += _as_it_counts(state, notice, earlier)
     now = in_utc(state.clock_reading())
-    listed = [each for subject, own in by_subject.items() for each in _entries(state, subject, own, acknowledged)]
+    listed = [
+        each for subject, own in by_subject.items() if own for each in _entries(state, subject, own, acknowledged)
+    ]
     return sorted(listed, key=lambda change: (_urgency(change, now), change.rotation, change.at))
+
+
+def _as_it_counts(state: State, notice: KeptNotice, earlier: list[KeptNotice]) -> list[KeptNotice]:
+    """A correction does only if people were last told of another stand. One that is no more has been renamed."""
+    if not notice.is_a_correction:
+        return [notice]
+    if not earlier or (told := earlier[-1].to) == notice.to or (told and told not in state.airport.stands):
+        return []
+    return [notice.model_copy(update={"source": told})]
 
 
 def _urgency(change: ListedChange, now: datetime) -> tuple[int, timedelta]:
@@ -103,13 +114,16 @@ def _operation(state: State, subject: _Subject, last: Notice) -> Operation | Non
     rotation = state.holder(leg)
     if rotation is None or rotation.cancelled or (leg.side == "departure" and not rotation.departs):
         return None
-    if rotation.lacks == "aircraft" and last.part in ("arrival", "parking"):
+    is_of_its_departure = last.part in ("whole", "departure") and set(rotation.flights) <= set(last.flights)
+    if rotation.lacks == "aircraft" and leg.side == "arrival" and not is_of_its_departure:
         return None
-    zone = state.airport.zone
-    operation = state.parts[rotation.id][rotation.position_of(subject.part, to_minute(last.start, zone))]
+    zone, now, parts = state.airport.zone, state.clock_reading(), state.parts[rotation.id]
+    operation = parts[rotation.position_of(subject.part, to_minute(last.start, zone))]
+    if last.part == "whole" and len(set(rotation.stands[: rotation.position_at(now) + 1])) == 1:
+        operation = parts[rotation.position_at(now)]  # it has been split since, and is still where it was sent
     # A tow off drops the parts that are over, and the part under way takes the name of the first.
     is_towed_since = operation.start == rotation.towed_at > to_minute(last.at, zone)
-    is_over = operation.end <= state.clock_reading() or (is_towed_since and state.plan[operation] != last.to)
+    is_over = operation.end <= now or (is_towed_since and state.plan[operation] != last.to)
     return None if is_over else operation
 
 

@@ -35,8 +35,10 @@ def stays(before: State, step: Step) -> list[str]:
 
 def is_in_vain(deed: Deed, before: State, step: Step) -> bool:
     """Whether the action was nothing but moves, and the undo has reversed none of them."""
-    left = leftovers(before, step).keys() & set(deed.ordered)
-    is_unmoved = all(_stands_of(before, name) == _stands_of(step.state, name) for name in deed.ordered)
+    # Format 5 did not record which flight a tow was for.
+    ordered = deed.ordered or [each.rotation for each in deed.rotations if deed.is_tow]
+    left = leftovers(before, step).keys() & set(ordered)
+    is_unmoved = all(_stands_of(before, name) == _stands_of(step.state, name) for name in ordered)
     return bool(left) and is_unmoved
 
 

@@ -1,6 +1,6 @@
 """What an update adds to the change list."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -8,7 +8,7 @@ from pydantic import Field
 
 from standkeeper.model.messages.updates import Change, DepartureChange, OperationName, Update, describe
 from standkeeper.model.minutes import in_utc
-from standkeeper.model.plan.rotation import Operation, Rotation
+from standkeeper.model.plan.rotation import PARTS, Rotation
 from standkeeper.model.plan.state import State
 
 Fields = dict[str, Any]
@@ -29,23 +29,29 @@ class KeptNotice(Notice):
     leg: str = ""
     """The key of the leg that it goes with, since a rotation's id can pass to another. Format 5 kept none."""
     is_a_correction: bool = False
-    """It is no move, and counts only if an earlier notice has told people of that part."""
+    """It is no move. It counts only if an earlier notice has told people of another stand, which is then its source."""
 
 
-def notices_of(state: State, update: Update, published: Iterable[Rotation], is_a_load: bool) -> list[KeptNotice]:
+def notices_of(state: State, update: Update, published: Sequence[Rotation], is_a_load: bool) -> list[KeptNotice]:
     """`state` is the one after the update, and `published` has the rotations that it changes, as they were before."""
+    known = {former.id for former in published}
     # The stands that a load gives to new flights are no change to anybody.
-    found = [_of_a_change(state, change) for change in update.changes if change.source or not is_a_load]
+    found = [
+        _of_a_change(state, change) | {"is_a_correction": is_a_load and not change.source}
+        for change in update.changes
+        if change.source or not is_a_load or change.rotation in known
+    ]
     told = {(change.rotation, change.to) for change in update.changes}
     departures = [
         each for each in update.departure_changes if each.reason == "swap" or (each.rotation, each.to) not in told
     ]
     found += [_of_a_departure(state, each) for each in departures]
 
-    covered = {(change.rotation, change.part) for change in update.changes}
-    covered |= {(each.rotation, "departure") for each in departures}
+    moved = {(change.rotation, "arrival" if change.part == "whole" else change.part) for change in update.changes}
+    has_a_notice = {each["leg"] for each in found}
     for former in published:
-        found += [each for each in _corrections(state, former) if (each["rotation"], each["part"]) not in covered]
+        found += [each for each in _parts_split_anew(state, former) if (each["rotation"], each["part"]) not in moved]
+        found += [each for each in _departure_elsewhere(state, former) if each["leg"] not in has_a_notice]
     return [KeptNotice(**fields, id=f"{update.version}.{k + 1}", at=update.at) for k, fields in enumerate(found)]
 
 
@@ -57,32 +63,45 @@ def _of_a_change(state: State, change: Change) -> Fields:
 
 def _of_a_departure(state: State, change: DepartureChange) -> Fields:
     rotation = state.rotations.get(change.rotation)
-    return change.model_dump(include={"rotation", "source", "to", "why"}) | {
-        "part": "departure",
-        "flights": [change.flight] if change.flight else [],
-        "start": change.departure,
-        "end": change.departure,
-        "of_a_departure": True,
-        "leg": rotation.visit.departure.key if rotation and rotation.visit.departure else "",
-    }
+    leg = rotation.visit.departure if rotation else None
+    named = _departure_named(change.rotation, change.flight, change.departure, leg.key if leg else "")
+    return named | {"source": change.source, "to": change.to, "why": change.why}
 
 
-def _corrections(state: State, former: Rotation) -> Iterator[Fields]:
-    """For the parts that are elsewhere with no move, because the stay is split otherwise: a tow is dropped, or back."""
+def _departure_named(rotation: str, flight: str | None, leaves: datetime, leg: str) -> Fields:
+    named = {"rotation": rotation, "part": "departure", "flights": [flight] if flight else []}
+    return named | {"start": leaves, "end": leaves, "of_a_departure": True, "leg": leg}
+
+
+def _parts_split_anew(state: State, former: Rotation) -> Iterator[Fields]:
+    """Where each part now is. A stay that is split anew can lose a tow, or get one back, with no move."""
     leg = former.visit.first
     rotation = state.holder(leg)
-    if rotation is None or rotation.cancelled or former.cancelled or "aircraft" in (former.lacks, rotation.lacks):
+    if rotation is None or rotation.cancelled or rotation.lacks == "aircraft" or leg.side == "departure":
         return
-    before = former.operations()
-    # A whole stay is spoken of as its first part.
-    by_name: dict[str, Operation] = {
-        "arrival" if each.part == "whole" else each.part: each for each in (*before, *state.parts[rotation.id])
-    }
-    for part in by_name.values():
-        was, now = former.position_of(part.part, part.start), rotation.position_of(part.part, part.start)
-        source, target = former.stands[was], rotation.stands[now]
-        if source != target and before[was].end > state.now:
-            is_dropped = part.part not in rotation.parts and source is not None
-            why = f"its tow to {source} is called off" if is_dropped else "its stay is now split otherwise"
-            named = describe(state, state.parts[rotation.id][now]) | {"part": part.part, "start": in_utc(part.start)}
-            yield named | {"source": source, "to": target, "why": why, "leg": leg.key, "is_a_correction": True}
+    if (former.cancelled, former.lacks, former.parts) == (False, rotation.lacks, rotation.parts):
+        parts = [
+            part for part, was in zip(former.parts, former.stands, strict=True) if rotation.berth(part).stand != was
+        ]
+    else:
+        parts = list(PARTS[3])
+    starts = {operation.part: operation.start for operation in (*former.operations(), *state.parts[rotation.id])}
+    for part in ("arrival" if part == "whole" else part for part in parts):
+        start = starts.get(part, rotation.arrival)
+        operation = state.parts[rotation.id][rotation.position_of(part, start)]
+        if part == "arrival" and operation.start == rotation.towed_at:
+            continue  # a tow off has dropped the parts that are over, and this one has only the name of the first
+        is_dropped = part != "arrival" and part not in rotation.parts
+        why = f"its tow for {part} is called off" if is_dropped else "its stay is now split otherwise"
+        named = describe(state, operation) | {"part": part, "start": in_utc(start), "leg": leg.key}
+        yield named | {"source": None, "to": state.plan[operation], "why": why, "is_a_correction": True}
+
+
+def _departure_elsewhere(state: State, former: Rotation) -> Iterator[Fields]:
+    """A departure that moves with its aircraft needs no notice of its own, unless it has had one before."""
+    leg = former.visit.departure
+    rotation = state.holder(leg) if leg else None
+    if leg and rotation and rotation.departs and (not former.departs or former.stands[-1] != rotation.stands[-1]):
+        named = _departure_named(rotation.id, leg.flight, in_utc(rotation.departure), leg.key)
+        way = {"source": None, "to": rotation.stands[-1], "why": "it goes with its aircraft"}
+        yield named | way | {"is_a_correction": True}

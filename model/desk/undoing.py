@@ -52,7 +52,9 @@ def undo(step: Step, action: Undo, by: str) -> None:
             step.wanted_back[each.rotation] = each.before, causes[each.rotation]
         elif each.rotation in followed:
             step.wanted_back[each.rotation] = each.before, "it has followed that plan since"
-        elif each in untouched or _was_moved_or_held(each):
+        elif each in untouched:
+            step.wanted_back[each.rotation] = each.before, "that no longer fits the plan"
+        elif _was_moved_or_held(each):
             step.wanted_back[each.rotation] = each.before, "it has changed since"
 
 
@@ -109,13 +111,14 @@ def _has_gone_on(state: State, deed: Deed, rotation: Rotation, reshaping: Reshap
 
 
 def _would_be_timed_alike(state: State, rotation: Rotation, former: Shape) -> bool:
-    """Whether only a wait that is still ahead makes the difference."""
+    """Whether only a wait makes the difference, which is either still ahead or over."""
 
     def without_its_wait(stay: Rotation | Shape) -> tuple[int, int]:
         return stay.arrival - stay.wait, stay.departure - stay.held_up
 
-    is_ahead = min(rotation.arrival, former.arrival) > state.now
-    return is_ahead and without_its_wait(rotation) == without_its_wait(former)
+    if max(rotation.arrival, former.arrival) <= state.now:
+        return without_its_wait(rotation)[0] == without_its_wait(former)[0]  # its end may be presumed, and creep on
+    return min(rotation.arrival, former.arrival) > state.now and without_its_wait(rotation) == without_its_wait(former)
 
 
 def _drop_the_illegal(state: State, deed: Deed, wanted: dict[str, Rotation]) -> dict[str, str]:

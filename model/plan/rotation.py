@@ -142,7 +142,9 @@ class Rotation:
         return self.wait > 0 and self.arrival > now and not self.cancelled
 
     def is_to_be_towed_off(self, now: int) -> bool:
-        return self.towed_off and not self.cancelled and self.cuts[0] > now and self.stands[0] != self.stands[1]
+        """Not while its remote stand is lost, since nobody is towed to nowhere."""
+        is_ahead = self.towed_off and not self.cancelled and self.cuts[0] > now
+        return is_ahead and self.stands[1] not in (None, self.stands[0])
 
     def position_at(self, time: int) -> int:
         """Of the part that is under way at a time; or of the first or the last."""

@@ -130,7 +130,7 @@ def _how_it_came_there(rotation: Rotation, operation: Operation, stand: str) -> 
     own = [move for move in rotation.moves if move.part in names]
     if own and (last := own[-1]).target == stand:
         return f"moved from {last.source}: {last.why}" if last.source else f"given this stand when {last.why}"
-    if own or any(move.target == stand for move in rotation.moves):
+    if own or rotation.berth(operation.part).first_stand not in (None, stand):
         return "it was not moved here, and took this stand over from another part when its stay was split anew"
     return f"it has had this stand since {'it was added' if rotation.visit.first.added else 'the schedule was loaded'}"
 

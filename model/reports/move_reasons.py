@@ -7,6 +7,7 @@ from standkeeper.model.choices.trial import Stand
 from standkeeper.model.plan.rotation import Operation, Reason
 from standkeeper.model.plan.state import State
 from standkeeper.model.rules.breaches import Breach, buffer_words
+from standkeeper.model.rules.kinds import StayRule
 from standkeeper.model.rules.rulebook import Rulebook
 
 
@@ -14,12 +15,23 @@ def with_reasons(
     state: State, changes: Mapping[Operation, Stand], breaches: list[Breach]
 ) -> dict[Operation, tuple[Stand, Reason, str]]:
     """Each new stand, with its reason as a word and as a sentence. `breaches` are those before the repair."""
-    first_breach = {operation: breach for breach in reversed(breaches) for operation in breach.operations}
+    mended = [breach for breach in breaches if not _stays_broken(state, breach, changes)]
+    first_breach = {operation: breach for breach in reversed(mended) for operation in breach.operations}
     return {
         operation: (stand_of(option), *_reason(state, operation, first_breach.get(operation), changes))
         for operation, option in changes.items()
         if stand_of(option) != state.plan[operation]
     }
+
+
+def _stays_broken(state: State, breach: Breach, changes: Mapping[Operation, Stand]) -> bool:
+    """A forced pin can break a rule of the whole stay. That is then no reason for another part's move."""
+    if not isinstance(breach.rule, StayRule):
+        return False
+    name = breach.operations[0].rotation
+    confinement = breach.rule.confinement(state, name)
+    stands = [stand_of(changes.get(part, state.plan[part])) for part in state.parts[name]]
+    return confinement is not None and not confinement.allows(stands)
 
 
 def _reason(

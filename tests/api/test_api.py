@@ -53,7 +53,8 @@ def test_a_further_load_keeps_the_reading_options_and_one_that_is_refused_change
 
 
 @pytest.mark.parametrize(
-    "cases", ["legs.yaml", "remedies.yaml", "aidx.yaml", "typeb.yaml", "ssim.yaml", "rules.yaml", "files.yaml"]
+    "cases",
+    ["legs.yaml", "remedies.yaml", "aidx.yaml", "typeb.yaml", "ssim.yaml", "rules.yaml", "files.yaml", "truth.yaml"],
 )
 def test_the_referees_cases_hold(shared, cases, solver, monkeypatch):
     """Their days share one solver, since starting one takes far longer than a case does."""

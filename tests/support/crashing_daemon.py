@@ -1,6 +1,7 @@
 """The real daemon, killed with SIGKILL before or after the nth call of one of its steps: STEP WHEN N.
 
-With WHEN `fault`, it lives, but any batch with the event of id N raises an error once it is applied.
+With WHEN `fault`, it lives, but any batch with the event of id N raises an error once it is applied. With STEP
+`decode` that event cannot be decoded, with `repair` no search works, and with `time` no batch without records does.
 """
 
 import itertools
@@ -9,9 +10,11 @@ import signal
 import sys
 
 from standkeeper.daemon.cli.main import main
+from standkeeper.daemon.lanes import routing
 from standkeeper.daemon.lanes.batch import Batch
 from standkeeper.daemon.storage.store import Store
 from standkeeper.daemon.topics.bus import Bus
+from standkeeper.model.day import step as day_step
 
 STEPS = {
     "apply": (Batch, "take"),
@@ -20,8 +23,8 @@ STEPS = {
     "clear": (Store, "clear_outbox"),
 }
 
-if __name__ == "__main__":
-    step, when, nth = sys.argv[1:]
+
+def kill_at(step, when, nth):
     owner, name = STEPS[step]
     real, calls = getattr(owner, name), itertools.count(1)
 
@@ -32,11 +35,32 @@ if __name__ == "__main__":
             os.kill(os.getpid(), signal.SIGKILL)
         return result
 
-    def faulty(batch, records, *arguments):
-        real(batch, records, *arguments)
-        if nth in [record.content.id for record in records]:
-            raise RuntimeError("a fault")
+    setattr(owner, name, fatal)
 
-    setattr(owner, name, faulty if when == "fault" else fatal)
+
+def raise_at(step, event_id):
+    owner, name, is_faulty = {
+        "apply": (Batch, "take", lambda _, records, __: event_id in [record.content.id for record in records]),
+        "time": (Batch, "take", lambda _, records, __: not records),
+        "decode": (routing, "event_from", lambda document: document["id"] == event_id),
+        "repair": (day_step, "repair", lambda *_: True),
+    }[step]
+    real = getattr(owner, name)
+
+    def faulty(*arguments):
+        result = real(*arguments)
+        if is_faulty(*arguments):
+            raise KeyError("a fault")  # which kafka-python also raises when a partition is taken away
+        return result
+
+    setattr(owner, name, faulty)
+
+
+if __name__ == "__main__":
+    step, when, nth = sys.argv[1:]
+    if when == "fault":
+        raise_at(step, nth)
+    else:
+        kill_at(step, when, nth)
     sys.argv[1:] = ["serve"]
     main()

@@ -54,9 +54,39 @@ def random_news(random, rows, count, kinds="ddddccssssooooofffrrrtam"):
                 "aircraft": random.choice(["320", "738"]),
             },
             "m": {"type": "stand_closure", "stands": [random.choice(STANDS)], "end": at(now + 90)},
-        }[random.choice(kinds)]
+        }.get(kind := random.choice(kinds)) or further_news(random, kind, now, comes, goes)
         events.append({"id": f"e{number}", "airport": "RND", "at": at(now), **fields})
     return events
+
+
+def further_news(random, kind, now, comes, goes):
+    """The kinds in capitals."""
+    stands, start = random.sample(STANDS, random.choice([1, 1, 2])), now + random.choice([-100, 0, 20, 60, 150])
+    window = {"stands": stands, "start": at(start), "end": at(start + random.choice([45, 200]))}
+    window |= {"parked": random.choice(["clear", "finish"])}
+    side, row = random.choice([("arrival", comes), ("departure", goes)])
+    other = goes["departure_flight"] if side == "arrival" else comes["arrival_flight"]
+    reported = [
+        {"estimated": at(now + random.randint(-10, 180))},
+        {"actual": at(now - random.choice([0, 5]))},
+        {"actual": at(now), "stand": stands[0]},
+        {"status": random.choice(["cancelled", "reinstated"])},
+        {"linked": {"flight": other}},
+    ]
+    new = {"rotation": f"N{now}", "airline": "ZB", "aircraft": random.choice(["320", "772"])}
+    new |= {"arrival_flight": f"ZB{now + 1}", "arrival": at(now + 25), "departure_flight": f"ZB{now + 1001}"}
+    new |= {"departure": at(now + random.choice([80, 200, 320]))} | random.choice([{}, {"stand": stands[0]}])
+    return {
+        "C": {"type": "stand_closure", **random.choice([window, {"stands": stands}])},
+        "M": {"type": "maintenance", **window},
+        "O": {"type": "stand_reopened", "stands": random.sample(STANDS, 3), "only": random.choice([None, "current"])},
+        "N": {"type": "new_rotation", **new},
+        "D": {"type": "flight_delay", "rotation": comes["rotation"], "departure": at(now + random.randint(-20, 400))},
+        "A": {"type": "aircraft_change", "flight": row[f"{side}_flight"], "aircraft": "772"},
+        "F": {"type": "flight_report", "leg": side, "flight": row[f"{side}_flight"], "scheduled": row[side]}
+        | random.choice(reported)
+        | random.choice(reported),
+    }[kind]
 
 
 def out_of_order(random, events, by=6):

@@ -137,3 +137,19 @@ def test_a_server_that_is_not_there_is_status_1_with_the_setting_to_check():
     }
     assert "KAFKA_BOOTSTRAP_SERVERS" in standkeeper("send", EVENTS, status=1, environment=nowhere).stderr
     assert "REDIS_URL" in standkeeper("export", "DEMO", status=1, environment=nowhere).stderr
+
+
+def test_check_says_what_a_rule_does_without_a_key_that_is_ignored(tmp_path):
+    rules = {
+        "exclusions": [{"stands": ["A1", "A2"], "when": {"airline": ["ZZ"]}, "hour": "22:00-06:00"}],
+        "reductions": [{"stand": "A1", "aircraft": ["388"], "neighbours": ["A2"], "allowed": [], "unless": "x"}],
+    }
+    (tmp_path / "airport.json").write_text(json.dumps(json.loads(AIRPORT.read_text()) | rules))
+    done = standkeeper("check", tmp_path / "airport.json")
+    assert (
+        'exclusions[0]: the key "hour" is not used. Did you mean "hours"? Without it, the entry always keeps flights '
+        "with airline ZZ off A1 and A2. That may ban more than was meant."
+    ) in done.stderr
+    assert "the entry always lets A2 take nobody while any 388 is on A1" in done.stderr
+    assert "2 keys of the airport file are ignored" in done.stdout and "No problems found" not in done.stdout
+    assert "No problems found" in standkeeper("check", AIRPORT).stdout

@@ -7,6 +7,7 @@ import time
 from random import Random
 
 import psutil
+import pytest
 from kafka import TopicPartition
 from redis import Redis
 from redis.sentinel import Sentinel
@@ -37,15 +38,58 @@ def test_kill_at_each_step_of_apply_commit_and_publish(real_kafka, site, running
     assert len(versions) > len(set(versions)), "dying after a publish must repeat that update"
 
 
-def test_an_event_that_sets_off_a_fault_is_rejected_alone_and_leaves_no_trace(site):
-    daemon = site.start(
-        [sys.executable, "-P", str(ROOT / "tests/support/crashing_daemon.py"), "apply", "fault", "n20"]
+def with_a_fault(site, step, event_id="-"):
+    return site.start(
+        [sys.executable, "-P", str(ROOT / "tests/support/crashing_daemon.py"), step, "fault", event_id]
     ).ready()
+
+
+@pytest.mark.parametrize("step", ["apply", "decode"])
+def test_an_event_that_sets_off_a_fault_is_rejected_alone_and_leaves_no_trace(site, step):
+    daemon = with_a_fault(site, step, "n20")
     daemon.load(plain_airport(), [])
     site.send([event | {"at": at(0)} for event in arrivals(0, 60)])
     daemon.await_event("TST", "n59")
-    assert [(entry["event_id"], "a fault" in entry["cause"]) for entry in site.read("rejected")] == [("n20", True)]
+    [rejected] = eventually(lambda: site.read("rejected"))
+    assert json.loads(rejected["original"])["id"] == "n20" and "a fault" in rejected["cause"]
+    assert rejected["event_id"] == {"apply": "n20", "decode": None}[step]
+    assert daemon.metric("faults_total", stage=step) and "the assignment changed" not in daemon.log()
     assert {name for name, _ in verify(site)[0]["TST"]} == {f"T{k}" for k in range(60)} - {"T20"}
+
+
+@pytest.mark.parametrize("step", ["repair", "time"])
+def test_a_fault_in_a_repair_that_the_clock_sets_off_costs_no_event_and_restarts_no_airport(site, step):
+    daemon = with_a_fault(site, step)
+    rows = [
+        {
+            "rotation": name,
+            "airline": "ZA",
+            "aircraft": "320",
+            "arrival": at(start),
+            "departure": at(start + 60),
+            "stand": "S0",
+        }
+        for name, start in (("T1", 200), ("T2", 280))
+    ]
+    daemon.load(plain_airport() | {"policy": {"settle_minutes": 70}}, rows)
+    daemon.load(plain_airport("TWO"), [])
+    delay = {
+        "id": "late",
+        "airport": "TST",
+        "at": at(0),
+        "type": "flight_delay",
+        "rotation": "T1",
+        "departure": at(300),
+    }
+    site.send([delay, {"id": "tick", "airport": "TST", "at": at(215), "type": "tick"}])
+    daemon.await_event("TST", "tick")
+
+    at_risk, mended = site.read("updates")
+    assert (len(at_risk["at_risk"]), [change["rotation"] for change in mended["changes"]]) == (1, ["T2"])
+    stage, status = {"repair": ("repair", "fallback"), "time": ("apply", "optimal")}[step]
+    assert (daemon.metric("faults_total", stage=stage), daemon.metric("repairs_total", status=status)) == (1, 1)
+    assert mended["solver"]["status"] == status
+    assert site.read("rejected") == [] and "took over" not in daemon.log()
 
 
 def test_kills_at_random_under_load_with_a_standby(real_kafka, site, running):

@@ -15,7 +15,9 @@ from odf import opendocument, table, text
 from standkeeper.daemon.formats.airport_reader import read_airport
 from standkeeper.daemon.formats.plan_files import write_schedule
 from standkeeper.daemon.formats.reading import Reading
+from standkeeper.daemon.schedules import reader
 from standkeeper.daemon.schedules.reader import read_schedule
+from standkeeper.model import limits
 from standkeeper.model.errors import InputError
 from standkeeper.model.minutes import on_clock
 from standkeeper.model.plan.state import State
@@ -300,3 +302,41 @@ def test_tables_of_stands(read, tmp_path, content, stands):
     read("\n", {"stands": "stands.csv"})
     found = [tuple(s.model_dump(exclude_none=True, exclude={"id", "area"}).values()) for s in read.airport.file.stands]
     assert found == stands
+
+
+def rows_of_rotations(count, registration=""):
+    """An hour apart, each with a stay of 30 minutes."""
+    return [
+        f"ZA,320,ZA{k + 1},2030-06-01T{k:02}:00,ZA{k + 51},2030-06-01T{k:02}:30,{registration}" for k in range(count)
+    ]
+
+
+HEADINGS = "airline,aircraft,arrival_flight,arrival,departure_flight,departure,registration"
+
+
+def test_a_schedule_over_the_limit_is_refused_at_the_row_that_passes_it(read, monkeypatch):
+    monkeypatch.setattr(limits, "ROTATIONS", 5)
+    drafted, draft = [], reader.drafts_of
+    monkeypatch.setattr(reader, "drafts_of", lambda *given: (drafted.append(each) or each for each in draft(*given)))
+    with pytest.raises(InputError, match="more than 5 rotations"):
+        read(" // ".join([HEADINGS, *rows_of_rotations(20)]))
+    assert len(drafted) == 6
+
+
+def test_lone_legs_count_once_they_are_linked(read, monkeypatch):
+    monkeypatch.setattr(limits, "ROTATIONS", 5)
+    lone = [
+        row
+        for k in range(3)
+        for row in (f"ZA,320,ZA{k + 1},2030-06-01T1{k}:00,,,", f"ZA,320,,,ZA5{k},2030-06-01T0{k}:00,")
+    ]
+    with pytest.raises(InputError, match="more than 5 rotations"):
+        read(" // ".join([HEADINGS, *lone]))
+
+
+def test_repeats_code_shares_and_other_days_do_not_count_against_the_limit(read, monkeypatch):
+    monkeypatch.setattr(limits, "ROTATIONS", 5)
+    rows = rows_of_rotations(5, "F-ABCD")
+    shared = [row.replace("ZA", "XY").replace(",XY", ",XY90") for row in rows]
+    later = [row.replace("06-01", "06-05") for row in rows]
+    assert len(read(" // ".join([HEADINGS, *rows, *rows, *shared, *later]), last_day=date(2030, 6, 1))) == 5

@@ -1,6 +1,7 @@
 """tests/states holds, for each released format, a backup and the plan that it must open as. Never edit those files."""
 
 import json
+import re
 import signal
 import sys
 
@@ -131,3 +132,15 @@ def test_a_state_of_a_newer_format_is_refused_and_left_untouched(site, redis):
     assert daemon.http.get("/api/airports/DEMO/plan").status_code == 503
     assert "newer Standkeeper" in site.run("import", STATES / "format-1.json", "--replace", status=1).stderr
     assert stored() == before
+
+
+def test_an_aircraft_that_format_5_held_after_an_estimate_that_had_passed_stays_for_as_long(apron):
+    apron.turn("T1", "A1", "AF1 08:00", "AF2 11:00").happen("on_block", "08:00", flight="AF1")
+    apron.delay("T1", departure="09:00", at="09:30")
+    apron.state.unsaved.rotations.add("T1")
+    own, rotations = codec.encode_changes(apron.state)
+    as_format_5, count = re.subn(r',"held_until":\d+', "", rotations["T1"])
+    apron._state = codec.decode_state(own | {"format": "5"}, {"T1": as_format_5})
+    apron.state.facts.touch(apron.state.facts.legs)
+    refresh(apron.state)
+    assert (count, apron.times("T1")) == (1, ["08:00", "11:00"])

@@ -200,3 +200,20 @@ def test_a_token_that_only_reads_may_preview_an_event_and_do_nothing(browser, si
     expect(page.get_by_role("dialog")).to_contain_text("ZA117 now arrives 11:50")
     expect(page.get_by_role("button", name="Apply")).to_have_count(0)
     page.close()
+
+
+def test_a_preview_gives_its_effects_a_panel_its_costs_and_the_history_a_tow_that_stayed(screen):
+    screen.bar("ZA115").click()
+    expect(screen.details).to_contain_text(re.compile(r"move\s\d+"))
+    screen.press("Cancel…")
+    screen.dialog.get_by_label("Which").select_option("arrival")
+    screen.press("Preview", screen.dialog)
+    expect(screen.dialog).to_contain_text("ZA116 has no aircraft for its departure at")
+    screen.page.keyboard.press("Escape")
+
+    screen.daemon.post(f"{screen.code}/tow", flight="ZA101", stand="R1")
+    screen.hear({"type": "tick"}, at="2026-06-01T07:30")
+    screen.daemon.post(f"{screen.code}/undo")
+    tow = screen.tab("History").locator(".card", has_text="not undone")
+    expect(tow).to_contain_text(re.compile("ZA101/ZA102 towed to R1.*stays on R1, and does not go back to A1"))
+    screen.check_accessibility()

@@ -2,8 +2,10 @@
 
 import pytest
 
+from standkeeper.model.day.step import Step
 from standkeeper.model.desk.as_shown import differences
 from standkeeper.model.desk.holding import verdicts
+from standkeeper.model.desk.proposals import imagine
 from standkeeper.model.errors import OutdatedError, RefusedError
 from tests.support.apron import moves, turn
 
@@ -80,3 +82,56 @@ def test_each_stand_has_the_verdict_that_a_pin_or_a_tow_would_get(morning):
     assert kinds("T4") == {"A1": "barred", "A2": "barred", "R1": "free"}
     morning.wait("09:25")
     assert kinds("T4") == {"A1": "taken", "A2": "free", "R1": "free"}
+
+
+def test_it_leads_with_a_departure_that_a_swap_delays(apron, desk):
+    apron.turn("T1", "A1", "AF1 08:00", "AF2 09:00").turn("T2", "A2", "AF3 13:30", "AF4 15:00").wait("07:00")
+    trial, _ = desk.propose("aircraft_swap", flight="AF2", inbound={"flight": "AF3"})
+    assert trial.outcome.startswith("1 departure delayed by 5 h; ")
+    assert trial.effects[0] == "AF2 leaves at 14:00, 5 h later, since its aircraft comes at 13:30"
+
+
+def test_it_names_a_departure_that_is_left_without_an_aircraft(morning, desk):
+    trial, _ = desk.propose("cancel", flight="AF3")
+    assert trial.outcome == "1 departure without an aircraft; no change of stand"
+    assert trial.effects == ["AF4 has no aircraft for its departure at 10:30"]
+    trial, _ = desk.propose("cancel", flight="AF4")
+    assert trial.effects == ["the aircraft of AF3 has no departure, and stays on A1"]
+
+
+@pytest.mark.parametrize("stand", ["R1", None])
+def test_it_says_where_a_diversion_goes(morning, desk, stand):
+    trial, _ = desk.propose("new_rotation", **turn("D1", stand, "XY1 08:20", "XY2 09:20"))
+    assert trial.effects == ["XY1/XY2 has R1 from 08:20 until 09:20"]
+
+
+def test_the_delay_that_was_entered_is_no_further_effect(morning, desk):
+    assert desk.propose("delay", flight="AF6", departure="09:40")[0].effects == []
+
+
+@pytest.mark.parametrize("kind", ["maintenance", "stand_closure"])
+def test_work_that_is_wholly_past_is_not_booked(morning, desk, kind):
+    past = {"stands": ["A1"], "start": "05:00", "end": "06:00"}
+    with pytest.raises(RefusedError, match="it ended at 06:00, which is past"):
+        desk.do(kind, **past)
+    step = Step(morning.state.copy())
+    imagine(step, morning.event(kind, "07:30", **past), wall_clock=False)
+    assert step.caveats[0].endswith("has no effect: it ended at 06:00, which is past")
+
+
+def test_it_says_that_a_closure_outlasts_the_schedule(morning, desk):
+    assert desk.propose("close", stands=["R1"], end="11:00")[0].caveats == []
+    said = [
+        "Flights are loaded only until 12:00, so this does not show the whole effect of the closure of R1 "
+        "from 07:30 until 22 Jun 07:30"
+    ]
+    assert desk.do("close", stands=["R1"], end="2026-06-22T07:30").caveats == said
+    solver = {"name": "highs", "status": "feasible", "free_operations": 9, "out_of_time": True}
+    late = "The search ran out of time, so a better plan may exist. Give a longer time limit"
+    assert desk.do("replan", moves=[], solver=solver).caveats == [late, *said]
+
+
+def test_it_says_that_the_repair_had_no_time(apron, desk):
+    apron.policy(repair_seconds=0.001).turn("T1", "A1", "AF1 08:00", "AF2 09:00").wait("07:00")
+    [caveat] = desk.propose("close", stands=["A1"])[0].caveats
+    assert caveat == "This is only the quick plan, and a better one may exist: there was no time left for the solver"

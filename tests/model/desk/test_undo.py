@@ -258,3 +258,26 @@ def test_a_further_airport_file_goes_with_its_rules_and_its_new_names(morning, d
     desk.undo()
     assert desk.undo(0).renamed_stands == {"G1": "A1", "G2": "A2"}
     assert (morning.shown(), morning.state.closures) == (before, closures)
+
+
+@pytest.mark.parametrize("by", ["undo", "retraction"])
+def test_an_overdue_aircraft_is_shown_as_before_once_its_cancellation_is_taken_back(apron, desk, by):
+    apron.policy(hold_until_off_block=True).turn("T1", "A1", "AF1 08:00", "AF2 09:00").wait("09:25")
+    before = apron.shown()
+    desk.do("cancel", flight="AF2")
+    assert apron.shown() == {"T1": "AF1 A1 08:00-11:00"}
+    desk.undo() if by == "undo" else apron.happen("retraction", "09:25", event=desk.deeds[-1]["event"])
+    assert apron.shown() == before == {"T1": "AF1/AF2 A1 08:00-09:31"}
+
+
+def test_a_wait_and_a_lost_stand_that_an_undo_leaves_are_listed(apron, desk):
+    apron.stands("A1", "A2").policy(max_wait_minutes=20)
+    apron.turn("T1", "A1", "AF1 08:00", "AF2 09:00").turn("T2", "A1", "AF3 09:15", "AF4 10:30")
+    apron.turn("T3", "A2", "AF5 08:00", "AF6 12:00").turn("T4", "A1", "AF7 11:00", "AF8 12:00").wait("08:30")
+    desk.do("delay", flight="AF2", departure="09:10")
+    apron.delay("T1", departure="09:15", at="08:31")
+    assert desk.undo().stays == ["Newer news of AF2 stands", "AF3/AF4 waits 10 min for A1, where it had no wait"]
+
+    desk.do("close", stands=["A1"], start="10:50")
+    apron.close("A1", at="08:32", start="11:30")
+    assert desk.undo().stays == ["AF7/AF8 has no stand, where it had A1: A1 is closed from 11:30 until further notice"]

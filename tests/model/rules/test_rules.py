@@ -1,5 +1,9 @@
+from zoneinfo import ZoneInfo
+
 import pytest
 
+from standkeeper.model.airport.closures import Outage
+from standkeeper.model.minutes import on_clock
 from tests.support.apron import TOWING
 
 
@@ -69,6 +73,22 @@ def test_repeating_maintenance_keeps_its_hour_across_both_clock_changes(apron, d
         ]
     )
     assert apron.park("T1", "A1", *(f"{day}T{time}" for time in times)).broken_rules() == broken
+
+
+@pytest.mark.parametrize(
+    ("zone", "first", "hours", "second"),
+    [
+        ("Europe/Paris", "2026-03-28", ("02:30", "03:15"), ("03:00+0200", "03:45+0200")),
+        ("Europe/Paris", "2026-03-28", ("01:30", "02:30"), ("01:30+0100", "03:30+0200")),
+        ("Europe/Paris", "2026-03-28", ("01:00", "04:00"), ("01:00+0100", "04:00+0200")),
+        ("Europe/Paris", "2026-10-24", ("02:30", "03:15"), ("02:30+0200", "03:15+0100")),
+        ("Australia/Lord_Howe", "2026-10-03", ("02:10", "02:20"), ("02:30+1100", "02:40+1100")),
+    ],
+)
+def test_repeating_maintenance_has_a_length_on_the_night_that_the_clocks_change(zone, first, hours, second):
+    times = dict(zip(("start", "end"), (f"{first}T{hour}" for hour in hours), strict=True))
+    closure = Outage(stands=["A1"], every_days=1, until="2026-12-01T00:00", **times).as_closure(ZoneInfo(zone))
+    assert tuple(f"{on_clock(minute, ZoneInfo(zone)):%H:%M%z}" for minute in closure.windows[1]) == second
 
 
 @pytest.mark.parametrize(
