@@ -62,7 +62,7 @@ def _is_news(state: State, name: str, former: Rotation | None) -> bool:
 def _outline(rotation: Rotation | None) -> tuple[object, ...]:
     if rotation is None or rotation.cancelled:
         return ()
-    return rotation.visit.first.key, rotation.flights, rotation.parts, rotation.stands
+    return rotation.visit.first.key, rotation.flights, rotation.lacks, rotation.parts, rotation.stands
 
 
 def _published_stands(state: State, name: str) -> Stands:

@@ -63,7 +63,7 @@ def _as_it_counts(state: State, notice: KeptNotice, earlier: list[KeptNotice]) -
         return [notice]
     if not earlier or (told := earlier[-1].to) == notice.to or (told and told not in state.airport.stands):
         return []
-    return [notice.model_copy(update={"source": told})]
+    return [notice.model_copy(update={"source": told, "start": earlier[-1].start})]
 
 
 def _urgency(change: ListedChange, now: datetime) -> tuple[int, timedelta]:
@@ -118,7 +118,7 @@ def _operation(state: State, subject: _Subject, last: Notice) -> Operation | Non
     if rotation.lacks == "aircraft" and leg.side == "arrival" and not is_of_its_departure:
         return None
     zone, now, parts = state.airport.zone, state.clock_reading(), state.parts[rotation.id]
-    operation = parts[rotation.position_of(subject.part, to_minute(last.start, zone))]
+    operation = parts[rotation.position_of(subject.part)]
     if last.part == "whole" and len(set(rotation.stands[: rotation.position_at(now) + 1])) == 1:
         operation = parts[rotation.position_at(now)]  # it has been split since, and is still where it was sent
     # A tow off drops the parts that are over, and the part under way takes the name of the first.

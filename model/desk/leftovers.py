@@ -17,7 +17,7 @@ def leftovers(before: State, step: Step) -> dict[str, list[str]]:
     state, changes = step.state, {(change.rotation, change.part): change for change in step.difference.changes}
     # Those that the action had left alone should be as they were before the undo.
     disturbed = {name for name, _ in changes} & before.rotations.keys()
-    disturbed |= {each.id for each in state.with_a_wait() if each.wait > before.rotations.get(each.id, each).wait}
+    disturbed |= {each.id for on in (before, state) for each in on.with_a_wait()} & before.rotations.keys()
     others = {name: (Shape.of(before.rotations[name]), "it makes way") for name in sorted(disturbed)}
     found = {}
     for name, (former, hindrance) in (others | step.wanted_back).items():
@@ -48,11 +48,9 @@ def _stands_of(state: State, name: str) -> tuple[str | None, ...]:
 
 def _stands(rotation: Rotation, former: Shape, changes: dict[Part, Change], hindrance: str) -> Iterator[str]:
     said = set()
-    starts = dict(zip(former.parts, (former.arrival, *former.cuts), strict=True))
-    starts |= zip(rotation.parts, (rotation.arrival, *rotation.cuts), strict=True)
-    for part, start in starts.items():
-        position = rotation.position_of(part, start)
-        stand, was = rotation.stands[position], former.stand_of(part, start)
+    for part in dict.fromkeys((*rotation.parts, *former.parts)):
+        position = rotation.position_of(part)
+        stand, was = rotation.stands[position], former.stand_of(part)
         if stand == was or (stand, was) in said:
             continue
         said.add((stand, was))

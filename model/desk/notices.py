@@ -85,15 +85,13 @@ def _parts_split_anew(state: State, former: Rotation) -> Iterator[Fields]:
         ]
     else:
         parts = list(PARTS[3])
-    starts = {operation.part: operation.start for operation in (*former.operations(), *state.parts[rotation.id])}
     for part in ("arrival" if part == "whole" else part for part in parts):
-        start = starts.get(part, rotation.arrival)
-        operation = state.parts[rotation.id][rotation.position_of(part, start)]
+        operation = state.parts[rotation.id][rotation.position_of(part)]
         if part == "arrival" and operation.start == rotation.towed_at:
             continue  # a tow off has dropped the parts that are over, and this one has only the name of the first
         is_dropped = part != "arrival" and part not in rotation.parts
         why = f"its tow for {part} is called off" if is_dropped else "its stay is now split otherwise"
-        named = describe(state, operation) | {"part": part, "start": in_utc(start), "leg": leg.key}
+        named = describe(state, operation) | {"part": part, "leg": leg.key}
         yield named | {"source": None, "to": state.plan[operation], "why": why, "is_a_correction": True}
 
 

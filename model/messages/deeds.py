@@ -7,7 +7,7 @@ from pydantic import Field
 from standkeeper.model.airport.file import AirportFile
 from standkeeper.model.facts.legs import Leg
 from standkeeper.model.facts.links import Relink
-from standkeeper.model.plan.rotation import Berth, BookedTow, Lack, Lingering, Part, Rotation
+from standkeeper.model.plan.rotation import Berth, BookedTow, Lack, Lingering, Part, Rotation, position_of
 from standkeeper.model.plan.state import Retracted
 from standkeeper.model.values import Document
 
@@ -33,10 +33,8 @@ class Shape(Document):
     def of(cls, rotation: Rotation) -> Self:
         return cls(**{name: getattr(rotation, name) for name in cls.model_fields})
 
-    def stand_of(self, part: Part, start: int) -> str | None:
-        """Of the part with that name, or else of the one under way at that time."""
-        position = self.parts.index(part) if part in self.parts else sum(cut <= start for cut in self.cuts)
-        return self.berths[position].stand
+    def stand_of(self, part: Part) -> str | None:
+        return self.berths[position_of(part, self.parts, self.dropped_tows)].stand
 
 
 class Reshaping(Document):

@@ -71,6 +71,16 @@ class Lingering:
     until: int
 
 
+def position_of(part: Part, parts: tuple[Part, ...], dropped_tows: tuple[BookedTow, ...]) -> int:
+    """Of the part with this name; or, if the stay is split otherwise, of the part that takes its place.
+
+    An aircraft whose last tow is dropped leaves from where it is parked, so that part is then its last.
+    """
+    if part in parts:
+        return parts.index(part)
+    return len(parts) - 1 if part == "departure" or (part == "parking" and dropped_tows) else 0
+
+
 @dataclass(frozen=True, slots=True)
 class Rotation:
     id: str
@@ -150,11 +160,8 @@ class Rotation:
         """Of the part that is under way at a time; or of the first or the last."""
         return sum(cut <= time for cut in self.cuts)
 
-    def position_of(self, part: Part, start: int) -> int:
-        """Of the part with this name; or, if the stay is now split otherwise, of the part that has taken its place."""
-        if part in self.parts:
-            return self.parts.index(part)
-        return {"parking": self.position_at(start), "departure": len(self.cuts)}.get(part, 0)
+    def position_of(self, part: Part) -> int:
+        return position_of(part, self.parts, self.dropped_tows)
 
     def operations(self) -> tuple[Operation, ...]:
         if self.cancelled:

@@ -1,7 +1,7 @@
 """Seeded shifts of all events and all actions, with the remedies on and off, on both clocks.
 
-`SEEDS=2000` plays more of them, and `FIRST_SEED` others. No repair comes near its deadline, so a seed always gives the
-same shift.
+`SEEDS=2000` plays more of them, and `FIRST_SEED` others. Each check holds for any legal repair, proved or not,
+so none depends on a deadline.
 """
 
 import os

@@ -14,6 +14,7 @@ from standkeeper.daemon.storage import codec
 from standkeeper.daemon.storage.history import deed_to_undo
 from standkeeper.daemon.topics.records import Record
 from standkeeper.daemon.topics.update_records import Basis, read_back, update_records
+from standkeeper.model.day.difference import Difference, difference
 from standkeeper.model.desk.as_shown import shown_by
 from standkeeper.model.desk.interventions import perform
 from standkeeper.model.desk.proposals import try_out
@@ -119,5 +120,5 @@ def test_from_any_backup_hours_later_with_no_repair(solver, seed):
         batch.pass_time(live.state.now)
         assert on_the_ground(batch.state) == on_the_ground(live.state), f"from offset {offset}"
         assert (batch.state.version, batch.state.paused) == (live.state.version, live.state.paused)
-        assert batch.step.changes == []
+        assert difference(batch.state, batch.step.moves) == Difference(), "readers would be told something again"
         assert batch.chronicle.notices == live.notices[len(live.notices) - len(batch.chronicle.notices) :]

@@ -75,7 +75,7 @@ def test_steps_free_what_they_used_without_the_collector_which_the_daemon_seldom
     gc.collect()
     gc.set_debug(gc.DEBUG_SAVEALL)
     try:
-        moved = sum(len(advance(state, [event_from(event)], solver).step.changes) for event in hub.events)
+        moved = sum(len(advance(state, [event_from(event)], solver).step.difference.changes) for event in hub.events)
         gc.collect()
         in_cycles = {type(each) for each in gc.garbage if type(each).__module__.startswith(("standkeeper", "highspy"))}
     finally:
@@ -100,9 +100,9 @@ def test_a_generated_full_hub_against_a_plain_mip(solver, monkeypatch):
     for event in hub.events:
         judge.apply(event)
         outcome = advance(state, [event_from(event)], solver)
-        plan = judge.with_changes(change.model_dump() for change in outcome.step.changes)
+        plan = judge.with_changes(change.model_dump() for change in outcome.step.difference.changes)
         assert list(judge.faults(plan)) == []
-        if outcome.step.changes:
+        if outcome.step.difference.changes:
             repairs += 1
             assert outcome.step.report.status == "optimal"
             assert judge.cost(plan) <= judge.cost(peers.repair(judge, peers.by_mip) or plan)

@@ -97,7 +97,7 @@ def verdicts(solver, policy, seeds=SEEDS):
             taken = list(every.taken(step.state))
             assert every.is_legal(taken), seed
             yield from ["waits"] * len(step.state.with_a_wait())
-            yield from ["tows off"] * any(change.reason == "tow" for change in step.changes)
+            yield from ["tows off"] * any(change.reason == "tow" for change in step.difference.changes)
             if step.report.status == "optimal":
                 yield f"beaten, seed {seed}" if every.is_beaten(taken) else "proved"
 

@@ -97,7 +97,7 @@ def test_after_any_events_the_plan_is_legal_nothing_begun_has_moved_and_nothing_
         movable, changed = movable_in(before), {op for op in after if after[op] != before.plan[op]}
         assert is_legal(before, after, movable)
         assert changed <= movable
-        assert len(changed) == len(step.changes)
+        assert len(changed) == len(step.difference.changes)
         if is_legal(before, before.plan, movable) and all(before.plan[op] for op in movable):
             assert not changed
         assert "broke" not in (step.report.error or "")
