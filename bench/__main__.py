@@ -6,7 +6,22 @@ import sys
 import tempfile
 from pathlib import Path
 
-from bench import backlog, board, daemon, errors, faults, feeds, full, legs, paper, plans, quick, release, repairs
+from bench import (
+    backlog,
+    board,
+    daemon,
+    errors,
+    faults,
+    feeds,
+    full,
+    legs,
+    paper,
+    plans,
+    quick,
+    release,
+    repairs,
+    swaps,
+)
 from tests.support.site import SHARED
 
 PARTS = {
@@ -15,6 +30,7 @@ PARTS = {
     "full": full,
     "legs": legs,
     "release": release,
+    "swaps": swaps,
     "daemon": daemon,
     "board": board,
     "backlog": backlog,

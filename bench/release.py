@@ -16,11 +16,11 @@ RELEASE = "8ff055a"
 RUNS = 3
 
 
-def unpack_release(scratch: Path) -> None:
+def unpack_release(scratch: Path, commit: str = RELEASE) -> None:
     """With `scratch` as its PYTHONPATH, a process then runs the release."""
     (package := scratch / "standkeeper").mkdir()
     archive = subprocess.run(
-        ["git", "archive", RELEASE, "api", "daemon", "model"], cwd=ROOT, capture_output=True, check=True
+        ["git", "archive", commit, "api", "daemon", "model"], cwd=ROOT, capture_output=True, check=True
     )
     subprocess.run(["tar", "x"], cwd=package, input=archive.stdout, check=True)
     # Both as they would be installed, with their bytecode ready.

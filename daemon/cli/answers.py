@@ -76,6 +76,7 @@ def show_proposal(proposal: Proposal, zone: ZoneInfo, done: str) -> None:
     if proposal.dry_run:
         say(f"{count}; {costs}. This was a trial: nothing has changed.", "bold")
     else:
+        done = "Not undone." if proposal.in_vain else done
         say(f"{done} {count}; {costs}. The plan is at version {proposal.version}.", "bold")
     if proposal.proposal_id:
         say(f"To do exactly this: standkeeper apply {proposal.airport} {proposal.proposal_id}")
@@ -181,6 +182,8 @@ def show_history(entries: Sequence[Entry], zone: ZoneInfo) -> None:
         left = "; ".join(entry.stays)
         if entry.undone:
             return f" (undone in part: {left})" if left else " (undone)"
+        if entry.undoes:
+            return f" ({left})" if left else ""
         return f" (not undone: {left})" if left else ""
 
     def moves(entry: Entry) -> str:

@@ -106,7 +106,7 @@ def _of_an_action(done: _Done, step: Step) -> dict[str, Any]:
         fields["event_ids"] = [action.event.id]
     if isinstance(action, Undo) and done.before:
         fields |= {"undoes": action.deed.id[:ID_LENGTH], "stays": stays(done.before, step)[:CHANGES_KEPT]}
-        fields["in_vain"] = is_in_vain(action.deed, done.before, step)
+        fields["in_vain"] = is_in_vain(done.before, step)
     return fields
 
 

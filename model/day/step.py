@@ -15,7 +15,7 @@ from standkeeper.model.day.difference import Difference, difference, keep_publis
 from standkeeper.model.day.mending import Mending, mending
 from standkeeper.model.deriving.refresh import refresh
 from standkeeper.model.errors import InputError
-from standkeeper.model.messages.deeds import Shape
+from standkeeper.model.messages.deeds import Deed, Shape
 from standkeeper.model.messages.events import Event
 from standkeeper.model.messages.updates import SolverReport, Update
 from standkeeper.model.minutes import in_utc
@@ -58,7 +58,8 @@ class Step:
     is_decided: bool = False  # a person has seen and accepted its consequences, so no repair may add any
     stays: list[str] = field(default_factory=list)  # the facts that an action might have ended and has not, in words
     caveats: list[str] = field(default_factory=list)  # such as an imagined event that has had no effect
-    wanted_back: dict[str, tuple[Shape, str]] | None = None  # by an undo: rotations as they were, and what hinders each
+    undoes: Deed | None = None
+    wanted_back: dict[str, tuple[Shape, str]] = field(default_factory=dict)  # by that undo, each with what hinders it
     backlog_seconds: float = 0  # spent on applying a backlog, which is not taken from the repair's time
 
     def apply(self, event: Event, wall_clock: bool) -> Effect:

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from standkeeper.model.day.step import Step
 from standkeeper.model.desk.wording import closure_text
 from standkeeper.model.messages.events import Event, Maintenance, StandClosure
+from standkeeper.model.messages.updates import SolverReport
 from standkeeper.model.minutes import FOREVER, spoken, to_minute
 from standkeeper.model.plan.state import State
 
 CLOSURES_NAMED = 3
+OUT_OF_TIME = "The search ran out of time, so a better plan may exist"
 
 
 def caveats(before: State, step: Step) -> list[str]:
@@ -20,9 +22,13 @@ def _of_the_search(step: Step) -> Iterator[str]:
     report = step.report
     if report.status == "fallback":
         yield f"This is only the quick plan, and a better one may exist: {report.error}"
-    elif report.out_of_time:
-        remedy = "Give a longer time limit" if step.priced_by else "The policy's repair_seconds is its limit"
-        yield f"The search ran out of time, so a better plan may exist. {remedy}"
+    elif report.out_of_time and report.name == "ace":
+        yield f"{OUT_OF_TIME}. The policy's repair_seconds is its limit"
+
+
+def of_a_planner(report: SolverReport | None) -> list[str]:
+    """For a load or a replan. A repair may follow, whose report then replaces this one."""
+    return [f"{OUT_OF_TIME}. Give a longer time limit"] if report and report.out_of_time else []
 
 
 def _beyond_the_schedule(before: State, step: Step) -> Iterator[str]:

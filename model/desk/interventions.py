@@ -7,7 +7,7 @@ from standkeeper.model.day import loading
 from standkeeper.model.day.apply import apply_event
 from standkeeper.model.day.step import Step
 from standkeeper.model.desk import as_shown, holding, undoing
-from standkeeper.model.desk.caveats import why_stale
+from standkeeper.model.desk.caveats import of_a_planner, why_stale
 from standkeeper.model.desk.wording import closure_text
 from standkeeper.model.errors import RefusedError
 from standkeeper.model.messages.actions import Action, Enter, Load, Pause, Pin, Replan, Tow, Undo, Unpin
@@ -32,7 +32,7 @@ def load(running: State | None, action: Load, now: int | None) -> Step:
             step.state.version, step.state.least_next_version = running.version, running.least_next_version
             step.state.journal.resend(step.state.rotations)  # so that readers can begin the new plan from its update
     loading.give_stands(step, action.planned)
-    step.report = action.solver or step.report
+    step.report, step.caveats = action.solver or step.report, of_a_planner(action.solver)
     return step
 
 
@@ -135,4 +135,5 @@ def _replan(step: Step, action: Replan, by: str) -> None:
     mends = any(operation.rotation in in_breach for operation in moves)
     if mends or costs.plan_costs(priced, Trial(state.plan, moves)).total <= costs.plan_costs(priced).total:
         step.move({operation: (stand, "manual", f"replanned {by}") for operation, stand in moves.items()})
+    step.caveats += of_a_planner(action.solver)
     step.report = action.solver if intact else action.solver.model_copy(update={"status": "feasible"})

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from standkeeper.model.day.step import Step
-from standkeeper.model.messages.deeds import Deed, Shape
+from standkeeper.model.messages.deeds import Shape
 from standkeeper.model.messages.updates import Change
 from standkeeper.model.minutes import spoken
 from standkeeper.model.plan.rotation import Part, Rotation
@@ -12,7 +12,7 @@ from standkeeper.model.plan.state import State
 
 def leftovers(before: State, step: Step) -> dict[str, list[str]]:
     """By rotation, each way in which it differs from what it was before the action. `before` is before the undo."""
-    if step.wanted_back is None:
+    if step.undoes is None:
         return {}
     state, changes = step.state, {(change.rotation, change.part): change for change in step.difference.changes}
     # Those that the action had left alone should be as they were before the undo.
@@ -33,8 +33,10 @@ def stays(before: State, step: Step) -> list[str]:
     return list(dict.fromkeys([*step.stays, *left]))
 
 
-def is_in_vain(deed: Deed, before: State, step: Step) -> bool:
-    """Whether the action was nothing but moves, and the undo has reversed none of them."""
+def is_in_vain(before: State, step: Step) -> bool:
+    """Whether this is the undo of an action that was nothing but moves, and has reversed none of them."""
+    if (deed := step.undoes) is None:
+        return False
     # Format 5 did not record which flight a tow was for.
     ordered = deed.ordered or [each.rotation for each in deed.rotations if deed.is_tow]
     left = leftovers(before, step).keys() & set(ordered)

@@ -12,7 +12,7 @@ from standkeeper.model.day.step import Step
 from standkeeper.model.desk import effects
 from standkeeper.model.desk.caveats import caveats, why_stale
 from standkeeper.model.desk.consequences import Opened, WasOpen, ended, opened, outcome
-from standkeeper.model.desk.leftovers import stays
+from standkeeper.model.desk.leftovers import is_in_vain, stays
 from standkeeper.model.desk.wording import text_in
 from standkeeper.model.errors import InputError, quoted, suggestion
 from standkeeper.model.messages.actions import ProposedMove
@@ -58,6 +58,8 @@ class Proposal(Update):
     """The closures, flights, estimates and conflicts that it ends."""
     stays: list[str] = Field(default_factory=list)
     """Each stand, wait and tow that an undo does not bring back, and the closures that a reopening leaves."""
+    in_vain: bool = False
+    """For the undo of a tow or a replan: none of its moves can be reversed."""
     action_id: str | None = None
     """By which it can be undone, once it is done."""
     cost_before: int
@@ -125,15 +127,18 @@ def imagine(step: Step, event: Event, wall_clock: bool) -> str:
 def proposal(update: Update, before: State, step: Step, what: str) -> Proposal:
     cost_before, costs = _costs(update, before, step)
     on_flights = effects.effects(before, step.state)
+    in_vain = is_in_vain(before, step)
+    lead = ["it cannot be undone"] if in_vain else effects.in_short(on_flights)
     return Proposal(
         **dict(update),
         what=what,
-        outcome="; ".join([*effects.in_short(on_flights), outcome(step.state, update, WasOpen.of(before))]),
+        outcome="; ".join([*lead, outcome(step.state, update, WasOpen.of(before))]),
         effects=effects.in_words(on_flights),
         caveats=caveats(before, step),
         opened=opened(before, step.state, update),
         ends=list(ended(before, step.state)),
         stays=stays(before, step),
+        in_vain=in_vain,
         cost_before=cost_before,
         cost_after=costs.total,
         costs_after=costs,

@@ -46,7 +46,7 @@ def undo(step: Step, action: Undo, by: str) -> None:
     causes = _drop_the_illegal(state, deed, wanted)
     _put_back(step, wanted, f"taken back {by}")
 
-    step.wanted_back = {}
+    step.undoes = deed
     for each in deed.rotations:
         if each.rotation in causes:
             step.wanted_back[each.rotation] = each.before, causes[each.rotation]

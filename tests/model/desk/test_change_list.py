@@ -65,7 +65,8 @@ def test_a_tow_that_has_been_made_is_not_called_undone(shift):
     tow = shift.do("tow", rotation="T1", stand="R1")
     pass_to(shift, "10:30")
     stays = ["AF1/AF2 stays on R1, and does not go back to A1: it has followed that plan since"]
-    assert shift.undo().stays == stays
+    answer = shift.undo()
+    assert (answer.stays, answer.in_vain, answer.outcome) == (stays, True, "it cannot be undone; no change of stand")
     [entry] = [entry for entry in shift.entries() if entry.action_id == tow.action_id]
     assert (entry.undone, entry.can_undo, entry.stays) == (False, False, stays)
     with pytest.raises(RefusedError, match="that could not be undone: AF1/AF2 stays on R1"):

@@ -161,3 +161,10 @@ def test_the_papers_example_costs_125(shared, tmp_path):
         [sys.executable, shared / "referee/referee.py", "plan", scenario, tmp_path / "plan.json"], capture_output=True
     )
     assert {"faults": 0, "cost": 125}.items() <= json.loads(verdict.stdout).items()
+
+
+def test_a_search_says_whether_it_ran_out_of_time(apron):
+    apron.park("T1", "R1", "08:00", "09:00").policy(move_cost=0, late_move_cost=0)
+    for seconds, is_late in ((0, True), (60, False)):
+        method = Method(seconds, workers=1)
+        assert planner.plan(apron.state, method).report(method).out_of_time == is_late
