@@ -23,7 +23,8 @@ def run(scratch: Path) -> None:
     from tests.support.random_news import airport_file
 
     events = [event.model_dump(mode="json", exclude_unset=True) for event in standby_days(DAYS)]
-    folder = write_day(scratch / "day", airport_file({"hold_until_off_block": True}), [STANDBY], events)
+    rows = [STANDBY | {"departure": ""}]
+    folder = write_day(scratch / "day", airport_file({"hold_until_off_block": True}), rows, events)
     unpack_release(scratch, RELEASE)
     runs = [(timed(folder, {}), timed(folder, {"PYTHONPATH": str(scratch)})) for _ in range(RUNS)]
     rows = [

@@ -171,11 +171,7 @@ class Batch:
             self.pass_time(minute)
         if not isinstance(action, Load):
             unchanged = self.step.state.copy()
-            self.step.stays, self.step.undoes, self.step.wanted_back = (
-                [],
-                None,
-                {},
-            )  # an earlier action's, in this batch
+            self.step.forget_the_last_action()
             interventions.perform_in(self.step, action, wall_clock=minute is not None)
             return unchanged
         self._step = interventions.load(before, action, minute)

@@ -81,12 +81,8 @@ def _allow_for_a_lost_tail(
     if (cut := poller.cut_before(place, read_to, WAIT_MS)) is None:
         return None
     cut = max(cut, first)
-    store.go_back(
-        lease,
-        cut,
-        _lanes_of(lease, codes, services),
-        {code: home for code, home in store.homes().items() if code in codes},
-    )
+    homes = {code: home for code, home in store.homes().items() if code in codes}
+    store.go_back(lease, cut, _lanes_of(lease, codes, services), homes)
     services.metrics.lost.labels(lease.topic).inc(read_to.offset - cut)
     log.error(
         "Kafka has lost the last %d records that were read, and perhaps more that were not. Those that were applied "

@@ -191,8 +191,9 @@ class AirportLane(Lane):
             try:
                 outbox = self._work_through(records, minute)
             except Exception as error:
-                is_avoidable = bool(records) or not self._recovery.is_owed
-                if isinstance(error, NotOwnerError | StoppedError) or not is_avoidable or self.revision != revision:
+                can_be_left_out = bool(records) or not self._recovery.is_owed  # what recovery owes cannot
+                is_committed = self.revision != revision
+                if isinstance(error, NotOwnerError | StoppedError) or is_committed or not can_be_left_out:
                     self._state = None  # it may be ahead of Redis
                     raise
                 if (survived := self._survive_a_fault(records, minute)) is None:

@@ -75,6 +75,10 @@ class Step:
         self.moves += self.state.journal.followed
         self.state.journal.followed.clear()
 
+    def forget_the_last_action(self) -> None:
+        """A batch can hold several actions, and each answers only for itself."""
+        self.stays, self.undoes, self.wanted_back = [], None, {}
+
     def move(self, moves: Mapping[Operation, tuple[Stand, Reason, str]]) -> None:
         state = self.state
         self.announce_what_followed()
