@@ -11,10 +11,10 @@ from standkeeper.daemon.formats.airport_reader import read_airport
 from standkeeper.daemon.formats.decode import event_from
 from standkeeper.daemon.formats.reading import Reading
 from standkeeper.daemon.schedules.reader import read_schedule
+from standkeeper.model.costs import forecast
 from standkeeper.model.day import loading
 from standkeeper.model.day.apply import apply_event
 from standkeeper.model.errors import InputError
-from standkeeper.model.plan import forecast
 from tests.support.site import files_of
 
 DAYS = ("midway-four-days", "ohare-ten-days")

@@ -20,7 +20,7 @@ from standkeeper.model.plan.state import State
 from standkeeper.model.planning import planner
 from standkeeper.model.planning.method import Method
 from standkeeper.model.reports import overview
-from standkeeper.model.solver.problem import Variant
+from standkeeper.model.solver.jobs import Variant
 
 _METHOD = "The search"
 
@@ -111,7 +111,7 @@ def plan(
         terminal.emit(
             whole_plan(state).model_dump(mode="json")
             | extra
-            | {"progress": found.progress, "solver_progress": found.solver_progress}
+            | {"progress": found.statistics.progress, "solver_progress": found.statistics.solver_progress}
         )
         return
     terminal.attention([], seen.without_stand, airport.zone)

@@ -1,36 +1,57 @@
-"""What may move."""
+"""What may move, and which clashes may stay."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Mapping
 
+from standkeeper.model.choices.tow_offs import TowOff
 from standkeeper.model.plan.rotation import Operation
 from standkeeper.model.plan.state import State
+from standkeeper.model.rules.breaches import Breach
 from standkeeper.model.rules.kinds import Confinement
 from standkeeper.model.rules.rulebook import Rulebook
 
 
 class Mobility:
-    """Valid for one repair or one search: it keeps its answers, on the assumption that the state does not change."""
+    """The limits of one repair or search. It keeps its answers, so the state must not change meanwhile."""
 
     def __init__(
-        self, state: State, in_breach: Collection[str] = (), only: Collection[Operation] | None = None
+        self,
+        state: State,
+        in_breach: Collection[str] = (),
+        only: Collection[Operation] | None = None,
+        tolerated: Iterable[Breach] = (),
+        tow_offs: Mapping[str, TowOff] | None = None,
     ) -> None:
-        """Rotations `in_breach` may move even at the last minute. Given `only`, all other operations are fixed."""
-        self.state = state
-        self.airport = state.airport
-        self.policy = state.airport.policy
-        self.rules = Rulebook.of(state.airport)
-        self._in_breach = in_breach
-        self._only = only
+        """Rotations `in_breach` may move even at the last minute. Given `only`, all other operations are fixed.
+
+        The two operations of a `tolerated` clash may both stay on their stands. With `tow_offs`, `state` is the sketch.
+        """
+        self.state, self.policy, self.rules = state, state.airport.policy, Rulebook.of(state.airport)
+        self.tow_offs = tow_offs or {}
+        self.in_breach, self._only = {*in_breach, *self.tow_offs}, only
+        self.invented = frozenset(part for each in self.tow_offs.values() for part in each.invented)
+        """The parts that only the sketch has. Their aircraft is parked, so they cannot be left without a stand."""
+        self.tolerated: dict[Operation, set[Operation]] = {}
+        for a, b in (breach.operations for breach in tolerated):
+            self.tolerated.setdefault(a, set()).add(b)
+            self.tolerated.setdefault(b, set()).add(a)
+        self._frozen_until = state.now + self.policy.freeze_minutes
         self._movable: dict[Operation, bool] = {}
         self._confinements: dict[str, list[Confinement]] = {}
 
     def may_move(self, operation: Operation) -> bool:
         movable = self._movable.get(operation)
         if movable is None:
-            is_whole = operation.part == "whole"  # and so has no other part to be anchored by
-            movable = self._is_loose(operation) and (is_whole or not self._is_anchored(operation))
-            self._movable[operation] = movable
+            movable = self._movable[operation] = self._is_far_and_unpinned(operation) or (
+                self._is_loose(operation) and not self._is_anchored(operation)
+            )
         return movable
+
+    def _is_far_and_unpinned(self, operation: Operation) -> bool:
+        """The usual case, which is quick to see: nothing of the rotation is fixed yet."""
+        rotation = self.state.rotations[operation.rotation]
+        if self._only is not None or rotation.arrival <= self._frozen_until:
+            return False
+        return not (rotation.berths[0].pinned if not rotation.cuts else any(each.pinned for each in rotation.berths))
 
     def movable_parts(self, name: str) -> list[Operation]:
         return [part for part in self.state.parts[name] if self.may_move(part)]
@@ -38,11 +59,21 @@ class Mobility:
     def is_pinned(self, operation: Operation) -> bool:
         return self.state.rotations[operation.rotation].berth(operation.part).pinned
 
+    def is_tolerated(self, a: Operation, b: Operation) -> bool:
+        """Whether two operations may both stay on their published stands although they clash."""
+        return b in self.tolerated.get(a, ())
+
+    def tow_off_into(self, operation: Operation) -> TowOff | None:
+        tow_off = self.tow_offs.get(operation.rotation)
+        return tow_off if tow_off and tow_off.parking is operation else None
+
     def confinements(self, name: str) -> list[Confinement]:
         """Those that limit a rotation's choices. One on a part that may not move is past, or a person's decision."""
         if name not in self._confinements:
             parts, asked = self.state.parts[name], self.rules.confinements(self.state, name)
-            self._confinements[name] = [each for each in asked if self.may_move(parts[each.position])]
+            asked = [each for each in asked if self.may_move(parts[each.position])]
+            tow_off = self.tow_offs.get(name)
+            self._confinements[name] = [tow_off.adapted(self.state, each) for each in asked] if tow_off else asked
         return self._confinements[name]
 
     def _is_loose(self, operation: Operation) -> bool:
@@ -52,8 +83,11 @@ class Mobility:
             return False
         if state.plan[operation] is None:
             return True
-        frozen = operation.start <= state.now + self.policy.freeze_minutes and operation.rotation not in self._in_breach
-        return not frozen and not state.has_begun(operation) and not self.is_pinned(operation)
+        if operation.start <= self._frozen_until:
+            return operation.rotation in self.in_breach and not (
+                state.has_begun(operation) or self.is_pinned(operation)
+            )
+        return not self.is_pinned(operation)
 
     def _is_anchored(self, operation: Operation) -> bool:
         """Whether it shares its stand with a fixed part that may be there only if the aircraft stays put.
@@ -61,7 +95,7 @@ class Mobility:
         In A1>A1>A1 with the parking part pinned, moving the departure to A2 would make that parking illegal.
         """
         parts, stand = self.state.parts[operation.rotation], self.state.plan[operation]
-        for confinement in self.rules.confinements(self.state, operation.rotation):
+        for confinement in self.rules.confinements(self.state, operation.rotation) if len(parts) > 1 else ():
             confined = parts[confinement.position]
             if self.state.plan[confined] == stand and not confinement.is_open(stand) and not self._is_loose(confined):
                 return True

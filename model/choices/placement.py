@@ -1,4 +1,4 @@
-"""The cheapest stands for the parts of one rotation, tows included.
+"""The cheapest options for the parts of one rotation, tows included, by dynamic programming.
 
 The parts are taken in order, keeping the cheapest way to end on each stand. With a tow at 25:
 
@@ -6,54 +6,73 @@ The parts are taken in order, keeping the cheapest way to end on each stand. Wit
     departure  A1: 40   A2: 0                       A1>A1 = 40    A2>A2 = 10, which beats A1>A2 = 25
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from operator import itemgetter
+from typing import NamedTuple
 
-from standkeeper.model.choices.trial import Stand
+from standkeeper.model.choices.options import Option, Prices, on
+from standkeeper.model.plan.trial import Stand
 from standkeeper.model.rules.kinds import Confinement
 
-Prices = Mapping[Stand, int]
-Placement = tuple[Stand, ...]  # a stand for each part of a rotation
-Way = tuple[int, Placement]  # with its cost
-
 NEVER = 10**12
-_NO_WAY: Way = (NEVER, ())
+Placement = tuple[Option, ...]  # an option for each part of a rotation
+
+
+class Way(NamedTuple):
+    cost: int
+    placement: Placement
+
+
+_Ways = dict[Stand, tuple[int, Placement]]  # by the stand on which they end
+_NO_WAY = Way(NEVER, ())
 _COST = itemgetter(0)
 
 
 def cheapest_placement(offers: Sequence[Prices], tows: Sequence[int], confinements: Sequence[Confinement]) -> Way:
-    """`offers` are for each part, and `tows` the price of a tow into each part after the first."""
+    """`offers` are for each part, and `tows` has the price of a tow into each part after the first."""
+    if len(offers) == 1 and offers[0] and not confinements:
+        option = min(offers[0], key=offers[0].__getitem__)
+        return Way(offers[0][option], (option,))
     staying_put = list(_ways_to_stay_put(offers, confinements))
     offers = list(offers)
     for confinement in confinements:
         offer = offers[confinement.position]
-        offers[confinement.position] = {stand: offer[stand] for stand in offer if confinement.is_open(stand)}
+        offers[confinement.position] = {each: offer[each] for each in offer if confinement.is_open(each.stand)}
 
-    ways: dict[Stand, Way] = {stand: (price, (stand,)) for stand, price in offers[0].items()}
+    ways = _first_ways(offers[0])
     for offer, tow in zip(offers[1:], tows, strict=True):
         ways = _extended(ways, offer, tow)
-    return min([_NO_WAY, *staying_put, *ways.values()], key=_COST)
+    return Way(*min([_NO_WAY, *staying_put, *ways.values()], key=_COST))
 
 
-def _ways_to_stay_put(offers: Sequence[Prices], confinements: Sequence[Confinement]) -> Iterator[Way]:
-    """On the stands that a confined part may have only if the aircraft is never towed."""
-    for confinement in confinements:
-        for stand in offers[confinement.position]:
-            if confinement.is_open(stand) or not all(stand in offer for offer in offers):
-                continue
-            placement = (stand,) * len(offers)
-            if all(each.allows(placement) for each in confinements):
-                yield sum(offer[stand] for offer in offers), placement
+def _first_ways(offer: Prices) -> _Ways:
+    """Only the first part can wait. The later ones care only for its stand, so each stand's cheapest option will do."""
+    ways: _Ways = {}
+    for option, price in offer.items():
+        if price < ways.get(option.stand, _NO_WAY)[0]:
+            ways[option.stand] = price, (option,)
+    return ways
 
 
-def _extended(ways: dict[Stand, Way], offer: Prices, tow: int) -> dict[Stand, Way]:
+def _ways_to_stay_put(offers: Sequence[Prices], confinements: Sequence[Confinement]) -> Iterator[tuple[int, Placement]]:
+    """The ways on stands that a confined part may have only if the aircraft is never towed."""
+    for stand, (price, first) in _first_ways(offers[0]).items() if confinements else ():
+        option, stands = on(stand), (stand,) * len(offers)
+        if all(each.is_open(stand) for each in confinements) or not all(option in offer for offer in offers[1:]):
+            continue
+        if all(each.allows(stands) for each in confinements):
+            yield price + sum(offer[option] for offer in offers[1:]), first + (option,) * len(offers[1:])
+
+
+def _extended(ways: _Ways, offer: Prices, tow: int) -> _Ways:
     """The cheapest way to each stand of the next part. Nothing is towed to or from nowhere."""
     if not ways:
         return {}
     lowest = min(ways.values(), key=_COST)
     from_elsewhere = min((lowest[0] + tow, lowest[1]), ways.get(None, _NO_WAY), key=_COST)
-    extended = {}
-    for stand, price in offer.items():
-        so_far, stands = lowest if stand is None else min(ways.get(stand, _NO_WAY), from_elsewhere, key=_COST)
-        extended[stand] = so_far + price, (*stands, stand)
+    extended: _Ways = {}
+    for option, price in offer.items():
+        stand = option.stand
+        so_far, placement = lowest if stand is None else min(ways.get(stand, _NO_WAY), from_elsewhere, key=_COST)
+        extended[stand] = so_far + price, (*placement, option)
     return extended

@@ -13,12 +13,15 @@ from bisect import bisect_left
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 
+from standkeeper.model.costs.cost_model import terms_of
+from standkeeper.model.costs.kinds import OperationTerm
 from standkeeper.model.deriving.cutting import UNBOARDED, boarding_minutes
-from standkeeper.model.plan import costs
 from standkeeper.model.plan.crews import Crews
 from standkeeper.model.plan.rotation import PARTS, Berth, Operation, Rotation
 from standkeeper.model.plan.state import State
 from standkeeper.model.rules.breaches import Breach, rotations_in
+from standkeeper.model.rules.kinds import Confinement
+from standkeeper.model.rules.parking import Parking
 from standkeeper.model.rules.rulebook import Rulebook
 
 MARGIN = 15  # a tow is this much ahead of need, since the next aircraft may be early
@@ -30,7 +33,14 @@ class TowOff:
 
     parking: Operation  # in the sketch
     invented: tuple[Operation, ...]  # the parts that only the sketch has; none if it has a parking part ahead anyway
-    surcharge: int  # what the cut itself adds to the plan's cost, since affinity counts for each part
+    surcharge: int  # what the cut itself adds to the plan's cost, since a stand's price counts for each part
+
+    def adapted(self, sketch: State, confinement: Confinement) -> Confinement:
+        """An invented departure part moves only after a tow off. A real one may, with the parking part left behind."""
+        if not (self.invented and isinstance(confinement.rule, Parking)):
+            return confinement
+        remote, home = sketch.airport.remote, {sketch.plan[self.parking] or ""}
+        return replace(confinement, stands=remote | home if len(self.invented) == 1 else remote - home)
 
 
 def sketch_tow_offs(state: State, due: list[Breach]) -> tuple[State, dict[str, TowOff]]:
@@ -50,7 +60,7 @@ def sketch_tow_offs(state: State, due: list[Breach]) -> tuple[State, dict[str, T
             sketch.put(cut)
             parts = sketch.parts[rotation.id]
             invented = parts[1:] if position == len(rotation.cuts) else parts[1:2]
-            surcharge = _affinity_lost(sketch, rotation.id) - _affinity_lost(state, rotation.id)
+            surcharge = _stand_prices(sketch, rotation.id) - _stand_prices(state, rotation.id)
             found[rotation.id] = TowOff(parts[1], invented, surcharge)
             promised += [time] if rotation.id in in_breach else []
     return sketch, found
@@ -137,9 +147,9 @@ def cut_at(state: State, rotation: Rotation, time: int) -> Rotation | None:
     )
 
 
-def _affinity_lost(state: State, name: str) -> int:
-    ahead = [(part, stand) for part in state.parts[name] if part.end > state.now and (stand := state.plan[part])]
-    return sum(costs.affinity_prices(state, part, [stand])[stand] for part, stand in ahead)
+def _stand_prices(state: State, name: str) -> int:
+    terms = terms_of(state, with_estimates=False)
+    return sum(term.cost([name], state.plan) for term in terms if isinstance(term, OperationTerm))
 
 
 def booked_time(after: State, name: str) -> int:

@@ -1,58 +1,56 @@
 """Waits: the times at which an arrival could enter its stand, and the waits that are published."""
 
-import weakref
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 
 from standkeeper.model.choices.mobility import Mobility
-from standkeeper.model.choices.options import Retimed, Timing, stand_of
-from standkeeper.model.choices.trial import Stand
+from standkeeper.model.choices.options import Entry, Option
+from standkeeper.model.costs.waits import published_wait_price, wait_price
 from standkeeper.model.deriving.refresh import known_of
 from standkeeper.model.deriving.stay import announced_end
-from standkeeper.model.plan.costs import price_of_its_wait, wait_price
 from standkeeper.model.plan.rotation import Berth, Operation, Rotation
 from standkeeper.model.plan.state import State
 from standkeeper.model.rules.breaches import Breach
 from standkeeper.model.rules.rulebook import Rulebook
 
 
-def timings_of(state: State, operation: Operation) -> list[Timing]:
-    """A minute apart, from the soonest to the limit. There are none for what is not an aircraft yet to enter."""
+def entries_of(state: State, operation: Operation) -> list[Entry]:
+    """An arrival's entries, a minute apart, from the soonest to the limit. Any other operation has none."""
     rotation, policy = state.rotations[operation.rotation], state.airport.policy
     is_first = operation is state.parts[rotation.id][0]
     if not is_first or rotation.lacks == "aircraft" or state.has_begun(operation):
         return []
     known, due = known_of(state.facts, rotation.visit), rotation.visit.first.time
     soonest, end_on_time = max(due, state.now), announced_end(known, policy, due)
-    timings = []
-    for entry in range(soonest, max(due + policy.max_wait_minutes, operation.start) + 1):
-        end = announced_end(known, policy, entry)
-        if rotation.cuts and (end != rotation.departure or entry >= operation.end):
+    entries = []
+    for time in range(soonest, max(due + policy.max_wait_minutes, operation.start) + 1):
+        end = announced_end(known, policy, time)
+        if rotation.cuts and (end != rotation.departure or time >= operation.end):
             break  # a wait changes no later part
-        is_only_overdue = entry == soonest and not rotation.wait
-        wait = 0 if is_only_overdue else entry - due
-        held_up = 0 if entry == soonest and rotation.awaited else end - end_on_time
+        is_only_overdue = time == soonest and not rotation.wait
+        wait = 0 if is_only_overdue else time - due
+        held_up = 0 if time == soonest and rotation.awaited else end - end_on_time
         timed = operation
-        if entry != operation.start:
+        if time != operation.start:
             own_end = operation.end if rotation.cuts else end
-            timed = Operation(rotation.id, operation.part, entry, own_end, operation.aircraft, operation.weight)
-        timings.append(Timing(timed, end, wait, held_up, wait_price(state, rotation, wait, entry, held_up)))
-    return timings if any(timing.operation is operation for timing in timings) else []
+            timed = Operation(rotation.id, operation.part, time, own_end, operation.aircraft, operation.weight)
+        entries.append(Entry(timed, end, wait, held_up, wait_price(state, rotation, wait, time, held_up)))
+    return entries if any(entry.operation is operation for entry in entries) else []
 
 
-def retimed(rotation: Rotation, timing: Timing) -> Rotation:
-    entry = timing.operation.start
-    return replace(rotation, arrival=entry, departure=timing.departure, wait=timing.wait, held_up=timing.held_up)
+def retimed(rotation: Rotation, entry: Entry) -> Rotation:
+    time = entry.operation.start
+    return replace(rotation, arrival=time, departure=entry.departure, wait=entry.wait, held_up=entry.held_up)
 
 
-def with_options(state: State, options: Mapping[Operation, Stand]) -> State:
+def with_options(state: State, options: Mapping[Operation, Option]) -> State:
     """A sketch in which these operations have these stands, and the times that go with them."""
     after = state.sketch()
     for operation, option in options.items():
         rotation = after.rotations[operation.rotation]
-        rotation = retimed(rotation, option.timing) if isinstance(option, Retimed) else rotation
-        after.put(rotation.with_berth(operation.part, Berth(stand_of(option))))
+        rotation = retimed(rotation, option.entry) if option.entry else rotation
+        after.put(rotation.with_berth(operation.part, Berth(option.stand)))
     return after
 
 
@@ -62,7 +60,7 @@ def shorten_waits(state: State) -> None:
         operation = state.parts[rotation.id][0]
         if against_entering(state, operation, a_minute_sooner(rotation, operation)):
             continue
-        sooner = (timing for timing in timings_of(state, operation) if timing.operation.start < operation.start)
+        sooner = (entry for entry in entries_of(state, operation) if entry.operation.start < operation.start)
         if shortest := next((each for each in sooner if not against_entering(state, operation, each.operation)), None):
             state.put(retimed(rotation, shortest))
 
@@ -86,13 +84,29 @@ def against_entering(state: State, operation: Operation, sooner: Operation) -> B
     return Breach(barring, (sooner,), (stand,)) if barring else None
 
 
-class OpenWaits:
-    """The published waits that a repair could shorten, and whom each is waiting for."""
+class Waiting:
+    """The waits that one repair could give or shorten, and whom each published one is waiting for."""
 
-    def __init__(self, mobility: Mobility) -> None:
-        self._mobility: Mobility = weakref.proxy(mobility)  # its owner, which a cycle would keep past its repair
-        self._state = mobility.state
-        self.minutes = {self._state.parts[rotation.id][0]: rotation.wait for rotation in self._state.with_a_wait()}
+    def __init__(self, mobility: Mobility, is_allowed: bool) -> None:
+        self._mobility, self._state = mobility, mobility.state
+        published = self._state.with_a_wait() if is_allowed else []
+        self.minutes = {self._state.parts[rotation.id][0]: rotation.wait for rotation in published}
+        self.longest = max([mobility.policy.max_wait_minutes, *self.minutes.values()]) if is_allowed else 0
+        self._entries: dict[Operation, list[Entry]] = {}
+
+    def entries(self, operation: Operation) -> list[Entry]:
+        if self.longest and operation not in self._entries:
+            self._entries[operation] = entries_of(self._state, operation)
+        return self._entries.get(operation, [])
+
+    def span(self, operation: Operation) -> tuple[int, int]:
+        """The time within which an operation lies, whatever it waits.
+
+        Only a short turn, or a stay without a departure, ends later for a wait.
+        """
+        is_short = operation.end - operation.start < self._mobility.policy.min_turn_minutes + self.longest
+        may_end_later = is_short or self._state.rotations[operation.rotation].lacks == "departure"
+        return operation.start - self.minutes.get(operation, 0), operation.end + self.longest * may_end_later
 
     @cached_property
     def _held_back(self) -> dict[Operation, list[Operation]]:
@@ -112,7 +126,7 @@ class OpenWaits:
         return {*self._held_back, *filter(self._mobility.may_move, self.minutes)}
 
     def behind(self, operation: Operation) -> set[Operation]:
-        """Those that wait for it, or for one that does."""
+        """The operations that wait for this one, or for one that does."""
         found, queue = {operation}, [operation]
         while queue:
             further = set(self._held_back.get(queue.pop(), ())) - found
@@ -122,7 +136,7 @@ class OpenWaits:
 
     def price(self, operation: Operation) -> int:
         rotation = self._state.rotations[operation.rotation]
-        return price_of_its_wait(self._state, rotation) if operation in self.minutes else 0
+        return published_wait_price(self._state, rotation) if operation in self.minutes else 0
 
     def price_behind(self, operation: Operation) -> int:
         return sum(map(self.price, self.behind(operation))) if operation in self._held_back else 0

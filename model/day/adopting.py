@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from standkeeper.model.choices.tow_offs import cut_at
-from standkeeper.model.choices.waits import retimed, timings_of
+from standkeeper.model.choices.waits import entries_of, retimed
 from standkeeper.model.day.difference import as_move, difference, keep_published_moves
 from standkeeper.model.day.step import Step
 from standkeeper.model.deriving.refresh import refresh
@@ -90,7 +90,7 @@ def _cut_for(state: State, tow_off: PlannedTowOff) -> None:
         state.put(replace(cut, cuts=(time, *cut.cuts[1:]), towed_off=True, must_tow=rotation.must_tow))
 
 
-def _let_enter(state: State, name: str, entry: int | None) -> None:
-    timings = timings_of(state, state.parts[name][0]) if state.parts.get(name) else []
-    if timing := next((timing for timing in timings if entry in (None, timing.operation.start)), None):
-        state.put(retimed(state.rotations[name], timing))
+def _let_enter(state: State, name: str, time: int | None) -> None:
+    entries = entries_of(state, state.parts[name][0]) if state.parts.get(name) else []
+    if entry := next((entry for entry in entries if time in (None, entry.operation.start)), None):
+        state.put(retimed(state.rotations[name], entry))

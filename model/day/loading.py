@@ -8,7 +8,6 @@ from dataclasses import replace
 
 from standkeeper.model.airport.airport import Airport
 from standkeeper.model.airport.policy import Policy
-from standkeeper.model.choices.trial import Stand
 from standkeeper.model.day.joining import join_schedule, link_night_stops
 from standkeeper.model.day.renaming import Renaming, refuse_dropping_a_stand_in_use, renames_asked
 from standkeeper.model.day.step import Step
@@ -20,6 +19,7 @@ from standkeeper.model.messages.updates import SolverReport
 from standkeeper.model.minutes import BEFORE_ALL
 from standkeeper.model.plan.rotation import Operation, Reason, Rotation
 from standkeeper.model.plan.state import State, Unsaved
+from standkeeper.model.plan.trial import Stand
 from standkeeper.model.planning import planner
 from standkeeper.model.planning.method import Method
 from standkeeper.model.rules.breaches import find_breaches

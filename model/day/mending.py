@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from standkeeper.model.choices.options import Retimed
+from standkeeper.model.choices.options import NO_STAND, Option
 from standkeeper.model.choices.tow_offs import booked_time
-from standkeeper.model.choices.trial import Stand
 from standkeeper.model.choices.waits import retimed, with_options
 from standkeeper.model.minutes import spoken
 from standkeeper.model.plan.rotation import Operation, Reason, Rotation
 from standkeeper.model.plan.state import State
+from standkeeper.model.plan.trial import Stand
 from standkeeper.model.repair.trouble import Trouble
 from standkeeper.model.reports.move_reasons import with_reasons
 
@@ -21,18 +21,18 @@ class Mending:
     tried: set[str]  # the rotations that were in trouble
 
 
-def mending(state: State, trouble: Trouble, changes: Mapping[Operation, Stand]) -> Mending:
+def mending(state: State, trouble: Trouble, changes: Mapping[Operation, Option]) -> Mending:
     """`changes` are those of the repair, which may have worked on a sketch of the state."""
     sketch = trouble.choices.state
     reshaped = {
-        operation.rotation: retimed(state.rotations[operation.rotation], option.timing)
+        operation.rotation: retimed(state.rotations[operation.rotation], option.entry)
         for operation, option in changes.items()
-        if isinstance(option, Retimed)
+        if option.entry
     }
     # The real breaches come first, since those of the sketch speak of cuts that may never be made.
     breaches = [*trouble.triaged.due, *trouble.triaged.left, *trouble.breaches, *trouble.left]
     moves = with_reasons(sketch, changes, breaches)
-    towed = [name for name, tow_off in trouble.tow_offs.items() if changes.get(tow_off.parking)]
+    towed = [name for name, tow_off in trouble.tow_offs.items() if changes.get(tow_off.parking, NO_STAND).stand]
     if not towed:
         return Mending(list(reshaped.values()), moves, trouble.rotations)
 

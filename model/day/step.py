@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 from standkeeper.model.airport.airport import Airport
 from standkeeper.model.choices.mobility import Mobility
 from standkeeper.model.choices.settling import Triage, next_look, triage
-from standkeeper.model.choices.trial import Stand
 from standkeeper.model.choices.waits import shorten_waits
 from standkeeper.model.day.apply import Effect, Parts, apply_in_parts, effect_of
 from standkeeper.model.day.difference import Difference, difference, keep_published_moves
@@ -21,7 +20,9 @@ from standkeeper.model.messages.updates import SolverReport, Update
 from standkeeper.model.minutes import in_utc
 from standkeeper.model.plan.rotation import Move, Operation, Reason
 from standkeeper.model.plan.state import State
-from standkeeper.model.repair.rounds import quick_changes, repair
+from standkeeper.model.plan.trial import Stand
+from standkeeper.model.repair.parameters import RepairParameters, RepairStatistics
+from standkeeper.model.repair.search import greedy_changes, repair
 from standkeeper.model.repair.trouble import Trouble
 from standkeeper.model.reports import remedies
 from standkeeper.model.reports.attention import breach_key, conflicts, waiting
@@ -33,6 +34,7 @@ log = logging.getLogger(__name__)
 SEARCH_SHARE = 0.88  # of a repair's time; the rest is for explaining and checking the result
 WAITING_LISTED = 100
 MOST_PASSES = 3
+DEFAULT_PARAMETERS = RepairParameters()
 NOT_SOLVED = SolverReport(name="none", status="feasible", free_operations=0)
 
 
@@ -48,6 +50,8 @@ class Step:
     difference: Difference = field(default_factory=Difference)  # once it is finished
     renamed_stands: dict[str, str] | None = None
     report: SolverReport = NOT_SOLVED
+    parameters: RepairParameters = field(default_factory=lambda: DEFAULT_PARAMETERS)
+    statistics: RepairStatistics | None = None  # of the last search
     priced_by: Airport | None = None  # if a replan was given a policy of its own
     repair_seconds: float | None = None  # None if nothing needed repair
     has_met_a_fault: bool = False  # in the optimiser
@@ -163,12 +167,12 @@ class Step:
     def _repaired(self, found: Triage, solver: Solver) -> Triage:
         """The breaches that are open after the repair.
 
-        A tow off makes a part of a parked aircraft movable. If that part is in a breach, a further pass mends it.
+        A tow off makes a part of a parked aircraft movable. If that part is in a breach, a further pass repairs it.
+        Each pass proves only its own part, so the result is then not called optimal.
         """
         for number in range(MOST_PASSES):
             before, found = found, self._after_one_pass(found, solver)
-            if number > 0 and self.report.status == "optimal":
-                self.report = self.report.model_copy(update={"status": "feasible"})  # each pass proves only its own
+            self.report = self.report.without_its_proof() if number > 0 else self.report
             if found is before or not _can_be_mended(self.state, found):
                 break
         return found
@@ -209,30 +213,32 @@ class Step:
     def _search(self, found: Triage, solver: Solver) -> Mending | None:
         """None if no search is worth it. It changes no rotation."""
         state = self.state
-        trouble = Trouble(state, found)
+        trouble = Trouble(state, found, self.parameters)
         if not trouble.is_worth_a_search():
             if self.report is NOT_SOLVED and trouble.proves_the_plan_best():
-                self.report = NOT_SOLVED.model_copy(update={"status": "optimal"})
+                self.report = NOT_SOLVED.model_copy(update={"status": "optimal", "proved_by": "bound"})
             return None
 
         deadline = self.started + self.backlog_seconds + SEARCH_SHARE * state.airport.policy.repair_seconds
-        result = repair(trouble.choices, trouble.rotations, solver, deadline, trouble.passed_over)
-        is_in_doubt = result.status == "optimal" and not result.covers_all and trouble.leaves_out_a_chance()
+        result = repair(trouble, solver, deadline, self.parameters)
+        self.statistics = result.statistics
         self.report = SolverReport(
             name="ace",
-            status="feasible" if is_in_doubt else result.status,
-            free_operations=result.free_operations,
+            status=result.status,
+            free_operations=result.statistics.free_operations,
+            found_by=result.statistics.found_by,
+            proved_by=result.statistics.proved_by,
             error=result.failure,
-            out_of_time=result.ran_out_of_time,
+            out_of_time=result.statistics.ran_out_of_time,
         )
-        state.rents = result.rents
+        state.dual_prices = result.dual_prices
         return mending(state, trouble, result.changes)
 
     def _without_a_search(self, found: Triage, failure: str) -> Mending:
-        self.report = SolverReport(name="ace", status="fallback", free_operations=0, error=failure)
+        self.report = SolverReport(name="ace", status="fallback", free_operations=0, found_by="greedy", error=failure)
         try:
-            trouble = Trouble(self.state, found)
-            return mending(self.state, trouble, quick_changes(trouble.choices, trouble.rotations))
+            trouble = Trouble(self.state, found, self.parameters)
+            return mending(self.state, trouble, greedy_changes(trouble.choices, trouble.rotations))
         except Exception:
             log.exception("the quick plan has failed too, so nothing moves", extra={"airport": self.state.airport.code})
             return Mending([], {}, set())

@@ -5,12 +5,12 @@ from statistics import median
 
 from pydantic import Field
 
+from standkeeper.model.costs.tows import count_tows
 from standkeeper.model.day.step import Outcome
 from standkeeper.model.deriving.forgetting import is_long_gone
 from standkeeper.model.errors import InputError
 from standkeeper.model.messages.updates import Message
 from standkeeper.model.minutes import to_minute
-from standkeeper.model.plan.costs import tows
 from standkeeper.model.plan.rotation import Rotation
 from standkeeper.model.plan.state import State, Unsaved
 
@@ -112,7 +112,7 @@ class Tally:
             moves_back=self._counts["back"],
             median_notice_minutes=median(self._notices) if self._notices else None,
             departure_changes=self._counts["departures"],
-            tows=sum(tows(from_the_start, rotation.operations(), rotation.stands) for rotation in flown),
+            tows=sum(count_tows(from_the_start, rotation.operations(), rotation.stands) for rotation in flown),
             stands_lost=self._counts["lost"],
             began_without_stand=len(self._waited),
             contact_share=round(sum(bool(s) and s not in airport.remote for s in served) / max(1, len(served)), 3),

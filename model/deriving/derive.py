@@ -8,6 +8,7 @@ from standkeeper.model.deriving import cutting
 from standkeeper.model.deriving.columns import columns_of
 from standkeeper.model.deriving.following import Follower, unconfirmed_tow
 from standkeeper.model.deriving.stay import SHOWN_AHEAD, Known, Stay, stay_of
+from standkeeper.model.minutes import BEFORE_ALL
 from standkeeper.model.plan.rotation import Move, Rotation
 
 
@@ -75,7 +76,8 @@ def _cut_and_follow(
 
 def _tows_are_booked(rotation: Rotation, before: Rotation, now: int) -> bool:
     """They are booked from the arrival. If what was known of that has changed, the stay is gone through again."""
-    was_there = not (before.awaited or before.cancelled or before.lacks == "aircraft")
+    was_towed = before.towed_off or before.towed_at != BEFORE_ALL  # which a cancellation that is taken back leaves true
+    was_there = not (before.awaited or before.lacks == "aircraft") and (was_towed or not before.cancelled)
     seen, seen_before = rotation.ground.sightings, before.ground.sightings
     only_later_sightings = seen[: len(seen_before)] == seen_before if seen_before else not seen
     return was_there and rotation.has_arrived(now) and rotation.lacks != "aircraft" and only_later_sightings

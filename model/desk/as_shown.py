@@ -58,7 +58,7 @@ def carry_out(step: Step, shown: Shown, perform: Callable[[Step], None]) -> None
     make(step)
     step.is_decided = True
     if state.version != shown.version:
-        step.report = step.report.model_copy(update={"status": "feasible"})
+        step.report = step.report.without_its_proof()
 
 
 def differences(shown: Iterable[Change], instead: Iterable[Change]) -> list[str]:

@@ -122,7 +122,8 @@ def _operation(state: State, subject: _Subject, last: Notice) -> Operation | Non
     if last.part == "whole" and len(set(rotation.stands[: rotation.position_at(now) + 1])) == 1:
         operation = parts[rotation.position_at(now)]  # it has been split since, and is still where it was sent
     # A tow off drops the parts that are over, and the part under way takes the name of the first.
-    is_towed_since = operation.start == rotation.towed_at > to_minute(last.at, zone)
+    told_of_until = min(to_minute(last.at, zone) + 1, to_minute(last.end, zone))  # a report can come after its part
+    is_towed_since = operation.start == rotation.towed_at >= told_of_until
     is_over = operation.end <= now or (is_towed_since and state.plan[operation] != last.to)
     return None if is_over else operation
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Literal
 
 from standkeeper.model.choices.mobility import Mobility
-from standkeeper.model.choices.trial import Stand, Trial
 from standkeeper.model.day.step import Step
 from standkeeper.model.deriving.cutting import towed_now
 from standkeeper.model.deriving.refresh import refresh
@@ -15,6 +14,7 @@ from standkeeper.model.messages.lookup import rotation_with_id
 from standkeeper.model.messages.updates import Message
 from standkeeper.model.plan.rotation import Operation, Part
 from standkeeper.model.plan.state import State
+from standkeeper.model.plan.trial import Stand, Trial
 from standkeeper.model.reports.attention import best_tow
 from standkeeper.model.rules.breaches import Breach, find_breaches, rotations_in
 from standkeeper.model.rules.kinds import StayRule

@@ -2,7 +2,7 @@
 
 from standkeeper.model.airport.airport import Airport
 from standkeeper.model.choices.mobility import Mobility
-from standkeeper.model.choices.trial import Trial
+from standkeeper.model.costs.cost_model import plan_costs
 from standkeeper.model.day import loading
 from standkeeper.model.day.apply import apply_event
 from standkeeper.model.day.step import Step
@@ -13,8 +13,8 @@ from standkeeper.model.errors import RefusedError
 from standkeeper.model.messages.actions import Action, Enter, Load, Pause, Pin, Replan, Tow, Undo, Unpin
 from standkeeper.model.messages.events import StandReopened
 from standkeeper.model.minutes import BEFORE_ALL, FOREVER
-from standkeeper.model.plan import costs
 from standkeeper.model.plan.state import SeenIds, State
+from standkeeper.model.plan.trial import Trial
 from standkeeper.model.rules.breaches import find_breaches, rotations_in
 
 
@@ -133,7 +133,7 @@ def _replan(step: Step, action: Replan, by: str) -> None:
     if action.basis and not intact:
         raise RefusedError("flights have changed or begun since this proposal was made. Make a new dry run")
     mends = any(operation.rotation in in_breach for operation in moves)
-    if mends or costs.plan_costs(priced, Trial(state.plan, moves)).total <= costs.plan_costs(priced).total:
+    if mends or plan_costs(priced, Trial(state.plan, moves)).total <= plan_costs(priced).total:
         step.move({operation: (stand, "manual", f"replanned {by}") for operation, stand in moves.items()})
     step.caveats += of_a_planner(action.solver)
-    step.report = action.solver if intact else action.solver.model_copy(update={"status": "feasible"})
+    step.report = action.solver if intact else action.solver.without_its_proof()

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from standkeeper.model.airport.airlines import code_behind_a_name
 from standkeeper.model.choices.settling import triage
+from standkeeper.model.costs.cost_model import Costs, plan_costs
 from standkeeper.model.day.step import Step
 from standkeeper.model.desk import effects
 from standkeeper.model.desk.caveats import caveats, why_stale
@@ -19,7 +20,6 @@ from standkeeper.model.messages.actions import ProposedMove
 from standkeeper.model.messages.events import Event
 from standkeeper.model.messages.updates import SolverReport, Update
 from standkeeper.model.minutes import BEFORE_ALL, FOREVER, to_minute
-from standkeeper.model.plan.costs import Costs, plan_costs
 from standkeeper.model.plan.rotation import Operation, Rotation
 from standkeeper.model.plan.state import State
 from standkeeper.model.planning import planner
@@ -76,11 +76,12 @@ def find_moves(
     found = planner.plan(state, method, free, stop=stop)
     moves = [
         ProposedMove(rotation=op.rotation, part=op.part, source=state.plan[op], target=stand)
-        for op, stand in found.plan.changes().items()
+        for op, stand in sorted(found.plan.items())
+        if stand != state.plan[op]
     ]
     report = found.report(method)
     is_complete = scope == Scope() and not left and not state.with_a_wait()
-    return moves, report if is_complete else report.model_copy(update={"status": "feasible"})
+    return moves, report if is_complete else report.without_its_proof()
 
 
 def _airline_of(rotation: Rotation) -> list[str]:

@@ -2,18 +2,19 @@
 
 from collections.abc import Iterator
 from datetime import datetime
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, SerializerFunctionWrapHandler, WithJsonSchema, model_serializer
 
+from standkeeper.model.costs.cost_model import Costs, plan_costs
 from standkeeper.model.minutes import in_utc
-from standkeeper.model.plan.costs import Costs, plan_costs
 from standkeeper.model.plan.rotation import Operation, Part, Reason
 from standkeeper.model.plan.state import State
 from standkeeper.model.rules.rulebook import RULES
 from standkeeper.model.values import Document
 
 Status = Literal["optimal", "feasible", "fallback"]
+Engine = Literal["greedy", "chains", "bound", "ace", "highs", "choco"]
 Cause = Literal["swap", "tow", "cut", "move"]
 WaitMinutes = Annotated[int, Field(exclude_if=lambda minutes: not minutes)]
 RuleName = Annotated[str, WithJsonSchema({"enum": [rule.name for rule in RULES], "type": "string"})]
@@ -125,9 +126,17 @@ class SolverReport(Message):
     """`ace` for a repair; `highs`, `ace` or `choco` for a search; `none` when nothing needed solving."""
     status: Status
     free_operations: int
+    found_by: Engine | None = None
+    """What found the plan: `greedy`, `chains` (local search), `ace`, `highs` or `choco`. Null if nothing searched."""
+    proved_by: Engine | None = None
+    """What proved it `optimal`: a solver, or `bound` if a lower bound that needs no solver is met. Else null."""
     error: str | None = None
     out_of_time: Annotated[bool, Field(exclude_if=lambda is_late: not is_late)] = False
     """Present if the search stopped at its time limit, so that a better plan may exist."""
+
+    def without_its_proof(self) -> Self:
+        """For a result whose proof covers only a part of the plan."""
+        return self.model_copy(update={"status": "feasible", "proved_by": None}) if self.status == "optimal" else self
 
 
 class Update(Message):

@@ -116,8 +116,8 @@ class State:
         self.watched: set[str] = set()
         # Waiting rotations that a full search could not place, with nothing changed near them since.
         self.hopeless: set[str] = set()
-        # What the last repair found scarce minutes of stands to be worth. They often prove the next one at once.
-        self.rents: dict[int, float] = {}
+        # What the last repair found scarce slots to be worth. They often prove the next one at once.
+        self.dual_prices: dict[int, float] = {}
         self._remedied: set[str] = set()  # the rotations with a wait or a tow off, past or ahead
         for rotation in rotations:
             self.put(rotation)

@@ -1,106 +1,172 @@
-"""Large-neighbourhood search: a few rotations are freed and solved at a time, on all cores."""
+"""Large-neighbourhood search: a few rotations are freed, compiled and solved at a time, on several threads."""
 
 import threading
-import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
+from typing import NamedTuple
 
-from standkeeper.model.choices.trial import Stand, Trial
+from standkeeper.model.choices.compiling import Compiled, Compiler
+from standkeeper.model.choices.options import Option, on
+from standkeeper.model.costs.cost_model import plan_costs
+from standkeeper.model.costs.kinds import Term
 from standkeeper.model.plan.rotation import Operation
-from standkeeper.model.plan.taxilanes import Lanes
-from standkeeper.model.planning.method import Method
-from standkeeper.model.planning.mip import Program
-from standkeeper.model.planning.neighbourhoods import Improvement, Neighbourhood, Neighbourhoods, Size
+from standkeeper.model.planning.by_pools import Pools, coloured
+from standkeeper.model.planning.incumbent import Chosen
+from standkeeper.model.planning.neighbourhoods import Neighbourhood, Neighbourhoods
 from standkeeper.model.planning.search import Search
+from standkeeper.model.repair import greedy, shifting
 from standkeeper.model.repair.groups import independent_groups
+from standkeeper.model.repair.move_bounds import MoveBounds
+from standkeeper.model.repair.parameters import RepairParameters
 from standkeeper.model.repair.restriction import Restriction
-from standkeeper.model.repair.shifting import shift
+from standkeeper.model.solver.jobs import Job
+from standkeeper.model.solver.mip import QUICK, Mip
 from standkeeper.model.solver.pool import Solver, SolverError
-from standkeeper.model.solver.problem import Job
 
-SIZES = {"highs": Size(first=80, whole=10_000), "ace": Size(first=25, whole=0), "choco": Size(first=25, whole=0)}
-
-Task = Callable[[], Improvement]
+Options = Mapping[Operation, Collection[Option]]
 
 
-def search_neighbourhoods(search: Search, method: Method) -> None:
+class Improvement(NamedTuple):
+    chosen: Chosen
+    is_proven: bool  # nothing better exists in its neighbourhood
+    effort: float = 0  # below 1, a larger neighbourhood would have done
+
+
+Task = Callable[[], Improvement]  # it is compiled from the plan as it is now, and run later on another thread
+
+
+def search_neighbourhoods(search: Search) -> None:
     """Results are merged in the order in which they were asked for, so a seed fixes the whole sequence."""
-    neighbourhoods = Neighbourhoods(search.choices, search.best.plan, search.names, SIZES[method.solver], method.seed)
+    method, statistics, neighbourhoods = search.method, search.statistics, Neighbourhoods(search)
     pending: deque[tuple[Neighbourhood, Future[Improvement]]] = deque()
-    over = threading.Event()
-    rounds = last_gain = 0
+    over, last_gain = threading.Event(), 0
     with ExitStack() as stack:
         solver = stack.enter_context(Solver(method.workers)) if method.solver != "highs" else None
         pool = stack.enter_context(ThreadPoolExecutor(method.workers))
         stack.callback(over.set)
-        while search.clock.left() > 0 and search.best.cost > search.bound and rounds != method.rounds:
+        while (
+            search.clock.left() > 0 and search.best.cost > search.bound and statistics.neighbourhoods != method.rounds
+        ):
             while len(pending) <= method.workers:
                 drawn = neighbourhoods.draw({name for other, _ in pending for name in other.rotations})
-                task = _model_task(search, drawn, over, solver, method) if solver else _mip_task(search, drawn, over)
+                task = _model_task(search, drawn, over, solver) if solver else mip_task(search, drawn, over, QUICK)
                 pending.append((drawn, pool.submit(task)))
             neighbourhood, future = pending.popleft()
             while not wait([future], timeout=0.1).done:
                 if search.clock.left() <= 0:
                     over.set()
-            rounds += 1
-            found = future.result()
+            statistics.neighbourhoods += 1
+            found, idle = future.result(), statistics.neighbourhoods - last_gain
             # The longer nothing is gained, the more effort a neighbourhood is worth.
-            neighbourhoods.learn(neighbourhood, easy=found.exact and found.effort < 1 + (rounds - last_gain) / 5)
-            if search.adopt(found.placed):
-                last_gain = rounds
+            neighbourhoods.learn(neighbourhood, easy=found.is_proven and found.effort < 1 + idle / 5)
+            if search.adopt(found.chosen):
+                last_gain, idle = statistics.neighbourhoods, 0
             search.raise_bound()
-            if found.exact and neighbourhood == neighbourhoods.everything():
+            if found.is_proven and neighbourhood == neighbourhoods.everything():
                 _note_exhaustive(search, found)
                 break
-            if rounds - last_gain > 30 + 2 * len(search.names):
+            if idle > 30 + 2 * len(search.names):
                 break
 
 
 def _note_exhaustive(search: Search, found: Improvement) -> None:
-    """The MIP only approximates slack, taxilanes, tows and moves. Without those, its optimum is a proof."""
-    choices, state = search.choices, search.choices.state
-    plain = all(state.rotations[name].stands == (None,) for name in search.names)
-    if plain and not choices.policy.tight_gap_cost and not Lanes.of(state.airport).all:
-        optimum = Trial(state.plan, search.best.plan | found.placed)
-        search.bound = search.fixed_cost + choices.cost(search.names, optimum)
+    """A neighbourhood's problem only approximates estimates, tows and moves. Without those, its optimum is a proof."""
+    state = search.choices.state
+    is_plain = all(state.rotations[name].stands == (None,) for name in search.names)
+    if is_plain and not any(term.is_estimate for term in search.best.shared_terms):
+        search.note_a_solved_bound(plan_costs(state, search.best.plan.fork(found.chosen).stands()).total)
 
 
-def _mip_task(search: Search, neighbourhood: Neighbourhood, over: threading.Event) -> Task:
-    """The program is built here, from the plan as it is now, and solved later on another thread."""
-    program = Program(search.choices, search.best.plan, neighbourhood)
+def mip_task(
+    search: Search, neighbourhood: Neighbourhood, over: threading.Event, settings: Mapping[str, object]
+) -> Task:
+    """The neighbourhood for HiGHS. With no terms between flights, stands that are alike are pooled."""
+    choices, options = search.choices, _free_options(search, neighbourhood)
+    terms = [term for term in search.best.shared_terms if not (neighbourhood.is_rough and term.is_estimate)]
+    pools = {} if terms else _pools(search, options)
+    compiled = _compile(search, options, terms, pools)
 
     def solve() -> Improvement:
-        return Improvement({}, effort=0, exact=False) if over.is_set() else program.solve(search.clock.left(), over)
+        if over.is_set():
+            return Improvement({}, is_proven=False)
+        mip = Mip(compiled.problem, settings)
+        answer = mip.solve(search.clock.left(), over)
+        placed = {op: option.stand for op, option in compiled.chosen(answer.values).items()} if answer.values else {}
+        effort = mip.program.iterations / search.method.parameters.easy_iterations
+        return Improvement(coloured(choices, placed, pools), answer.proven, effort)
 
     return solve
 
 
-def _model_task(
-    search: Search, neighbourhood: Neighbourhood, over: threading.Event, solver: Solver, method: Method
-) -> Task:
-    """The same with the repair's restricted model, for ACE or Choco."""
-    clock = search.clock
-    restriction = Restriction(search.choices, search.best.plan.fork(), neighbourhood.rotations, may_displace=False)
-    restriction.drop_hopeless(neighbourhood.rotations)
-    restriction.drop_dominated()
-    groups = independent_groups(restriction)
+def _model_task(search: Search, neighbourhood: Neighbourhood, over: threading.Event, solver: Solver) -> Task:
+    """The neighbourhood for ACE or Choco, without estimates. It is pruned as a repair is, if no term is shared."""
+    clock, terms = search.clock, [term for term in search.best.shared_terms if not term.is_estimate]
+    restriction = Restriction(MoveBounds(search.choices), search.best.plan, neighbourhood.rotations, may_displace=False)
+    if terms:
+        restriction.keep_only(_free_options(search, neighbourhood))
+    else:
+        restriction.prune(neighbourhood.rotations)
+    groups = independent_groups(_compile(search, restriction.options, terms, {}), RepairParameters.small_group)
 
     def solve() -> Improvement:
-        placed: dict[Operation, Stand] = {}
-        proven = True
-        for group in groups:
-            shifted = shift(group.problem, time.monotonic() + clock.left())
-            job = Job(shifted.problem, clock.left(), choco=method.solver == "choco")
+        chosen: Chosen = {}
+        is_proven = True
+        for group in filter(None, (shifting.reduced(shifting.with_dual_prices(each, clock.left())) for each in groups)):
             try:
-                answer = shifted.original(solver.solve(job, stop=over))
+                answer = solver.solve(Job(group.problem, clock.left(), search.method.solver == "choco"), stop=over)
             except SolverError:
                 if clock.left() > 0.5 and not over.is_set():
                     raise
-                return Improvement(placed, effort=0, exact=False)
-            placed |= group.placed(answer.values) if answer.values else {}
-            proven &= answer.proven
-        return Improvement(placed, effort=0, exact=proven)
+                return Improvement(chosen, is_proven=False)
+            chosen |= group.chosen(answer.values) if answer.values else {}
+            is_proven &= answer.proven
+        return Improvement(chosen, is_proven)
 
     return solve
+
+
+def _free_options(search: Search, neighbourhood: Neighbourhood) -> Options:
+    """For each free operation, the neighbourhood's stands and its rotation's own, unless a fixed one is in the way."""
+    choices, plan, around = search.choices, search.best.plan, search.best.plan.fork()
+    greedy.unassign(choices, around, neighbourhood.rotations)
+    options = {}
+    for name in neighbourhood.rotations:
+        own = {None, *choices.state.rotations[name].stands, *(plan[part].stand for part in choices.state.parts[name])}
+        for part in choices.mobility.movable_parts(name):
+            free = choices.free_options(part, around)
+            options[part] = [option for option in free if option.stand in neighbourhood.stands or option.stand in own]
+    return options
+
+
+def _pools(search: Search, options: Options) -> Pools:
+    """Stands are alike if they are open to the same operations at the same prices, and nothing else sets them apart."""
+    choices, offers = search.choices, dict[str, list[tuple[Operation, int]]]()
+    for operation, own in options.items():
+        prices = choices.prices(operation)
+        for option in own:
+            offers.setdefault(option.stand or "", []).append((operation, prices[option]))
+    published = {stand for operation in options for stand in choices.state.rotations[operation.rotation].stands}
+    kinds: dict[object, list[str]] = {}
+    for stand, offer in offers.items():
+        if stand in choices.rules.lone and stand not in published:
+            confined = [c.is_open(stand) for op, _ in offer for c in choices.mobility.confinements(op.rotation)]
+            kinds.setdefault((*offer, *confined), []).append(stand)
+    return {alike[0]: alike for alike in kinds.values()}
+
+
+def _compile(search: Search, options: Options, terms: Sequence[Term], pools: Pools) -> Compiled:
+    """Each pool's first stand stands for the others."""
+    plan, first_of = search.best.plan, {on(stand): on(first) for first, pool in pools.items() for stand in pool}
+    start = plan.fork({operation: first_of.get(plan[operation], plan[operation]) for operation in options})
+    options = {
+        operation: [each for each in own if first_of.get(each, each) == each] for operation, own in options.items()
+    }
+    compiler = Compiler(search.choices, start, options, {first: len(pool) for first, pool in pools.items()})
+    published = [operation for operation in options if plan.published[operation]]
+    compiler.add_terms(terms, search.method.parameters.estimate_share_in_a_replan if published else 1)
+    for operation in published:  # even where moves are free, one is made only for a gain
+        for option, (variable, k) in compiler.picks[operation].items():
+            compiler.prices[variable][k] += option.stand != plan.published[operation]
+    return compiler.compiled()

@@ -1,50 +1,162 @@
-"""The day-ahead search's first step, where nothing has a stand yet: a bound and a plan from `pools`."""
+"""The planner's first step where nothing has a stand yet: a bound and a plan from one program of pooled stands.
+
+An interior-point method solves it in seconds, and diving rounds it to a plan. It leaves out the order rule, the crews
+and the shared costs.
+"""
 
 import math
+from collections.abc import Mapping, Sequence
+from itertools import groupby
 
-from standkeeper.model.choices.trial import Trial
-from standkeeper.model.planning.pools import Pools
-from standkeeper.model.planning.search import Search
+import numpy as np
+
+from standkeeper.model.choices.choices import Choices
+from standkeeper.model.choices.options import Assignment, on
+from standkeeper.model.plan.rotation import Operation
+from standkeeper.model.plan.trial import Stand, Stands
+from standkeeper.model.planning.incumbent import Chosen
+from standkeeper.model.planning.search import Clock, Search
+from standkeeper.model.relaxation.columns import Columns
+from standkeeper.model.relaxation.pooled import flow_program
+from standkeeper.model.relaxation.pricing import Pricing
+from standkeeper.model.relaxation.usage import full_usage, resource_and_minute
 from standkeeper.model.repair import greedy
+from standkeeper.model.rules.resources import Resources
+from standkeeper.model.solver.highs import TOLERANCE, Flags, Ints, LinearProgram, Numbers
+from standkeeper.model.solver.problem import NOWHERE
 
-MOST_OPTIONS = 600_000  # operations times stands, for which the columns are made at all
-COLUMNS_A_SECOND = 2200  # of the time limit. About twice as many are solved in a second
-MOST_COLUMNS_WITH_SLACK = 40_000  # on a roomy apron; beyond them the time is better spent on slack itself
-RELAXING_SHARE, ROUNDING_SHARE = 0.7, 0.85  # of the time that is left
-FOR_SLACK = 0.01  # on a full apron, the share of the cost of affinity and tows that slack may add to it
+Pools = Mapping[str, Sequence[str]]  # by its first stand, each pool
+DEAR_ROUNDING = 1000  # a step of the dive that costs more than this is taken back
 
 
 def search_pools(search: Search) -> None:
-    choices, clock, state = search.choices, search.clock, search.choices.state
-    movable = [part for name in search.names for part in choices.movable_parts(name)]
-    if any(state.plan[part] for part in movable) or len(movable) * len(choices.airport.stands) > MOST_OPTIONS:
+    choices, clock, parameters = search.choices, search.clock, search.method.parameters
+    movable = [part for name in search.names for part in choices.mobility.movable_parts(name)]
+    is_too_large = len(movable) * len(choices.airport.stands) > parameters.most_pooled_options
+    if is_too_large or any(choices.state.plan[part] for part in movable):
         return
-    pools, with_slack = Pools(choices, search.names), choices.policy.tight_gap_cost > 0
-    prices = pools.columns.price
-    is_roomy = all(search.best.plan[part] for part in movable)
-    if len(prices) > COLUMNS_A_SECOND * clock.seconds or (
-        is_roomy and with_slack and len(prices) > MOST_COLUMNS_WITH_SLACK
-    ):
+    day, most = _PooledDay(choices, search.names), parameters.columns_a_second * clock.seconds
+    if all(search.best.plan[part].stand for part in movable) and any(t.is_estimate for t in search.best.shared_terms):
+        most = min(most, parameters.most_columns_with_estimates)
+    if len(day.columns.price) > most:
         return
 
-    with_buses = prices + pools.bus_rides()
-    if not (relaxed := pools.relax(with_buses, RELAXING_SHARE * clock.left(), clock.stop)):
+    relaxed = day.program(day.columns)
+    relaxed.configure(run_crossover="off")
+    if not relaxed.solve(parameters.relaxing_share * clock.left(), "ipm", clock.stop):
         return
-    search.has_proved(search.fixed_cost + math.ceil(relaxed.cost * (1 - 1e-6) - 1e-3))
-    is_full = pools.is_crowded(relaxed)
-    if is_full and with_slack:
-        relaxed = pools.relax(prices, RELAXING_SHARE * clock.left(), clock.stop) or relaxed
-    placed = pools.plan(prices if is_full else with_buses, relaxed, ROUNDING_SHARE * clock.left(), clock.stop)
-    if placed:
-        search.best.start_again(_made_legal(search, Trial(state.plan, placed)), FOR_SLACK if is_full else None)
-        clock.note(search.trace, search.best.cost)
+    search.note_a_solved_bound(search.fixed_cost + math.ceil(relaxed.cost * (1 - 1e-6) - 1e-3))
+    rounding = Clock(parameters.rounding_share * clock.left(), clock.stop)
+    if placed := day.rounded(relaxed, parameters.nearly_used_columns, rounding):
+        plan = _made_legal(search, Assignment(choices.state.plan, coloured(choices, placed, day.pools)))
+        if search.best.start_again(plan, parameters.full_apron_allowance if day.is_full(relaxed) else None):
+            search.note_a_better_plan()
 
 
-def _made_legal(search: Search, plan: Trial) -> Trial:
-    """Under the rules that the pools know nothing of."""
+def _made_legal(search: Search, plan: Assignment) -> Assignment:
+    """Places anew each rotation that breaks a rule which the pools know nothing of."""
     choices = search.choices
     for name in greedy.by_priority(choices, search.names)[::-1]:
         if choices.broken_rule([name], plan):
-            greedy.lift(choices, plan, [name])
+            greedy.unassign(choices, plan, [name])
             greedy.place(choices, plan, name)
     return plan
+
+
+def coloured(choices: Choices, placed: Stands, pools: Pools) -> Chosen:
+    """Turns pools into stands by colouring their intervals. Each takes the stand that has been free the longest."""
+    runs = [
+        (list(parts), pool)
+        for name in dict.fromkeys(operation.rotation for operation in placed)
+        for pool, parts in groupby(filter(placed.__contains__, choices.state.parts[name]), placed.__getitem__)
+    ]
+    chosen: Chosen = {}
+    free_from: dict[Stand, float] = {}
+    for parts, pool in sorted(runs, key=lambda run: run[0][0]):
+        stand = min(pools[pool], key=lambda each: free_from.get(each, -np.inf)) if pool and pool in pools else pool
+        free_from[stand] = parts[-1].end
+        chosen |= dict.fromkeys(parts, on(stand))
+    return chosen
+
+
+class _PooledDay:
+    def __init__(self, choices: Choices, names: list[str]) -> None:
+        self._choices, self._pricing = choices, Pricing(choices)
+        columns = self._pricing.exact(names, is_tight=False)
+        self.pools = self._alike(columns)
+        self.columns = columns.only(np.isin(columns.stand, [NOWHERE, *self._numbers(list(self.pools))]))
+
+    def _numbers(self, stands: list[str]) -> list[int]:
+        return [self._pricing.stand_number[stand] for stand in stands]
+
+    def _alike(self, columns: Columns) -> Pools:
+        """Stands are alike if they have the same columns, and no rule ties them to another."""
+        kinds: dict[object, list[str]] = {}
+        order = np.argsort(columns.stand, kind="stable")
+        edges = np.searchsorted(columns.stand[order], np.arange(len(self._pricing.stands) + 1))
+        for number, stand in enumerate(self._pricing.stands):
+            own = order[edges[number] : edges[number + 1]]
+            offer = tuple(each[own].tobytes() for each in (columns.price, columns.first, columns.placed, columns.last))
+            kinds.setdefault(offer if stand in self._choices.rules.lone else stand, []).append(stand)
+        return {alike[0]: alike for alike in kinds.values()}
+
+    def program(self, columns: Columns) -> LinearProgram:
+        state, operations = self._choices.state, self._pricing.operations
+        sizes = {self._pricing.stand_number[first]: len(pool) for first, pool in self.pools.items()}
+
+        def capacity(slots: Ints) -> Ints:
+            return np.array([sizes.get(resource, 1) for resource in resource_and_minute(slots)[0].tolist()])
+
+        usage = full_usage(state, Resources.of(state.airport, operations), operations, columns)
+        return flow_program(columns, usage, len(operations), capacity)
+
+    def is_full(self, relaxed: LinearProgram) -> bool:
+        """Whether some go without a stand although they have a choice of them."""
+        columns, fitting = self.columns, self.columns.placed[self.columns.stand != NOWHERE]
+        unplaced = (columns.placed > columns.first) & np.isin(columns.first, fitting)
+        return bool(relaxed.values()[: len(unplaced)][unplaced].sum() > TOLERANCE)
+
+    def rounded(self, relaxed: LinearProgram, nearly_used: int, clock: Clock) -> dict[Operation, Stand]:
+        """A pool for each movable operation. Empty if the time runs out."""
+        columns = self.columns.only(self._worth_rounding(relaxed, nearly_used))
+        dive, count = self.program(columns), len(columns.price)
+        if not _dive(dive, count, clock):
+            return {}
+        shares: Numbers = dive.values()
+        if dive.cost > relaxed.cost + self._choices.policy.unassigned_cost / 2:
+            # Rounding has cost an aircraft its stand, which a full search may give back.
+            mip = self.program(columns)
+            mip.make_integer(count, start=shares)
+            mip.solve(clock.left() / 2, "mip", clock.stop)
+            shares = mip.values() if len(mip.values()) else shares
+        taken, placed = columns.only(shares[:count] > 0.5), dict[Operation, Stand]()
+        for first, last, stand in zip(taken.first, taken.last, taken.stand, strict=True):
+            movable = filter(self._choices.mobility.may_move, self._pricing.operations[first:last])
+            placed |= dict.fromkeys(movable, None if stand == NOWHERE else self._pricing.stands[stand])
+        return placed
+
+    def _worth_rounding(self, relaxed: LinearProgram, nearly_used: int) -> Flags:
+        """The columns that the relaxation uses or nearly does, and the remote pools to fall back on."""
+        count, remote = len(self.columns.price), self._choices.airport.remote
+        spare = self._numbers([first for first, pool in self.pools.items() if len(pool) > 1 and first in remote])
+        kept: Flags = (relaxed.values()[:count] > TOLERANCE) | np.isin(self.columns.stand, [NOWHERE, *spare])
+        kept[np.argsort(np.where(kept, np.inf, relaxed.reduced_costs()[:count]), kind="stable")[:nearly_used]] = True
+        return kept
+
+
+def _dive(program: LinearProgram, count: int, clock: Clock) -> bool:
+    """Fixes the largest fractional columns at one, and solves again, until none is left. Returns if it worked."""
+    is_solved = program.solve(clock.left(), "ipm", clock.stop)
+    while is_solved and clock.left() > 0:
+        shares, cost = program.values()[:count], program.cost
+        fractional = np.flatnonzero((shares > TOLERANCE) & (shares < 1 - TOLERANCE))
+        if not len(fractional):
+            return True
+        largest = fractional[np.argsort(-shares[fractional], kind="stable")[: 1 + len(fractional) // 15]]
+        fixed = largest[: max(1, int((shares[largest] > 0.7).sum()))]
+        program.bound_columns(fixed, 1, 1)
+        is_solved = program.solve(clock.left())
+        if not is_solved or program.cost > cost + DEAR_ROUNDING:
+            program.bound_columns(fixed, 0, fixed != fixed[0])  # bans the first, and frees the others
+            is_solved = program.solve(clock.left())
+    return False

@@ -1,77 +1,90 @@
 """The best legal plan that a search has so far, and which changes it accepts."""
 
 import math
+from collections.abc import Sequence
 
 from standkeeper.model.choices.choices import Choices
-from standkeeper.model.choices.trial import Stand, Trial
-from standkeeper.model.plan import costs
+from standkeeper.model.choices.options import Assignment, Option
+from standkeeper.model.costs.cost_model import cost_changes, plan_costs
+from standkeeper.model.costs.kinds import Term
 from standkeeper.model.plan.rotation import Operation
 from standkeeper.model.repair import greedy
 from standkeeper.model.repair.groups import connected
 
+Chosen = dict[Operation, Option]
+
 
 class Incumbent:
-    """It begins as the plan in force, made legal in the quickest way."""
+    """It begins as the plan in force, made legal greedily.
 
-    def __init__(self, choices: Choices, unsettled: list[str]) -> None:
-        self._choices, self._state = choices, choices.state
-        self.plan = Trial(choices.state.plan)
-        greedy.settle(choices, self.plan, unsettled)
-        self.cost, self.gap_cost = self._costs_of(self.plan)
-        """`gap_cost` is the part that neighbours in time add, on a stand or in a taxilane."""
-        self._most_beside_gaps = math.inf
+    Its cost has two parts. The *own* cost is what the choices price: stands, moves and tows. The *shared* cost is that
+    of the terms of pairs and groups, and of estimates.
+    """
 
-    def _costs_of(self, plan: Trial) -> tuple[int, int]:
-        terms = costs.plan_costs(self._state, plan)
-        return terms.total, terms.tight_gaps + terms.pushbacks
+    def __init__(self, choices: Choices, shared_terms: Sequence[Term], unsettled: list[str]) -> None:
+        self._choices, self._state, self.shared_terms = choices, choices.state, shared_terms
+        self.plan = Assignment(choices.state.plan)
+        greedy.make_legal(choices, self.plan, unsettled)
+        self.cost, self.own_cost = self._costs_of(self.plan)
+        self._most_own_cost = math.inf
 
-    def start_again(self, plan: Trial, for_gaps: float | None) -> None:
-        """From a legal plan that was made without regard to gaps, if it is better but for those.
+    def _costs_of(self, plan: Assignment) -> tuple[int, int]:
+        cost = plan_costs(self._state, plan.stands()).total
+        return cost, cost - sum(term.total(plan.stands()) for term in self.shared_terms)
 
-        With `for_gaps`, they may from now on add no more than that share to what its placed aircraft cost.
+    def start_again(self, plan: Assignment, allowance: float | None) -> bool:
+        """Takes a legal plan that was made without regard to the shared cost, if it is better. Returns whether it is.
+
+        With an `allowance`, only the own cost is compared. From then on it may rise by no more than that share of
+        what the placed aircraft cost.
         """
-        cost, gap_cost = self._costs_of(plan)
-        if cost < self.cost or (for_gaps is not None and cost - gap_cost < self.cost - self.gap_cost):
+        cost, own_cost = self._costs_of(plan)
+        if is_better := cost < self.cost or (allowance is not None and own_cost < self.own_cost):
             self.plan.update(plan)
-            self.cost, self.gap_cost = cost, gap_cost
-        if for_gaps is not None:
-            terms = costs.plan_costs(self._state, self.plan)
-            self._most_beside_gaps = self.cost - self.gap_cost + for_gaps * (terms.affinity + terms.tows)
+            self.cost, self.own_cost = cost, own_cost
+        if allowance is not None:
+            of_the_placed = self.own_cost - plan_costs(self._state, self.plan.stands()).unassigned
+            self._most_own_cost = self.own_cost + allowance * of_the_placed
+        return is_better
 
-    def adopt(self, placed: dict[Operation, Stand]) -> bool:
-        """Whether the plan got cheaper. It may have moved on since this was asked for, so each exchange is checked."""
-        before = self.cost
-        changed = {operation: stand for operation, stand in placed.items() if stand != self.plan[operation]}
-        for exchange in self._exchanges(changed):
-            self._adopt_if_no_worse(exchange)
+    def adopt(self, chosen: Chosen) -> bool:
+        """Returns whether the plan got cheaper. It may have changed since this was asked for, so all is checked."""
+        before, exchanges = self.cost, self._exchanges(self._changed(chosen))
+        refused = [exchange for exchange in exchanges if not self._adopt_if_no_worse(exchange)]
+        if len(refused) > 1:  # a shared term may make them pay only together
+            self._adopt_if_no_worse(self._changed(chosen))
         return self.cost < before
 
-    def _exchanges(self, changed: dict[Operation, Stand]) -> list[dict[Operation, Stand]]:
-        """Sets of changes that can be made without the others."""
+    def _changed(self, chosen: Chosen) -> Chosen:
+        return {operation: option for operation, option in chosen.items() if option != self.plan[operation]}
+
+    def _exchanges(self, changed: Chosen) -> list[Chosen]:
+        """Splits the changes into sets that are each legal without the others."""
         ties = [
             (operation.rotation, rival.rotation)
-            for operation, stand in changed.items()
-            for rival in self._choices.rivals(operation)
-            if stand and rival in changed and self.plan[rival] in self._choices.rules.related[stand]
+            for operation, (stand, _) in changed.items()
+            for rival in self._choices.domain(operation).rivals
+            if stand and rival in changed and self.plan[rival].stand in self._choices.rules.related[stand]
         ]
-        groups = connected({operation.rotation for operation in changed}, ties)
+        groups = connected(sorted({operation.rotation for operation in changed}), ties)
         return [
             {op: changed[op] for name in sorted(group) for op in self._state.parts[name] if op in changed}
             for group in groups
         ]
 
-    def _adopt_if_no_worse(self, changed: dict[Operation, Stand]) -> None:
-        state, choices, best, published = self._state, self._choices, self.plan, self._state.plan
-        names, trial = {operation.rotation for operation in changed}, Trial(best, changed)
+    def _adopt_if_no_worse(self, changed: Chosen) -> bool:
+        choices, best, published = self._choices, self.plan, self._state.plan
+        names, trial = {operation.rotation for operation in changed}, best.fork(changed)
         if choices.broken_rule(names, trial):
-            return
-        extra = choices.cost(names, trial) - choices.cost(names, best)
-        gaps = costs.gap_change(state, changed, best, trial) + costs.pushback_change(state, changed, best, trial)
-        moves = sum((trial[op] != published[op]) - (best[op] != published[op]) for op in changed if published[op])
-        # Slack or a taxilane alone is no reason to move an aircraft whose stand has been published.
-        pays = not any(published[operation] for operation in changed) or (extra, moves) <= (0, 0)
-        unplaced = sum(op.weight * ((trial[op] is None) - (best[op] is None)) for op in changed)
-        is_too_dear = extra > 0 and (unplaced > 0 or self.cost - self.gap_cost + extra > self._most_beside_gaps)
-        if pays and not is_too_dear and (extra + gaps, moves) <= (0, 0):
+            return False
+        own = choices.cost(names, trial) - choices.cost(names, best)
+        shared = sum(cost_changes(self.shared_terms, names, best.stands(), trial.stands()).values())
+        moves = sum(trial.is_changed(op) - best.is_changed(op) for op in changed if published[op])
+        # The shared cost alone is no reason to move a published stand, nor to leave an aircraft without one.
+        pays = not any(published[operation] for operation in changed) or (own, moves) <= (0, 0)
+        unplaced = sum(op.weight * (bool(best[op].stand) - bool(trial[op].stand)) for op in changed)
+        is_too_dear = own > 0 and (unplaced > 0 or self.own_cost + own > self._most_own_cost)
+        if is_adopted := pays and not is_too_dear and (own + shared, moves) <= (0, 0):
             best.update(changed)
-            self.cost, self.gap_cost = self.cost + extra + gaps, self.gap_cost + gaps
+            self.cost, self.own_cost = self.cost + own + shared, self.own_cost + own
+        return is_adopted

@@ -4,11 +4,13 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise, product
 
 from standkeeper.model.choices.choices import Choices
-from standkeeper.model.choices.trial import Stand
+from standkeeper.model.choices.options import NO_STAND, on
 from standkeeper.model.plan.rotation import Operation
-from standkeeper.model.planning.cliques import maximal_cliques
+from standkeeper.model.plan.trial import Stand
 from standkeeper.model.rules.kinds import PairRule
-from standkeeper.model.solver.problem import Ban, Link, Pairs, Variant, WholeProblem
+from standkeeper.model.rules.resources import maximal_cliques
+from standkeeper.model.solver.jobs import PaperProblem, Variant
+from standkeeper.model.solver.problem import Link, Pairs
 
 
 class PaperInstance:
@@ -31,13 +33,13 @@ class PaperInstance:
             for operation, value in zip(self.operations, values, strict=True)
         }
 
-    def problem(self) -> WholeProblem:
+    def problem(self) -> PaperProblem:
         counts_tows = self.variant == "notbreak" and self.choices.policy.tow_cost
-        bans = [*self._pair_bans(), *self._stay_bans()]
-        return WholeProblem(
+        conflicts = [*self._pair_conflicts(), *self._stay_conflicts()]
+        return PaperProblem(
             rewards=tuple(self._rewards.values()),
             weights=tuple(operation.weight for operation in self.operations),
-            bans=tuple(sorted(bans, key=lambda ban: ban.pairs)),  # equal tables in a row are written once
+            conflicts=tuple(sorted(conflicts, key=lambda link: link.pairs)),  # equal tables in a row are written once
             cliques=() if self.variant == "classical" else tuple(self._cliques()),
             untowed=tuple(self._untowed()) if counts_tows else (),
             tow_cost=self.choices.policy.tow_cost,
@@ -48,15 +50,15 @@ class PaperInstance:
     def _open_stands(self, operation: Operation) -> list[str]:
         """Only notbreak knows of staying put; the other variants keep a confined part to its own stands."""
         choices, parts = self.choices, self.choices.state.parts[operation.rotation]
-        stands = [stand for stand in choices.prices(operation) if stand]
-        for confinement in choices.confinements(operation.rotation):
+        stands = [stand for stand, _ in choices.prices(operation) if stand]
+        for confinement in choices.mobility.confinements(operation.rotation):
             if parts[confinement.position] is operation:
                 may_stay_put = self.variant == "notbreak" and confinement.may_stay_put
                 stands = [
                     stand
                     for stand in stands
                     if confinement.is_open(stand)
-                    or (may_stay_put and all(stand in choices.prices(part) for part in parts))
+                    or (may_stay_put and all(on(stand) in choices.prices(part) for part in parts))
                 ]
         return stands
 
@@ -64,22 +66,24 @@ class PaperInstance:
         """By value. Each operation has a value of its own for "no stand", so that AllDifferent allows several."""
         prices = self.choices.prices(operation)
         rewards = {
-            self._number[stand]: 100 - prices[stand] // operation.weight for stand in self._open_stands(operation)
+            self._number[stand]: 100 - prices[on(stand)] // operation.weight for stand in self._open_stands(operation)
         }
-        return rewards | {len(self.stands) + self._index[operation]: min(-1, 100 - prices[None] // operation.weight)}
+        return rewards | {
+            len(self.stands) + self._index[operation]: min(-1, 100 - prices[NO_STAND] // operation.weight)
+        }
 
     # Constraints
 
-    def _pair_bans(self) -> Iterator[Ban]:
+    def _pair_conflicts(self) -> Iterator[Link]:
         """For two operations that overlap, a table for each rule that could come between them."""
         for a, i in self._index.items():
-            for b in self.choices.rivals(a):
+            for b in self.choices.domain(a).rivals if self.choices.mobility.may_move(a) else ():
                 if self._index.get(b, -1) <= i:
                     continue
                 for rule in self._tied:
                     table = self._table(rule, a, b)
                     if any(p in self._rewards[a] and q in self._rewards[b] for p, q in table):
-                        yield Ban(i, self._index[b], table, rule.name)
+                        yield Link(i, self._index[b], table, rule.name)
 
     def _table(self, rule: PairRule, a: Operation, b: Operation) -> Pairs:
         case = rule, a.aircraft, b.aircraft
@@ -92,17 +96,17 @@ class PaperInstance:
             self._tables_by_types[case] = table
         return table
 
-    def _stay_bans(self) -> Iterator[Ban]:
+    def _stay_conflicts(self) -> Iterator[Link]:
         """A confined part that is on none of its own stands takes the other parts with it."""
         for name, parts in self.choices.state.parts.items():
-            for confinement in self.choices.confinements(name):
+            for confinement in self.choices.mobility.confinements(name):
                 confined = parts[confinement.position]
                 stands = self._open_stands(confined)
                 by_staying_put = [self._number[stand] for stand in stands if not confinement.is_open(stand)]
                 for other in parts if by_staying_put else ():
                     if other is not confined:
                         pairs = tuple((p, q) for p in by_staying_put for q in self._rewards[other] if p != q)
-                        yield Ban(self._index[confined], self._index[other], pairs, confinement.rule.name)
+                        yield Link(self._index[confined], self._index[other], pairs, confinement.rule.name)
 
     def _cliques(self) -> Iterator[tuple[int, ...]]:
         for clique in maximal_cliques(self.operations, self.choices.airport.buffer):

@@ -8,37 +8,38 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from standkeeper.model.choices.choices import Choices
-from standkeeper.model.choices.trial import Stand, Trial
+from standkeeper.model.choices.mobility import Mobility
+from standkeeper.model.choices.objective import Objective
+from standkeeper.model.choices.waits import Waiting
+from standkeeper.model.costs.cost_model import Costs, moves_never_pay, plan_costs, terms_of
+from standkeeper.model.costs.kinds import GroupTerm, PairTerm, Term
 from standkeeper.model.errors import InputError
-from standkeeper.model.messages.updates import SolverReport, Status
-from standkeeper.model.plan import costs
+from standkeeper.model.messages.updates import SolverReport
 from standkeeper.model.plan.rotation import Operation
 from standkeeper.model.plan.state import State
+from standkeeper.model.plan.trial import Stand, Trial
 from standkeeper.model.planning.all_at_once import search_whole
 from standkeeper.model.planning.by_neighbourhoods import search_neighbourhoods
 from standkeeper.model.planning.by_pools import search_pools
 from standkeeper.model.planning.incumbent import Incumbent
 from standkeeper.model.planning.method import Method
 from standkeeper.model.planning.paper import PaperInstance
-from standkeeper.model.planning.search import Clock, Progress, Search, Trace
+from standkeeper.model.planning.search import Clock, PlannerStatistics, Progress, Search
 from standkeeper.model.rules.breaches import find_breaches, rotations_in
+from standkeeper.model.solver.jobs import Job, Variant
 from standkeeper.model.solver.pool import Solver
-from standkeeper.model.solver.problem import Job, Variant
 
 
 @dataclass(frozen=True)
 class Planned:
     plan: Trial
-    costs: costs.Costs
+    costs: Costs
     lower_bound: int
-    free_operations: int
-    progress: Trace
-    ran_out_of_time: bool
-    solver_progress: Trace  # of a whole search's own plans, which may be worse than the quick one
+    statistics: PlannerStatistics
 
     @property
     def solver_cost(self) -> int | None:
-        return self.solver_progress[-1][1] if self.solver_progress else None
+        return self.statistics.solver_progress[-1][1] if self.statistics.solver_progress else None
 
     @property
     def optimal(self) -> bool:
@@ -48,10 +49,13 @@ class Planned:
         return {name: [self.plan[part] for part in state.parts[name]] for name in self.plan.moved_rotations()}
 
     def report(self, method: Method) -> SolverReport:
-        status: Status = "optimal" if self.optimal else "feasible"
-        is_late = self.ran_out_of_time and not self.optimal
         return SolverReport(
-            name=method.solver, status=status, free_operations=self.free_operations, out_of_time=is_late
+            name=method.solver,
+            status="optimal" if self.optimal else "feasible",
+            free_operations=self.statistics.free_operations,
+            found_by=self.statistics.found_by,
+            proved_by=self.statistics.bounded_by if self.optimal else None,
+            out_of_time=self.statistics.ran_out_of_time and not self.optimal,
         )
 
 
@@ -65,31 +69,43 @@ def plan(
     """The best plan found in time, or until `stop` is set. It is legal, and no worse than a legal plan in force."""
     clock = Clock(method.seconds, stop or threading.Event())
     in_breach = rotations_in(find_breaches(state, state.watched))
-    choices = Choices(state, in_breach, only, price_gaps=False, price_lanes=False)
-    names = [name for name in sorted(state.parts) if choices.movable_parts(name)]
-    unsettled = [name for name in names if name in in_breach or None in state.rotations[name].stands]
-    search = Search(choices, names, Incumbent(choices, unsettled), clock, progress)
+    choices, shared_terms = (
+        planning_choices(Mobility(state, in_breach, only)),
+        list(filter(_is_shared, terms_of(state))),
+    )
+    troubled = in_breach | {name for name, rotation in state.rotations.items() if None in rotation.stands}
+    unsettled = sorted(filter(choices.mobility.movable_parts, troubled))
+    search = Search(choices, Incumbent(choices, shared_terms, unsettled), method, clock, progress)
 
-    solver_trace: Trace = []
-    if not unsettled and costs.moves_never_pay(choices.policy):
+    if not unsettled and moves_never_pay(state):
         search.bound = search.best.cost
-    elif names and clock.left() > 0:
+    elif search.names and clock.left() > 0:
         if method.search == "lns" and method.solver == "highs":
             search_pools(search)
         search.raise_bound()
         if method.search == "lns":
-            search_neighbourhoods(search, method)
+            search_neighbourhoods(search)
         else:
-            solver_trace = search_whole(search, method)
+            search_whole(search)
 
-    best, free = search.best.plan, sum(len(choices.movable_parts(name)) for name in names)
-    is_late = bool(names) and clock.left() <= 0
-    return Planned(best, costs.plan_costs(state, best), search.bound, free, search.trace, is_late, solver_trace)
+    search.statistics.ran_out_of_time = bool(search.names) and clock.left() <= 0
+    best = Trial(state.plan, {operation: option.stand for operation, option in search.best.plan.items()})
+    return Planned(best, plan_costs(state, best), search.bound, search.statistics)
+
+
+def planning_choices(mobility: Mobility) -> Choices:
+    """Its prices have only what each rotation costs by itself. The planner adds the shared terms plan by plan."""
+    objective = Objective(mobility, [term for term in terms_of(mobility.state) if not _is_shared(term)])
+    return Choices(mobility, objective, Waiting(mobility, is_allowed=False))
+
+
+def _is_shared(term: Term) -> bool:
+    return term.is_estimate or isinstance(term, PairTerm | GroupTerm)
 
 
 def export(state: State, variant: Variant, path: Path) -> None:
     """Writes the paper's model of a plan from scratch as an XCSP3 instance."""
-    problem = PaperInstance(Choices(state, price_gaps=False, price_lanes=False), variant).problem()
+    problem = PaperInstance(planning_choices(Mobility(state)), variant).problem()
     if not problem.rewards:
         raise InputError("there is nothing to export: no operation can have a stand")
     # PyCSP3 adds .xml to any other name.

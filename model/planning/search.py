@@ -1,20 +1,31 @@
-"""What both ways of searching share: the best plan, the lower bound and the clock."""
+"""What all ways of searching share: the best plan, the lower bound and the clock."""
 
 import threading
 import time
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from standkeeper.model.choices.choices import Choices
-from standkeeper.model.choices.trial import Stand
-from standkeeper.model.plan.rotation import Operation
-from standkeeper.model.planning.bound import LowerBound
-from standkeeper.model.planning.incumbent import Incumbent
-
-BOUND_SHARE = 0.12  # of the time
+from standkeeper.model.messages.updates import Engine
+from standkeeper.model.planning.bound import LagrangianBound
+from standkeeper.model.planning.incumbent import Chosen, Incumbent
+from standkeeper.model.planning.method import Method
 
 Progress = Callable[[int, int], None]  # is told the best cost, and the lower bound
 Trace = list[tuple[float, int]]  # seconds, and the best cost from then on
+
+
+@dataclass
+class PlannerStatistics:
+    free_operations: int
+    found_by: Engine = "greedy"
+    bounded_by: Engine = "bound"
+    progress: Trace = field(default_factory=list)
+    solver_progress: Trace = field(default_factory=list)
+    """The costs of a whole search's own plans, which may be worse than the greedy one."""
+    neighbourhoods: int = 0
+    ran_out_of_time: bool = False
 
 
 class Clock:
@@ -33,41 +44,46 @@ class Clock:
 
 
 class Search:
-    def __init__(self, choices: Choices, names: list[str], best: Incumbent, clock: Clock, progress: Progress) -> None:
-        """`names` are the rotations that may move."""
-        self.choices, self.names, self.best, self.clock, self._progress = choices, names, best, clock, progress
-        self.fixed_cost = best.cost - best.gap_cost - choices.cost(names, best.plan)  # of all the others
-        self.bound = self.fixed_cost
-        self.trace: Trace = []
-        self._bound_seconds, self._has_a_better_bound = 0.0, False
-        clock.note(self.trace, best.cost)
+    def __init__(self, choices: Choices, best: Incumbent, method: Method, clock: Clock, progress: Progress) -> None:
+        self.choices, self.best, self.method, self.clock, self._progress = choices, best, method, clock, progress
+        movable = {
+            name: parts for name in sorted(choices.state.parts) if (parts := choices.mobility.movable_parts(name))
+        }
+        self.names = list(movable)
+        """The rotations that may move."""
+        self.fixed_cost = best.own_cost - choices.cost(self.names, best.plan)  # of all the others
+        self.bound, self.statistics = self.fixed_cost, PlannerStatistics(sum(map(len, movable.values())))
+        self._bound_seconds = 0.0
+        clock.note(self.statistics.progress, best.cost)
         progress(best.cost, self.bound)
 
-    def adopt(self, placed: dict[Operation, Stand]) -> bool:
-        """Whether the plan got cheaper."""
-        cheaper = self.best.adopt(placed)
-        self.clock.note(self.trace, self.best.cost)
-        return cheaper
+    def adopt(self, chosen: Chosen) -> bool:
+        """Offers the solver's answer to the incumbent. Returns whether the plan got cheaper."""
+        if is_cheaper := self.best.adopt(chosen):
+            self.note_a_better_plan()
+        return is_cheaper
+
+    def note_a_better_plan(self) -> None:
+        self.statistics.found_by = self.method.solver
+        self.clock.note(self.statistics.progress, self.best.cost)
+
+    def note_a_solved_bound(self, bound: int) -> None:
+        """The solver has proved a bound that the Lagrangian one could not pass."""
+        self.bound, self.statistics.bounded_by = max(self.bound, bound), self.method.solver
 
     @cached_property
-    def _relaxation(self) -> LowerBound:
-        return LowerBound(self.choices, self.names)
-
-    def has_proved(self, bound: int) -> None:
-        """One that the Lagrangian relaxation could not pass."""
-        self.bound, self._has_a_better_bound = max(self.bound, bound), True
+    def _lagrangian(self) -> LagrangianBound:
+        return LagrangianBound(self.choices, self.names)
 
     def raise_bound(self) -> None:
-        """Works on the bound until it has had its share of the time so far."""
-        if self._has_a_better_bound:
-            self._progress(self.best.cost, self.bound)
-            return
-        relaxation, best = self._relaxation, self.best
-        while not relaxation.settled and self.clock.left() > 0:
-            if self._bound_seconds > BOUND_SHARE * self.clock.spent() + 0.05:
-                break
-            began = time.thread_time()
-            relaxation.improve(best.cost - best.gap_cost - self.fixed_cost)
-            self._bound_seconds += time.thread_time() - began
-        self.bound = max(self.bound, self.fixed_cost + relaxation.value)
-        self._progress(best.cost, self.bound)
+        """Works on the Lagrangian bound until it has had its share of the time so far."""
+        if self.statistics.bounded_by == "bound":
+            lagrangian, share = self._lagrangian, self.method.parameters.bound_share
+            while not lagrangian.has_converged and self.clock.left() > 0:
+                if self._bound_seconds > share * self.clock.spent() + 0.05:
+                    break
+                began = time.thread_time()
+                lagrangian.improve(self.best.own_cost - self.fixed_cost)
+                self._bound_seconds += time.thread_time() - began
+            self.bound = max(self.bound, self.fixed_cost + lagrangian.value)
+        self._progress(self.best.cost, self.bound)

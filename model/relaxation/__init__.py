@@ -1,1 +1,1 @@
-"""A linear relaxation of a whole repair. It bounds the cost, and tells which few options ACE need look at."""
+"""Linear relaxations of a whole apron. They bound the cost of a repair or a plan, and rule options out."""

@@ -1,61 +1,78 @@
-"""A smaller program, in which stands that are alike are one pool, and a move within a pool is free.
+"""A relaxation in which stands that are alike are one *pool* with a count. The planner and the repair both use it.
 
-On a full apron with long rows of alike stands, the program of single stands has countless equal solutions, and is slow.
-If not even this one can place another aircraft, its rents prove that for the single stands too. If it can, it tells
-in which pool to look for each.
+A program of single stands has countless equal solutions where long rows of stands are alike, and is slow. Here a pool
+is a line of minutes along which its free stands flow: a stay takes one at its start, and returns it at its end. So a
+column has two entries for its pool, however long the stay is.
 """
 
+from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 
-from standkeeper.model.relaxation.columns import Columns, Flags, Ints
-from standkeeper.model.relaxation.lines import busiest, line_of, ranges, spots
-from standkeeper.model.relaxation.master import TOLERANCE
-from standkeeper.model.solver.highs import new_highs, run_highs
+from standkeeper.model.relaxation.columns import Columns
+from standkeeper.model.relaxation.usage import Usage, ranges, resource_and_minute, slots, stand_usage
+from standkeeper.model.solver.highs import TOLERANCE, Entries, Flags, Ints, LinearProgram
+from standkeeper.model.solver.problem import NOWHERE
 
-MOST_POOLED_COLUMNS = 25_000
+
+def flow_program(columns: Columns, usage: Usage, operations: int, capacity: Callable[[Ints], Ints]) -> LinearProgram:
+    """After these columns the program has one for each of the usage's busiest slots: the places that are free there."""
+    busy, count = usage.busiest_slots(), len(columns.price)
+    resources, places = resource_and_minute(busy)[0], capacity(busy)
+    is_first = np.diff(resources, prepend=-1) != 0
+    program = LinearProgram()
+    program.add_rows(1, np.ones(operations))
+    inflow = np.where(is_first, places, np.diff(places, prepend=0)).astype(float)
+    rows = program.add_rows(inflow, inflow)
+
+    covered, back = columns.last - columns.first, np.searchsorted(busy, usage.end)
+    comes_back = ~np.append(is_first, True)[back]
+    program.add_columns(
+        columns.price,
+        np.inf,
+        Entries(ranges(columns.first, covered), np.repeat(np.arange(count), covered)),
+        Entries(rows[np.searchsorted(busy, usage.start)], usage.column),
+        Entries(rows[back[comes_back]], usage.column[comes_back], -1),
+    )
+    free = np.arange(len(busy))
+    program.add_columns(
+        np.zeros(len(busy)), np.inf, Entries(rows, free), Entries(rows[~is_first], free[~is_first] - 1, -1)
+    )
+    return program
 
 
 class Pooled(NamedTuple):
-    rents: dict[int, float]
+    dual_prices: dict[int, float]  # by the slots of single stands
     is_used: Flags  # by column: whether the solution has it, or its like on another stand of the pool
 
 
-def solve_pooled(columns: Columns, pools: Ints, fixed: Ints, operations: int, seconds: float) -> Pooled | None:
-    """`pools` and `fixed` are as `Pricing` gives them. None if pooling would save too little."""
-    pool = np.append(pools, -1)[columns.stand]
-    kind = np.column_stack([pool, columns.first, columns.placed, columns.last, columns.timing])
+def solve_pooled(columns: Columns, pools: Ints, fixed: Ints, most_columns: int, seconds: float) -> Pooled | None:
+    """Solves a repair as if a move within a pool were free. None if pooling would save too little.
+
+    If not even this can place another aircraft, its dual prices prove that for the single stands too. If it can, it
+    tells in which pool to look for each. `pools` and `fixed` are as `Pricing` gives them.
+    """
+    pool = np.append(pools, NOWHERE)[columns.stand]
+    kind = np.column_stack([pool, columns.first, columns.placed, columns.last, columns.entry])
     order = np.lexsort((columns.price, *kind.T))
     is_cheapest = np.append(True, np.diff(kind[order], axis=0).any(axis=1))
-    kept = order[is_cheapest]
-    if len(kept) > min(MOST_POOLED_COLUMNS, len(order) // 2):
+    pooled = replace(columns, stand=pool).only(order[is_cheapest])
+    if len(pooled.price) > min(most_columns, len(order) // 2):
         return None
 
-    starts, ends = spots(pool[kept], columns.start[kept]), spots(pool[kept], columns.end[kept])
-    busy = busiest(starts[starts < ends], ends[starts < ends])
-    minutes = busy - spots(line_of(busy), np.zeros_like(busy))
-    is_free = line_of(busy)[:, None] == pools  # by spot and stand
+    usage = stand_usage(pooled)
+    busy_pools, minutes = resource_and_minute(usage.busiest_slots())
+    is_free = busy_pools[:, None] == pools  # by slot and stand
     for stand, start, end in fixed.tolist():
         is_free[(start <= minutes) & (minutes < end), stand] = False
-
-    highs, none = new_highs(presolve="off", time_limit=seconds), np.zeros(0, dtype=np.int32)
-    least = np.concatenate([np.full(len(busy), -highspy.kHighsInf), np.ones(operations)])
-    highs.addRows(len(least), least, np.append(is_free.sum(axis=1), np.ones(operations)), 0, none, none, np.zeros(0))
-    first = np.searchsorted(busy, starts)
-    lengths = np.column_stack(
-        [np.maximum(0, np.searchsorted(busy, ends) - first), (columns.last - columns.first)[kept]]
-    ).ravel()
-    rows = ranges(np.column_stack([first, len(busy) + columns.first[kept]]).ravel(), lengths).astype(np.int32)
-    offsets, count = (np.cumsum(lengths) - lengths)[::2].astype(np.int32), len(kept)
-    highs.addCols(
-        count, columns.price[kept], np.zeros(count), np.ones(count), len(rows), offsets, rows, np.ones(len(rows))
-    )
-    if not run_highs(highs):
+    program = flow_program(pooled, usage, int(columns.last.max()), lambda _: is_free.sum(axis=1))
+    program.configure(presolve="off")
+    if not program.solve(seconds):
         return None
-    rents = -np.array(highs.getSolution().row_dual[: len(busy)])
-    spot, stand = np.nonzero(is_free & (rents > TOLERANCE)[:, None])
+    duals = program.reduced_costs()[len(pooled.price) :]
+    slot, stand = np.nonzero(is_free & (duals > TOLERANCE)[:, None])
     is_used = np.zeros(len(order), dtype=bool)
-    is_used[order] = (np.array(highs.getSolution().col_value) > TOLERANCE)[np.cumsum(is_cheapest) - 1]
-    return Pooled(dict(zip(spots(stand, minutes[spot]).tolist(), rents[spot].tolist(), strict=True)), is_used)
+    is_used[order] = (program.values() > TOLERANCE)[np.cumsum(is_cheapest) - 1]
+    return Pooled(dict(zip(slots(stand, minutes[slot]).tolist(), duals[slot].tolist(), strict=True)), is_used)

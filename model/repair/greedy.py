@@ -1,40 +1,31 @@
-"""Quick legal placements: the solver's starting point, and the answer when the solver has none."""
+"""The greedy repair: the solver's starting point, and the answer when the solver has none."""
 
-from collections.abc import Collection, Iterable, Mapping
-from operator import itemgetter
+from collections.abc import Collection, Iterable
 
 from standkeeper.model.choices.choices import Choices
-from standkeeper.model.choices.placement import Placement, Prices
-from standkeeper.model.choices.trial import Stand, Trial
+from standkeeper.model.choices.options import NO_STAND, Assignment, Prices, on
+from standkeeper.model.choices.placement import Placement
 from standkeeper.model.plan.rotation import Operation
 
 
-def free_offers(choices: Choices, name: str, plan: Mapping[Operation, Stand]) -> list[Prices]:
-    """For each part of a rotation, the stands that it can have with nobody else moving."""
-    offers: list[Prices] = []
-    for part in choices.state.parts[name]:
-        obstacles = choices.obstacles(part, plan)
-        offer = {stand: price for stand, price in choices.prices(part).items() if stand not in obstacles}
-        if (pushbacks := choices.pushbacks) and pushbacks.partners(part):
-            dearer = ((stand, price + pushbacks.with_the_moved(part, stand, plan)) for stand, price in offer.items())
-            offer = dict(sorted(dearer, key=itemgetter(1)))
-        offers.append(offer)
-    return offers
+def free_offers(choices: Choices, name: str, plan: Assignment) -> list[Prices]:
+    """For each part of a rotation, the options that it can have with nobody else moving."""
+    return [choices.free_options(part, plan) for part in choices.state.parts[name]]
 
 
-def set_placement(choices: Choices, trial: Trial, name: str, placement: Placement) -> None:
-    trial.update(zip(choices.state.parts[name], placement, strict=True))
+def assign(choices: Choices, plan: Assignment, name: str, placement: Placement) -> None:
+    plan.update(zip(choices.state.parts[name], placement, strict=True))
 
 
-def lift(choices: Choices, trial: Trial, names: Iterable[str]) -> None:
+def unassign(choices: Choices, plan: Assignment, names: Iterable[str]) -> None:
     """Takes the stands away from whatever may move of these rotations."""
-    trial.update((part, None) for name in names for part in choices.movable_parts(name))
+    plan.update((part, NO_STAND) for name in names for part in choices.mobility.movable_parts(name))
 
 
-def place(choices: Choices, trial: Trial, name: str) -> None:
+def place(choices: Choices, plan: Assignment, name: str) -> None:
     """Gives a rotation its best free stands. One that must have a stand and finds none stays as it is."""
-    if placement := choices.cheapest(name, free_offers(choices, name, trial), trial)[1]:
-        set_placement(choices, trial, name, placement)
+    if placement := choices.cheapest(name, free_offers(choices, name, plan), plan).placement:
+        assign(choices, plan, name, placement)
 
 
 def by_priority(choices: Choices, names: Iterable[str]) -> list[str]:
@@ -42,39 +33,47 @@ def by_priority(choices: Choices, names: Iterable[str]) -> list[str]:
     return sorted(names, key=lambda name: (-rotations[name].weight, rotations[name].arrival, name))
 
 
-def settle(choices: Choices, trial: Trial, names: Iterable[str]) -> None:
-    """Makes these rotations legal, moving no other. Those that can keep their published stands do so."""
+def make_legal(choices: Choices, plan: Assignment, names: Iterable[str]) -> None:
+    """Makes these rotations legal, heaviest first, and moves no other."""
     ordered = by_priority(choices, names)
-    lift(choices, trial, ordered)
-    trial.update({part: trial.published[part] for part in trial if part in choices.rooted})
-    for name in [name for name in ordered if not _go_home(choices, trial, name)]:
-        place(choices, trial, name)
+    unassign(choices, plan, ordered)
+    plan.update({part: on(plan.published[part]) for part in plan if part in choices.mobility.invented})
+    _place_in_order(choices, plan, ordered)
 
 
-def try_remedies(choices: Choices, trial: Trial, names: Collection[str]) -> None:
-    """Settles them in two more orders, and keeps the best: the later one waits, or the parked one is towed off."""
+def try_other_orders(choices: Choices, plan: Assignment, names: Collection[str]) -> None:
+    """Places them in order of time, and in reverse, and keeps the best: the later one waits, or the parked one goes."""
     rotations = choices.state.rotations
     by_time = sorted(names, key=lambda name: (rotations[name].arrival, name))
     for order in (by_time, by_time[::-1]) if len(by_time) > 1 else ():
-        other = Trial(trial.published)
-        lift(choices, other, order)
-        for name in [name for name in order if not _go_home(choices, other, name)]:
-            place(choices, other, name)
-        if choices.cost(names, other) < choices.cost(names, trial):
-            trial.update(other)
+        other = Assignment(plan.published)
+        unassign(choices, other, order)
+        _place_in_order(choices, other, order)
+        if choices.cost(names, other) < choices.cost(names, plan):
+            plan.update(other)
 
 
-def _go_home(choices: Choices, trial: Trial, name: str) -> bool:
-    """Gives a rotation its published stands back, if they are still legal."""
+def _place_in_order(choices: Choices, plan: Assignment, names: list[str]) -> None:
+    """Those that can keep their published stands do so first."""
+    for name in [name for name in names if not _go_home(choices, plan, name)]:
+        place(choices, plan, name)
+
+
+def _go_home(choices: Choices, plan: Assignment, name: str) -> bool:
+    """Gives a rotation its published stands back, if they are still legal. Returns whether they are."""
     homes = choices.state.rotations[name].stands
-    if not all(_is_home_open(choices, trial, part) for part in choices.movable_parts(name)):
+    if not all(_is_home_free(choices, plan, part) for part in choices.mobility.movable_parts(name)):
         return False
-    if not all(confinement.allows(homes) for confinement in choices.confinements(name)):
+    if not all(confinement.allows(homes) for confinement in choices.mobility.confinements(name)):
         return False
-    set_placement(choices, trial, name, homes)
+    assign(choices, plan, name, tuple(map(on, homes)))
     return True
 
 
-def _is_home_open(choices: Choices, trial: Trial, operation: Operation) -> bool:
+def _is_home_free(choices: Choices, plan: Assignment, operation: Operation) -> bool:
     home = choices.state.plan[operation]
-    return home is not None and choices.is_free(operation, home, trial)
+    if home is None or on(home) not in choices.prices(operation):
+        return False
+    domain, related = choices.domain(operation), choices.rules.related[home]
+    near = (rival for rival in domain.rivals if rival in plan or plan.published[rival] in related)
+    return not any(on(home) in domain.denied(rival, plan[rival]) for rival in near)

@@ -1,91 +1,95 @@
-"""Cuts a restriction into groups that do not affect each other, so that each is a small solve of its own."""
+"""Compiles a restriction, and splits it into groups that do not affect each other. Each is a small solve of its own."""
 
 from collections.abc import Iterable, Sequence
+from itertools import combinations
+from typing import TypeVar
 
+from standkeeper.model.choices.compiling import Compiled, Compiler
+from standkeeper.model.choices.options import Option
 from standkeeper.model.plan.rotation import Operation
-from standkeeper.model.repair.numbering import Bans, Clashes, Group, Takers, numbered
 from standkeeper.model.repair.restriction import Restriction
+from standkeeper.model.solver.problem import Pick, Row
 
-# A solve has a fixed cost, and ACE proves this few unrelated operations at once as fast as one.
-SMALL_GROUP = 4
+Member = TypeVar("Member")
+Takers = dict[Operation, list[Option]]  # the options that displace one blocker
 
 
-def independent_groups(restriction: Restriction) -> list[Group]:
-    """Smallest first. Rotations are in one group if their options clash, or they vie for a blocker or a crew."""
+def compile_restriction(restriction: Restriction) -> Compiled:
     choices = restriction.choices
-    bans, takers, pushbacks = _bans(restriction), _takers(restriction), _pushbacks(restriction)
-    ties = [[a.rotation, b.rotation] for a, b, _ in bans]
-    ties += [[operation.rotation for operation in by_operation] for by_operation in takers.values()]
-    ties += [[tow.rotation for tow in window.tows] for window in restriction.windows]
-    ties += [[a.rotation, b.rotation] for a, b in pushbacks]
-    groups = [
-        sorted(part for name in names for part in choices.movable_parts(name))
-        for names in connected({operation.rotation for operation in restriction.options}, ties)
-    ]
-    return [numbered(restriction, operations, bans, takers, pushbacks) for operations in _bundled(restriction, groups)]
-
-
-def connected(names: Iterable[str], ties: Iterable[Sequence[str]]) -> list[set[str]]:
-    """The names in sets, such that all the names of a tie are in the same set."""
-    members = {name: {name} for name in sorted(names)}
-    for first, *others in ties:
-        for other in others:
-            if members[other] is not members[first]:
-                members[first] |= members[other]
-                members.update(dict.fromkeys(members[other], members[first]))
-    return [group for name, group in members.items() if name == min(group)]
-
-
-def _bans(restriction: Restriction) -> Bans:
-    """The options of two free operations that cannot go together, by the rule that says so."""
-    options, choices = restriction.options, restriction.choices
-    bans: Bans = {}
-    for a, open_to_a in options.items():
-        restriction.check_time()
-        for b in choices.rivals(a):
-            if b not in options or not a < b:
-                continue
-            for q in filter(None, options[b]):
-                for p, rule in choices.denied(a, b, q).items():
-                    if p in open_to_a:
-                        bans.setdefault((a, b, rule.name), []).append((p, q))
-    return bans
-
-
-def _pushbacks(restriction: Restriction) -> Clashes:
-    """The options of two free operations that would clash in a taxilane."""
-    options, pushbacks = restriction.options, restriction.choices.pushbacks
-    if not pushbacks:
-        return {}
-    clashes: Clashes = {}
-    for a in options:
-        restriction.check_time()
-        for b in (b for b in pushbacks.partners(a) if b in options and a < b):
-            if pairs := [(p, q) for p in options[a] for q in options[b] if pushbacks.is_a_new_clash(a, p, b, q)]:
-                clashes[a, b] = pairs
-    return clashes
-
-
-def _takers(restriction: Restriction) -> dict[Operation, Takers]:
-    """For each blocker, the options that would displace it."""
+    compiler = Compiler(choices, restriction.plan, restriction.options, check_time=restriction.check_time)
+    compiler.add_terms(choices.objective.between_moves)
     takers: dict[Operation, Takers] = {}
-    for operation, by_stand in restriction.options.items():
-        for stand, blockers in by_stand.items():
+    for operation, by_option in restriction.options.items():
+        for option, blockers in by_option.items():
             for blocker in blockers:
-                takers.setdefault(blocker, {}).setdefault(operation, []).append(stand)
-    return takers
+                takers.setdefault(blocker, {}).setdefault(operation, []).append(option)
+    for blocker in sorted(takers):
+        _price_displacing(compiler, restriction, blocker, takers[blocker])
+    return compiler.compiled()
 
 
-def _bundled(restriction: Restriction, groups: list[list[Operation]]) -> list[list[Operation]]:
-    """The groups, with the smallest ones put together."""
+def _price_displacing(compiler: Compiler, restriction: Restriction, blocker: Operation, takers: Takers) -> None:
+    """Charges the least that it could cost a blocker to give way to each option that displaces it.
 
-    def undecided(group: list[Operation]) -> int:
-        return sum(len(restriction.options[operation]) > 1 for operation in group)
+    A blocker is paid for once. If several could displace it together it becomes a variable, whose options are how far
+    it gives way: not at all, or as far as one of its takers asks.
+    """
+    bounds = restriction.bounds
+    asks: dict[Pick, int] = {
+        compiler.picks[operation][option]: min(
+            bounds.least_move(blocker), bounds.least_wait(blocker, operation, option)
+        )
+        for operation, options in takers.items()
+        for option in options
+    }
+    if _exclude_each_other(restriction, takers):
+        for (variable, option), price in asks.items():
+            compiler.prices[variable][option] += price
+        return
+    levels = sorted({0, *asks.values()})
+    giving_way = compiler.add_variable(levels, start=0)
+    asking: dict[tuple[int, int], list[Pick]] = {}
+    for pick, price in asks.items():
+        asking.setdefault((pick[0], price), []).append(pick)
+    for (_, price), picks in asking.items():
+        if too_little := tuple((giving_way, k) for k in range(levels.index(price))):
+            compiler.capacities.append(Row("displacement", (tuple(picks), too_little)))
 
-    bundles: list[list[Operation]] = []
-    for group in sorted(groups, key=undecided):
-        if bundles and undecided(bundles[-1]) + undecided(group) <= SMALL_GROUP:
-            bundles[-1] += group
+
+def _exclude_each_other(restriction: Restriction, takers: Takers) -> bool:
+    """Whether at most one of these options can be taken: they are one operation's, or for one stand at one time."""
+    timed = [option.timed(operation) for operation, options in takers.items() for option in options]
+    return len(takers) == 1 or (
+        len({option.stand for options in takers.values() for option in options}) == 1
+        and max(each.start for each in timed) < min(each.end for each in timed)
+        and not any(restriction.choices.mobility.is_tolerated(a, b) for a, b in combinations(takers, 2))
+    )
+
+
+def independent_groups(compiled: Compiled, small: int) -> list[Compiled]:
+    """Smallest first. The smallest are put together, up to `small` variables that have a choice."""
+    prices = compiled.problem.prices
+
+    def undecided(variables: Iterable[int]) -> int:
+        return sum(len(prices[variable]) > 1 for variable in variables)
+
+    if undecided(range(len(prices))) <= small:
+        return [compiled]
+    bundles: list[set[int]] = []
+    for group in sorted(connected(range(len(prices)), compiled.problem.ties()), key=undecided):
+        if bundles and undecided(bundles[-1]) + undecided(group) <= small:
+            bundles[-1] |= group
         else:
             bundles.append(group)
-    return bundles
+    return [compiled.restricted({i: range(len(prices[i])) for i in sorted(bundle)}) for bundle in bundles]
+
+
+def connected(members: Iterable[Member], ties: Iterable[Sequence[Member]]) -> list[set[Member]]:
+    """The connected components: all the members of a tie are in the same one. They are in the members' order."""
+    group_of = {member: {member} for member in members}
+    for first, *others in ties:
+        for other in others:
+            if group_of[other] is not group_of[first]:
+                group_of[first] |= group_of[other]
+                group_of.update(dict.fromkeys(group_of[other], group_of[first]))
+    return list({id(group): group for group in group_of.values()}.values())

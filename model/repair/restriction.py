@@ -1,4 +1,4 @@
-"""A few free rotations against a fixed plan, with every option dropped that cannot be needed.
+"""A few free rotations against a fixed plan, with every option dropped that an optimal repair cannot need.
 
 docs/repair.md gives the argument for each step.
 """
@@ -6,66 +6,87 @@ docs/repair.md gives the argument for each step.
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from heapq import heappop, heappush
 
-from standkeeper.model.choices.choices import Choices
-from standkeeper.model.choices.options import OnStands, spot, stand_of
+from standkeeper.model.choices.options import Assignment, Option, on
 from standkeeper.model.choices.placement import NEVER
-from standkeeper.model.choices.trial import Stand, Trial
 from standkeeper.model.plan.rotation import Operation
+from standkeeper.model.plan.trial import Stand
+from standkeeper.model.repair.move_bounds import MoveBounds
 
 Blockers = tuple[Operation, ...]
 
 
 class Restriction:
-    """`options[operation][stand]` lists the operations outside the model that taking that stand would displace."""
+    """`options[operation][option]` lists the *blockers*: the operations outside the model that it would displace."""
 
     def __init__(
         self,
-        choices: Choices,
-        plan: Trial,
+        bounds: MoveBounds,
+        plan: Assignment,
         free: Collection[str],
         may_displace: bool,
         check_time: Callable[[], object] = lambda: None,
     ) -> None:
-        self.choices, self.plan, self.free = choices, plan, free
-        self.parts = choices.state.parts
-        self.options: dict[Operation, dict[Stand, Blockers]] = {}
-        self._pushes: dict[Operation, dict[Stand, list[str]]] = {}  # free rotations whose published stand it takes
+        self.choices, self.bounds, self.plan, self.free, self.check_time = (
+            bounds.choices,
+            bounds,
+            plan,
+            free,
+            check_time,
+        )
+        self._parts, self._mobility = self.choices.state.parts, self.choices.mobility
+        self.options: dict[Operation, dict[Option, Blockers]] = {}
+        self._pushes: dict[Operation, dict[Option, list[str]]] = {}  # free rotations whose published stand it takes
         self._escapes: dict[Operation, int] = {}
-        self.check_time = check_time
-        operations = [operation for name in sorted(free) for operation in choices.movable_parts(name)]
-        self.windows = choices.crews.windows({operation.rotation for operation in operations}, OnStands(plan))
-        choices.list_options_among(operations, check_time)
+        operations = [operation for name in sorted(free) for operation in self._mobility.movable_parts(name)]
+        self.choices.offer_waits_among(operations, check_time)
+        # Others are where the plan has them, and the free ones where they are published.
+        around = Assignment(plan.published, {op: option for op, option in plan.items() if op.rotation not in free})
         for operation in operations:
             check_time()
-            self._list_options(operation, may_displace)
+            self._list_options(operation, around, may_displace)
 
-    def _list_options(self, operation: Operation, may_displace: bool) -> None:
-        choices = self.choices
-        blockers: dict[Stand, Blockers] = {}
+    def _list_options(self, operation: Operation, around: Assignment, may_displace: bool) -> None:
+        domain = self.choices.domain(operation)
+        options = self.options[operation] = dict.fromkeys(domain.prices, ())
         pushes = self._pushes[operation] = {}
-        for rival in choices.rivals(operation):
-            is_free = rival.rotation in self.free
-            if (held := self.plan.published[rival] if is_free else self.plan[rival]) is not None:
-                for stand in choices.denied(operation, rival, held):
-                    if is_free:
-                        pushes.setdefault(stand, []).append(rival.rotation)
-                    else:
-                        blockers[stand] = (*blockers.get(stand, ()), rival)
-        self.options[operation] = {
-            stand: blockers.get(stand, ())
-            for stand in choices.prices(operation)
-            if may_displace or stand not in blockers
-        }
+        for option, rivals in domain.obstacles(around).items():
+            for rival in rivals if option in options else ():
+                if rival.rotation in self.free:
+                    pushes.setdefault(option, []).append(rival.rotation)
+                else:
+                    options[option] += (rival,)
+        if not may_displace:
+            self.options[operation] = {option: () for option, blockers in options.items() if not blockers}
 
-    def drop_hopeless(self, troubled: Collection[str]) -> None:
+    def keep_only(self, kept: Mapping[Operation, Collection[Option]]) -> None:
+        """Drops all options but these, the published ones, and those of the plan in hand."""
+        for operation, options in self.options.items():
+            wanted = {self.plan[operation], on(self.plan.published[operation]), *kept.get(operation, ())}
+            self.options[operation] = {option: blockers for option, blockers in options.items() if option in wanted}
+
+    def prune(self, troubled: Collection[str]) -> None:
+        """Drops the options that are too dear or dominated.
+
+        A close look at a blocker needs its domain, which is most of a repair's time. So quick bounds go first.
+        """
+        for is_thorough in (False, True):
+            self._drop_too_dear(troubled, is_thorough)
+            self._drop_dominated(is_thorough)
+            if not any(any(options.values()) for options in self.options.values()):
+                return
+
+    # Options that are too dear
+
+    def _drop_too_dear(self, troubled: Collection[str], is_thorough: bool) -> None:
         """Drops each option that cannot be part of a plan cheaper than the one in hand.
 
-        A rotation that is not in trouble moves only if pushed, so its options also bear the cost of pushing it.
+        A rotation that is not in trouble moves only if pushed, so its options also bear the cost of pushing it. The
+        cheapest chain of pushes to each is found as in Dijkstra's shortest paths.
         """
         choices = self.choices
-        floors = {name: choices.floor(name) for name in self.free}
-        slack = choices.cost(self.free, self.plan) - sum(floors.values())
-        kept = {op: {self.plan[op], self.plan.published[op]} for op in self.options}
+        least = {name: choices.least_cost(name) for name in self.free}
+        to_spare = choices.cost(self.free, self.plan) - sum(least.values())
+        kept = {operation: set[Option]() for operation in self.options}
         queue = sorted((0, name) for name in troubled)
         reached: set[str] = set()
         while queue:
@@ -73,62 +94,67 @@ class Restriction:
             if name in reached:
                 continue
             reached.add(name)
-            lowest = {part: choices.lowest_price(part) for part in self.parts[name]}
-            for operation in choices.movable_parts(name):
-                prices, others = choices.prices(operation), sum(lowest.values()) - lowest[operation]
-                for stand, blockers in self.options[operation].items():
-                    total = spent + max(0, prices[stand] + others - floors[name])
-                    if total > slack:
+            for operation in self._mobility.movable_parts(name):
+                prices, other_parts = (
+                    choices.prices(operation),
+                    choices.ideal_cost(name) - choices.lowest_price(operation),
+                )
+                for option, blockers in self.options[operation].items():
+                    total = spent + max(0, prices[option] + other_parts - least[name])
+                    if total > to_spare:
                         break
-                    if not blockers or self._can_displace(operation, stand, slack - total):
-                        kept[operation].add(stand)
-                        for pushed in self._pushes[operation].get(stand, ()):
+                    if not blockers or self._can_displace(operation, option, to_spare - total, is_thorough):
+                        kept[operation].add(option)
+                        for pushed in self._pushes[operation].get(option, ()):
                             heappush(queue, (total, pushed))
-        self._keep(kept)
+        self.keep_only(kept)
 
-    def _can_displace(self, operation: Operation, option: Stand, budget: int) -> bool:
-        """The bounds are tried from the quickest to the strongest."""
-        choices = self.choices
-        staying = {b: choices.giving_way(b, operation, option) for b in self.options[operation][option]}
-        return (
-            sum(min(price, choices.move_floor(blocker)) for blocker, price in staying.items()) < budget
-            and sum(min(price, choices.least_move(blocker)) for blocker, price in staying.items()) < budget
-            and all(price < budget or self.escape_cost(blocker) < budget for blocker, price in staying.items())
-        )
+    def _can_displace(self, operation: Operation, option: Option, budget: int, is_thorough: bool) -> bool:
+        """Whether an option's blockers might give way for less than this."""
+        bounds, blockers = self.bounds, self.options[operation][option]
+        if len(blockers) * bounds.for_anybody >= budget:
+            return False
+        waits = {blocker: bounds.least_wait(blocker, operation, option) for blocker in blockers}
+        least_move = bounds.least_move if is_thorough else bounds.quick_bound
+        if sum(min(wait, least_move(blocker)) for blocker, wait in waits.items()) >= budget:
+            return False
+        return not is_thorough or all(wait < budget or self.escape_cost(each) < budget for each, wait in waits.items())
 
     def escape_cost(self, blocker: Operation) -> int:
         """A lower bound on moving a blocker that counts those it would have to displace in turn."""
         if blocker not in self._escapes:
             self.check_time()
-            choices, home = self.choices, self.plan[blocker]
-            prices, obstacles = choices.prices(blocker), choices.published_obstacles(blocker)
-            saved, best = prices.get(home, NEVER) + choices.at_stake(blocker), NEVER
-            for stand, price in prices.items():
+            bounds, domain, home = self.bounds, self.choices.domain(blocker), self.plan[blocker]
+            obstacles = domain.obstacles(Assignment(self.plan.published))
+            saved, best = domain.prices.get(home, NEVER) + bounds.at_stake(blocker), NEVER
+            for option, price in domain.prices.items():
                 if price - saved >= best:
                     break
-                if stand_of(stand) != home:
+                if option.stand != home.stand:
                     in_turn = sum(
-                        min(choices.move_floor(other), choices.giving_way(other, blocker, stand))
-                        for other in obstacles.get(stand, ())
+                        min(bounds.quick_bound(other), bounds.least_wait(other, blocker, option))
+                        for other in obstacles.get(option, ())
                         if other.rotation not in self.free
                     )
                     best = min(best, max(0, price - saved) + in_turn)
             self._escapes[blocker] = best
         return self._escapes[blocker]
 
-    def drop_dominated(self) -> None:
+    # Options that are dominated
+
+    def _drop_dominated(self, is_thorough: bool) -> None:
         """Drops each option that gains nothing over a stand that its operation is sure to find free."""
         while True:
             self.check_time()
             before = sum(map(len, self.options.values()))
-            reach = {op: self._stands_affected(op) for op in self.options}
-            sure = {op: self._sure_stands(op, reach) for op in self.options}
-            gains = {op: gain for name in self.free for op, gain in self._gains(name, sure)}
-            futile = self._not_worth_displacing(gains)
-            self._keep(
+            affected = {operation: self._stands_affected(operation) for operation in self.options}
+            sure = {operation: self._sure_options(operation, affected) for operation in self.options}
+            gains = {operation: gain for name in self.free for operation, gain in self._gains(name, sure)}
+            futile = self._not_worth_displacing(gains, is_thorough)
+            self.keep_only(
                 {
-                    op: {self.plan[op], *sure[op], *(s for s in gains[op] if futile.isdisjoint(options[s]))}
-                    for op, options in self.options.items()
+                    operation: [*sure[operation], *(each for each in gains[operation] if futile.isdisjoint(own[each]))]
+                    for operation, own in self.options.items()
                 }
             )
             if sum(map(len, self.options.values())) > 0.9 * before:
@@ -136,19 +162,19 @@ class Restriction:
 
     def _stands_affected(self, operation: Operation) -> set[str]:
         related = self.choices.rules.related
-        return {near for stand in map(stand_of, self.options[operation]) if stand for near in related[stand]}
+        return {near for stand, _ in self.options[operation] if stand for near in related[stand]}
 
-    def _sure_stands(self, operation: Operation, reach: dict[Operation, set[str]]) -> list[Stand]:
+    def _sure_options(self, operation: Operation, affected: dict[Operation, set[str]]) -> list[Option]:
         """Its cheapest unblocked options, up to where its free rivals cannot take them all. Empty if they can."""
-        related, parts = self.choices.rules.related, self.parts[operation.rotation]
-        confined = [c for c in self.choices.confinements(operation.rotation) if parts[c.position] is operation]
-        rivals = [reach[rival] for rival in self.choices.rivals(operation) if rival in reach]
-        sure: list[Stand] = []
+        related, parts = self.choices.rules.related, self._parts[operation.rotation]
+        confined = [c for c in self._mobility.confinements(operation.rotation) if parts[c.position] is operation]
+        rivals = [affected[rival] for rival in self.choices.domain(operation).rivals if rival in affected]
+        sure: list[Option] = []
         near_one_counted: set[str] = set()
         contenders: set[int] = set()
         for option, blockers in self.options[operation].items():
-            if (stand := stand_of(option)) is None:
-                return [*sure, None]
+            if (stand := option.stand) is None:
+                return [*sure, option]
             if blockers or (confined and not all(confinement.is_open(stand) for confinement in confined)):
                 continue
             wanting = {k for k, stands in enumerate(rivals) if stand in stands}
@@ -163,66 +189,52 @@ class Restriction:
                     return sure
         return []
 
-    def _gains(self, name: str, sure: dict[Operation, list[Stand]]) -> Iterator[tuple[Operation, dict[Stand, int]]]:
-        """For each free part, the most that an option saves over the sure stands, tows included; if anything."""
-        choices, parts, tow = self.choices, self.parts[name], self.choices.policy.tow_cost
-        if any(part in window.tows for window in self.windows for part in parts):
-            tow = NEVER  # there may be no crew for one
-        savings: list[dict[Stand, int]] = []
+    def _gains(self, name: str, sure: dict[Operation, list[Option]]) -> Iterator[tuple[Operation, dict[Option, int]]]:
+        """For each free part, the options that could save something over the sure ones, tows included; and how much."""
+        choices, parts = self.choices, self._parts[name]
+        tow = NEVER if choices.crews.could_add(name) else choices.policy.tow_cost  # there may be no crew for one
+        savings: list[dict[Option, int]] = []
         for part in parts:
             if part in sure:
                 prices = choices.prices(part)
-                ceiling = prices[sure[part][-1]] + self._exposure(part) if sure[part] else NEVER
-                savings.append({stand: ceiling - prices[stand] for stand in self.options[part]})
+                ceiling = max(prices[each] + self._exposure(part, each) for each in sure[part]) if sure[part] else NEVER
+                savings.append({option: ceiling - prices[option] for option in self.options[part]})
             else:
                 savings.append({self.plan[part]: 0})
-        by_stand = [_best_by_stand(savings[0]), *savings[1:]] if len(parts) > 1 else []
+        # The options come cheapest first, so the first of each stand saves the most.
+        by_stand = [{each.stand: saving for each, saving in reversed(own.items())} for own in savings if len(parts) > 1]
         for k, part in enumerate(parts):
             if part in sure:
                 best = savings[k]
                 if by_stand:
-                    best = {s: own + _best_run(by_stand, k, stand_of(s), tow) for s, own in best.items()}
-                yield part, {stand: gain for stand, gain in best.items() if gain > 0}
+                    best = {option: own + _best_run(by_stand, k, option.stand, tow) for option, own in best.items()}
+                yield part, {option: gain for option, gain in best.items() if gain > 0}
 
-    def _exposure(self, operation: Operation) -> int:
-        """The most that clashes in a taxilane with others that move could add to a sure stand's price."""
-        pushbacks, published = self.choices.pushbacks, self.plan.published
-        if not pushbacks:
-            return 0
-        partners = pushbacks.partners(operation)
-        return pushbacks.lanes.price * sum(op in self.options or self.plan[op] != published[op] for op in partners)
+    def _exposure(self, operation: Operation, option: Option) -> int:
+        """The most that pair terms with others that move could add to an option's price."""
+        total, stand, published = 0, option.stand, self.plan.published
+        for term in self.choices.objective.between_moves if stand else ():
+            for other in term.partners(operation):
+                its_stands = {each.stand for each in self.options.get(other, [self.plan[other]])}
+                near = its_stands.intersection(term.near(stand or ""))
+                total += max((term.price(operation, stand or "", other, q or "", published) for q in near), default=0)
+        return total
 
-    def _not_worth_displacing(self, gains: dict[Operation, dict[Stand, int]]) -> set[Operation]:
-        choices = self.choices
-        takers: dict[Operation, dict[str, list[tuple[Operation, int]]]] = {}
-        staying: dict[Operation, int] = {}  # the least at which each could give way to any of them
+    def _not_worth_displacing(self, gains: dict[Operation, dict[Option, int]], is_thorough: bool) -> set[Operation]:
+        """The blockers whose stands are worth less, to all who could use them, than their giving way would cost."""
+        bounds = self.bounds
+        takers: dict[Operation, dict[Stand, list[tuple[Operation, int]]]] = {}
+        waits: dict[Operation, int] = {}  # the least at which each could wait for any of its takers
         for operation, by_option in gains.items():
             for option, gain in by_option.items():
                 for blocker in self.options[operation][option]:
-                    timed, stand = spot(operation, option or "")
-                    takers.setdefault(blocker, {}).setdefault(stand, []).append((timed, gain))
-                    staying[blocker] = min(staying.get(blocker, NEVER), choices.giving_way(blocker, operation, option))
+                    takers.setdefault(blocker, {}).setdefault(option.stand, []).append((option.timed(operation), gain))
+                    waits[blocker] = min(waits.get(blocker, NEVER), bounds.least_wait(blocker, operation, option))
         most_gained = {blocker: sum(map(_best_sequence, by_stand.values())) for blocker, by_stand in takers.items()}
+        least_move = bounds.least_move if is_thorough else bounds.quick_bound
         return {
-            blocker
-            for blocker, gain in most_gained.items()
-            if gain <= staying[blocker] and (gain <= choices.move_floor(blocker) or gain <= choices.least_move(blocker))
+            blocker for blocker, gain in most_gained.items() if gain <= waits[blocker] and gain <= least_move(blocker)
         }
-
-    def drop_all_but(self, options: Mapping[Operation, Collection[Stand]]) -> None:
-        """And those of the plan in hand."""
-        self._keep({operation: {self.plan[operation], *options.get(operation, ())} for operation in self.options})
-
-    def _keep(self, kept: dict[Operation, set[Stand]]) -> None:
-        self.options = {
-            operation: {stand: blockers for stand, blockers in options.items() if stand in kept[operation]}
-            for operation, options in self.options.items()
-        }
-
-
-def _best_by_stand(savings: dict[Stand, int]) -> dict[Stand, int]:
-    """The options come cheapest first, so the first of each stand saves the most."""
-    return {stand_of(option): saving for option, saving in reversed(savings.items())}
 
 
 def _best_run(savings: Sequence[dict[Stand, int]], k: int, stand: Stand, tow: int) -> int:
@@ -242,7 +254,7 @@ def _best_run(savings: Sequence[dict[Stand, int]], k: int, stand: Stand, tow: in
 
 
 def _best_sequence(takers: list[tuple[Operation, int]]) -> int:
-    """The most that operations can gain by using one stand one after another."""
+    """The most that operations can gain by using one stand one after another: weighted interval scheduling."""
     best: list[tuple[int, int]] = []
     for operation, gain in sorted(takers):
         best.append((operation.end, gain + max((total for end, total in best if end <= operation.start), default=0)))

@@ -1,106 +1,57 @@
-"""Rewrites a crowded repair problem into a smaller one with the same optimum.
+"""Rewrites a crowded problem into a smaller one with the same optimum, by moving dual prices into its own prices.
 
-ACE bounds a sum by its terms' minima, so it cannot see that two aircraft do not fit on one stand. Here each set of
-options that exclude one another gets a rent: whoever takes one of them pays it, and so does leaving them all unused.
-Every plan's cost rises by the same sum, but the minima now tell the truth, and most options are plainly too dear.
+ACE bounds a sum by its terms' minima, so it cannot see that two aircraft do not fit on one stand. Here each capacity
+row gets its dual price from the linear relaxation: whoever uses it pays that, and so does leaving it idle. Every plan's
+cost rises by the same sum, but the minima now tell the truth, and what is left of a price is its reduced cost.
 
-    T1 and T2 each:  A1: 0, R1: 100, R2: 180        the minima say that 0 may be possible
-    rent A1 at 100:  A1: 100, R1: 100, R2: 180      they say 200, less the rent: 100, which is the optimum
+    T1 and T2 each:     A1: 0, R1: 100, R2: 180        the minima say that 0 may be possible
+    A1 priced at 100:   A1: 100, R1: 100, R2: 180      they say 200, less that 100: 100, which is the optimum
 
-With a plan in hand that costs 150, there are only 50 to spare, so R2 is dropped. Any rents would be correct.
-Good ones, which rents.py finds, make the model small.
+With a plan in hand that costs 150, there are only 50 to spare, so R2 is dropped. Any dual prices would be correct.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from math import gcd
-from typing import TypeVar
 
-from standkeeper.model.repair.rents import find_rents
-from standkeeper.model.solver.problem import Answer, Link, Rent, RepairProblem
-
-AnyLink = TypeVar("AnyLink", bound=Link)
-NewNumbers = list[dict[int, int]]  # for each variable, by the original number of each option that is left
+from standkeeper.model.choices.compiling import Compiled
+from standkeeper.model.solver.mip import Mip
+from standkeeper.model.solver.problem import Problem, Row
 
 
-@dataclass(frozen=True)
-class Shifted:
-    problem: RepairProblem
-    options: list[list[int]]  # for each variable, the original number of each option that is left
-    offset: int  # to be added to a cost of the shifted problem
-    unit: int = 1  # by which that cost is first multiplied
-
-    def original(self, answer: Answer) -> Answer:
-        """An answer to the shifted problem, as one to the original."""
-        values = answer.values and tuple(
-            options[value] for options, value in zip(self.options, answer.values, strict=True)
-        )
-        return Answer(values, answer.objective * self.unit + self.offset, answer.proven)
+def with_dual_prices(compiled: Compiled, seconds: float) -> Compiled:
+    problem = compiled.problem
+    prices, idle = [list(own) for own in problem.prices], []
+    for row, dual in zip(problem.capacities, Mip(problem).capacity_prices(seconds), strict=True):
+        if (price := round(dual)) > 0:
+            # Two parts of one stay may both use the row, and must not both pay.
+            users = tuple(tuple(pick for pick in user if pick[0] == user[0][0]) for user in row.users)
+            idle.append(Row(row.name, users, price=price))
+            for variable, option in (pick for user in users for pick in user):
+                prices[variable][option] += price
+    return replace(compiled, problem=replace(problem, prices=tuple(map(tuple, prices)), idle_prices=tuple(idle)))
 
 
-def shift(problem: RepairProblem, deadline: float) -> Shifted:
-    return _shifted(problem, find_rents(problem, deadline))
+def reduced(compiled: Compiled) -> Compiled | None:
+    """Cheapest first, the options that a better plan could take, and the start's. None if no plan can be better."""
+    problem = compiled.problem
+    # Each variable pays its lowest price whatever it takes, so that leaves the problem.
+    extras = tuple(tuple(price - lowest for price in own) for own in problem.prices for lowest in [min(own)])
+    problem = replace(problem, prices=extras)
+    if not (to_spare := problem.cost(problem.start)):
+        return None
+    kept = {
+        variable: sorted((k for k, extra in enumerate(own) if extra < to_spare or k == start), key=own.__getitem__)
+        for variable, (own, start) in enumerate(zip(extras, problem.start, strict=True))
+    }
+    smaller = replace(compiled, problem=problem).restricted(kept)
+    return replace(smaller, problem=_in_lowest_terms(smaller.problem))
 
 
-def in_lowest_terms(problem: RepairProblem) -> Shifted:
-    """Without rents, and in the largest unit that its prices allow. Most small repairs then look like a former one."""
-    shifted = _shifted(problem, [])
-    plain, tow = shifted.problem, problem.tow_cost * bool(problem.untowed)
-    unit = gcd(tow, *(price for own in plain.prices for price in own), *(each.price for each in plain.pushbacks)) or 1
-    reduced = replace(
-        plain,
-        prices=tuple(tuple(price // unit for price in own) for own in plain.prices),
-        tow_cost=tow // unit,
-        start_cost=plain.start_cost // unit,
-        pushbacks=tuple(replace(each, price=each.price // unit) for each in plain.pushbacks),
-    )
-    return replace(shifted, problem=reduced, unit=unit)
-
-
-def _shifted(problem: RepairProblem, rents: list[Rent]) -> Shifted:
-    prices = _with_rents(problem, rents)
-
-    # Each variable pays its lowest price whatever it takes, so that leaves the model, and no plan costs less.
-    lowest = [min(own) for own in prices]
-    offset = sum(lowest) - sum(rent.price for rent in rents)
-    extras = [[price - least for price in own] for own, least in zip(prices, lowest, strict=True)]
-
-    to_spare = problem.start_cost - offset
-    kept = [_affordable(own, to_spare, start) for own, start in zip(extras, problem.start, strict=True)]
-
-    numbers = [{option: k for k, option in enumerate(options)} for options in kept]
-    bans = (_renumbered(ban, numbers) for ban in problem.bans)
-    shifted = RepairProblem(
-        prices=tuple(tuple(own[option] for option in options) for own, options in zip(extras, kept, strict=True)),
-        bans=tuple(ban for ban in bans if ban.pairs),
-        untowed=tuple(_renumbered(link, numbers) for link in problem.untowed),
-        tow_cost=problem.tow_cost,
-        start=tuple(own[start] for own, start in zip(numbers, problem.start, strict=True)),
-        start_cost=to_spare,
-        rents=tuple(_renumbered_rent(rent, numbers) for rent in rents),
-        crews=problem.crews,
-        pushbacks=tuple(link for each in problem.pushbacks if (link := _renumbered(each, numbers)).pairs),
-    )
-    return Shifted(shifted, kept, offset)
-
-
-def _with_rents(problem: RepairProblem, rents: list[Rent]) -> list[list[int]]:
-    prices = [list(own) for own in problem.prices]
-    for rent in rents:
-        for variable, option in rent.options:
-            prices[variable][option] += rent.price
-    return prices
-
-
-def _affordable(extras: list[int], to_spare: int, start: int) -> list[int]:
-    """Cheapest first, the options that a better plan could take, and the one of the plan in hand."""
-    options = [option for option, extra in enumerate(extras) if extra < to_spare or option == start]
-    return sorted(options, key=extras.__getitem__)
-
-
-def _renumbered(link: AnyLink, numbers: NewNumbers) -> AnyLink:
-    first, second = numbers[link.first], numbers[link.second]
-    return replace(link, pairs=tuple((first[p], second[q]) for p, q in link.pairs if p in first and q in second))
-
-
-def _renumbered_rent(rent: Rent, numbers: NewNumbers) -> Rent:
-    return Rent(rent.price, tuple((i, numbers[i][option]) for i, option in rent.options if option in numbers[i]))
+def _in_lowest_terms(problem: Problem) -> Problem:
+    """Divides the prices by their common factor. Most small repairs then look like one whose answer is kept."""
+    if problem.pair_prices or problem.group_prices or problem.idle_prices:
+        return problem
+    tow_cost = problem.tow_cost if problem.stays else 0
+    unit = gcd(tow_cost, *(price for own in problem.prices for price in own)) or 1
+    prices = tuple(tuple(price // unit for price in own) for own in problem.prices)
+    return replace(problem, prices=prices, tow_cost=tow_cost // unit)

@@ -8,43 +8,41 @@ T5 is to wait for its stand                     not in trouble
 """
 
 from standkeeper.model.choices.choices import Choices
-from standkeeper.model.choices.remedies import RemedyChoices
+from standkeeper.model.choices.mobility import Mobility
+from standkeeper.model.choices.objective import Objective
+from standkeeper.model.choices.options import Assignment
 from standkeeper.model.choices.settling import Triage
 from standkeeper.model.choices.tow_offs import TowOff, sketch_tow_offs
-from standkeeper.model.plan.costs import moves_never_pay
+from standkeeper.model.choices.waits import Waiting
+from standkeeper.model.costs.cost_model import moves_never_pay, terms_of
 from standkeeper.model.plan.state import State
 from standkeeper.model.repair import greedy
+from standkeeper.model.repair.parameters import RepairParameters
 from standkeeper.model.rules.breaches import Breach, find_breaches, rotations_in
 from standkeeper.model.rules.parking import Parking
 
-# Slack is priced against the published plan, which says little when this much of it is about to change.
-MOST_IN_BREACH_FOR_SLACK = 12
-
 
 class Trouble:
-    def __init__(self, state: State, triaged: Triage) -> None:
-        policy = state.airport.policy
+    def __init__(self, state: State, triaged: Triage, parameters: RepairParameters) -> None:
         self.triaged = triaged
         self.breaches, self.left = triaged.due, triaged.left  # of the state that the choices work on
         self.tow_offs: dict[str, TowOff] = {}
         in_breach = rotations_in(triaged.due)
         waiting = {operation.rotation for operation in state.without_stand(state.watched)}
-        if policy.tow_off and (in_breach or waiting):
+        if state.airport.policy.tow_off and (in_breach or waiting):
             state, self.tow_offs = sketch_tow_offs(state, triaged.due)
             self.breaches, self.left = (self._in_the_sketch(state, each) for each in (self.breaches, self.left))
         self._state = state
 
-        price_gaps = len(in_breach) <= MOST_IN_BREACH_FOR_SLACK
-        self.choices: Choices
-        if policy.settle_minutes or policy.max_wait_minutes or self.tow_offs or self.left:
-            self.choices = RemedyChoices(state, in_breach, price_gaps, self.breaches, self.left, self.tow_offs)
-        else:
-            self.choices = Choices(state, in_breach, price_gaps=price_gaps)
+        clashing = {operation for breach in self.breaches for operation in breach.operations}
+        mobility = Mobility(state, in_breach, tolerated=self.left, tow_offs=self.tow_offs)
+        terms = terms_of(state, with_estimates=len(in_breach) <= parameters.most_in_breach_for_estimates)
+        self.choices = Choices(mobility, Objective(mobility, terms, clashing), Waiting(mobility, is_allowed=True))
 
-        can_mend = {op.rotation for breach in self.breaches for op in breach.operations if self.choices.may_move(op)}
-        tried_in_vain = (waiting & state.hopeless) - can_mend
+        can_repair = {operation.rotation for operation in clashing if mobility.may_move(operation)}
+        tried_in_vain = (waiting & state.hopeless) - can_repair
         self.passed_over = {name for name in tried_in_vain if not self._has_free_room(name)}
-        self.rotations = can_mend | (waiting - self.passed_over)
+        self.rotations = can_repair | (waiting - self.passed_over)
 
     def _in_the_sketch(self, sketch: State, breaches: list[Breach]) -> list[Breach]:
         """The same breaches, of the parts that the sketch has."""
@@ -60,7 +58,7 @@ class Trouble:
     def proves_the_plan_best(self) -> bool:
         """Given that no search is worth it: whether no other plan could be cheaper."""
         state = self._state
-        return not self.passed_over and not state.with_a_wait() and moves_never_pay(state.airport.policy)
+        return not self.passed_over and not state.with_a_wait() and moves_never_pay(state)
 
     def leaves_out_a_chance(self) -> bool:
         """Whether a rotation that was passed over might have been placed, so that a repair proves nothing."""
@@ -68,10 +66,11 @@ class Trouble:
 
     def _has_free_room(self, name: str) -> bool:
         """Whether it can do better with nobody else moving."""
-        choices, plan = self.choices, self._state.plan
+        choices, plan = self.choices, Assignment(self._state.plan)
         cost, _ = choices.cheapest(name, greedy.free_offers(choices, name, plan), plan)
         return cost < choices.cost([name], plan)
 
     def _might_have_room(self, name: str) -> bool:
         """False when only aircraft that may not move, or the rules themselves, keep it from every stand."""
-        return any(any(self.choices.prices(operation)) for operation in self._state.without_stand([name]))
+        unplaced = self._state.without_stand([name])
+        return any(option.stand for operation in unplaced for option in self.choices.prices(operation))

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
+from standkeeper.model.costs.affinity import Affinity
 from standkeeper.model.deriving.following import NEAR_A_TOW
 from standkeeper.model.messages.updates import Conflict, ProposedTow, Waiting, describe, placed
 from standkeeper.model.minutes import in_utc, spoken
-from standkeeper.model.plan import costs
 from standkeeper.model.plan.rotation import Operation
 from standkeeper.model.plan.state import State
 from standkeeper.model.reports.no_stand import why_waiting
@@ -62,9 +62,8 @@ def best_tow(state: State, operation: Operation, proposed: Mapping[Operation, st
     for other, stand in (*others, *(proposed or {}).items()):
         if stand:
             taken.update(rules.denied(rest, other, stand))
-    prices = costs.affinity_prices(
-        state, rest, (s for s in state.airport.stands if s not in taken and s != state.plan[operation])
-    )
+    free = [stand for stand in state.airport.stands if stand not in taken and stand != state.plan[operation]]
+    prices = dict.fromkeys(free, 0) | Affinity(state).prices(rest, free)
     if (following := _after_its_tow(state, operation)) and state.plan[following] in prices:
         return state.plan[following]
     return min(prices, key=lambda stand: (prices[stand], stand not in state.airport.remote), default=None)

@@ -5,22 +5,23 @@ from datetime import date, datetime
 
 from pydantic import Field
 
-from standkeeper.model.choices.choices import Choices
+from standkeeper.model.choices.mobility import Mobility
 from standkeeper.model.choices.settling import triage
-from standkeeper.model.choices.trial import Trial
+from standkeeper.model.costs.cost_model import cost_changes, terms_of
+from standkeeper.model.costs.kinds import Term
 from standkeeper.model.facts.legs import Side
 from standkeeper.model.messages.lookup import rotation_called
 from standkeeper.model.messages.updates import Message, PlacedOperation, RuleName, describe
 from standkeeper.model.minutes import BEFORE_ALL, in_utc
-from standkeeper.model.plan import costs, taxilanes
 from standkeeper.model.plan.rotation import Operation, Part, Reason, Rotation
 from standkeeper.model.plan.state import State
+from standkeeper.model.plan.trial import Trial
 from standkeeper.model.reports.entries import ExplainedLeg, PastEntry, entries_about, explained_leg
 from standkeeper.model.reports.loose_ends import loose_ends_of
 from standkeeper.model.reports.no_stand import why_waiting
 from standkeeper.model.reports.remedies import remedies_of
 from standkeeper.model.rules.breaches import find_breaches
-from standkeeper.model.rules.kinds import StayRule
+from standkeeper.model.rules.kinds import PairRule
 
 
 class Alternative(Message):
@@ -72,19 +73,19 @@ class Explanation(Message):
 def explain(state: State, flight: str, day: date | None = None, stand: str | None = None) -> Explanation:
     rotation, side = rotation_called(state, flight, day)
     name = rotation.id
-    choices = Choices(state, in_breach=[name], price_gaps=False)
+    mobility, terms = Mobility(state, in_breach=[name]), terms_of(state, with_estimates=False)
     stands = [state.airport.stand(stand)] if stand else list(state.airport.stands)
     operations = []
     for operation in state.parts[name]:
         others = [s for s in stands if s != state.plan[operation] and operation.end > state.now]
-        alternatives = [_alternative(choices, operation, other) for other in others]
+        alternatives = [_alternative(mobility, terms, operation, other) for other in others]
         operations.append(
             ExplainedOperation(
                 **describe(state, operation),
                 stand=state.plan[operation],
-                pinned=choices.is_pinned(operation),
-                may_move=choices.may_move(operation),
-                why=_why_here(choices, operation),
+                pinned=mobility.is_pinned(operation),
+                may_move=mobility.may_move(operation),
+                why=_why_here(mobility, terms, operation),
                 alternatives=sorted(
                     alternatives, key=lambda a: (a.extra_cost is None, bool(a.rule), a.extra_cost or 0)
                 ),
@@ -135,52 +136,35 @@ def _how_it_came_there(rotation: Rotation, operation: Operation, stand: str) -> 
     return f"it has had this stand since {'it was added' if rotation.visit.first.added else 'the schedule was loaded'}"
 
 
-def _why_here(choices: Choices, operation: Operation) -> str:
-    state, stand = choices.state, choices.state.plan[operation]
+def _why_here(mobility: Mobility, terms: list[Term], operation: Operation) -> str:
+    state, stand = mobility.state, mobility.state.plan[operation]
     if stand is None:
         return why_waiting(state, operation)[0] if operation.end > state.now else "it never had a stand"
     why = _how_it_came_there(state.rotations[operation.rotation], operation, stand)
-    why = ". ".join([why, *_in_the_same_lane(state, operation, Trial(state.plan))])
+    why = ". ".join([why, *_what_it_pays_for(terms, operation, Trial(state.plan))])
     if state.has_begun(operation):
         return f"{why}. It has {'ended' if operation.end <= state.now else 'begun, so only a tow can move it'}"
-    return f"{why}. It is pinned" if choices.is_pinned(operation) else why
+    return f"{why}. It is pinned" if mobility.is_pinned(operation) else why
 
 
-def _alternative(choices: Choices, operation: Operation, stand: str) -> Alternative:
-    state, names = choices.state, [operation.rotation]
+def _alternative(mobility: Mobility, terms: list[Term], operation: Operation, stand: str) -> Alternative:
+    state, names = mobility.state, [operation.rotation]
     trial = Trial(state.plan, {operation: stand})
     found = [breach for breach in find_breaches(state, names, trial) if operation in breach.operations]
     why = "; ".join(dict.fromkeys(breach.why(state, operation) for breach in found))
-    possible = stand in choices.prices(operation) and not any(isinstance(breach.rule, StayRule) for breach in found)
-    terms = _extra_costs(state, operation, stand) if possible else {}
+    # Another aircraft can make way if it may move. Nothing else can be got round.
+    possible = mobility.may_move(operation) and all(
+        isinstance(breach.rule, PairRule) and all(map(mobility.may_move, breach.operations)) for breach in found
+    )
+    extra = cost_changes(terms, names, state.plan, trial) if possible else {}
     return Alternative(
         stand=stand,
-        extra_cost=sum(terms.values()) if possible else None,
-        costs={term: amount for term, amount in terms.items() if amount},
+        extra_cost=sum(extra.values()) if possible else None,
+        costs={term: amount for term, amount in extra.items() if amount},
         rule=found[0].rule.name if found else None,
-        why=why or "; but ".join(["free", *_in_the_same_lane(state, operation, trial)]),
+        why=why or "; but ".join(["free", *_what_it_pays_for(terms, operation, trial)]),
     )
 
 
-def _extra_costs(state: State, operation: Operation, stand: str) -> dict[str, int]:
-    """What each term of the plan's cost gains by a move. Slack is left out, since it is never a reason for one."""
-    home, parts, trial = state.plan[operation], state.parts[operation.rotation], Trial(state.plan, {operation: stand})
-    affinity = costs.affinity_prices(state, operation, filter(None, (home, stand)))
-    tows_before, tows_after = (costs.tows(state, parts, [plan[part] for part in parts]) for plan in (state.plan, trial))
-    return {
-        "moves": costs.move_price(state, operation),
-        "affinity": affinity[stand] - (affinity[home] if home else 0),
-        "tows": state.airport.policy.tow_cost * (tows_after - tows_before),
-        "pushbacks": costs.pushback_change(state, [operation], state.plan, trial),
-        "unassigned": 0 if home else -costs.unassigned_price(state, operation),
-    }
-
-
-def _in_the_same_lane(state: State, operation: Operation, plan: Trial) -> Iterator[str]:
-    lanes = taxilanes.Lanes.of(state.airport)
-    for own in taxilanes.uses(state, [operation], plan):
-        for other in taxilanes.uses(state, sorted(taxilanes.near(state, operation)), plan):
-            apart = taxilanes.minutes_apart(own.moments, other.moments)
-            if lanes.clash(own.stand, other.stand, apart):
-                who = state.label(other.operation)
-                yield f"{who} on {other.stand} uses the same taxilane within {apart} min of it"
+def _what_it_pays_for(terms: list[Term], operation: Operation, plan: Trial) -> list[str]:
+    return [words for term in terms for words in term.why(operation, plan)]

@@ -2,51 +2,51 @@
 
 from collections.abc import Mapping
 
-from standkeeper.model.choices.options import spot, stand_of
-from standkeeper.model.choices.trial import Stand
+from standkeeper.model.choices.options import Option
 from standkeeper.model.plan.rotation import Operation, Reason
 from standkeeper.model.plan.state import State
+from standkeeper.model.plan.trial import Stand
 from standkeeper.model.rules.breaches import Breach, buffer_words
 from standkeeper.model.rules.kinds import StayRule
 from standkeeper.model.rules.rulebook import Rulebook
 
 
 def with_reasons(
-    state: State, changes: Mapping[Operation, Stand], breaches: list[Breach]
+    state: State, changes: Mapping[Operation, Option], breaches: list[Breach]
 ) -> dict[Operation, tuple[Stand, Reason, str]]:
     """Each new stand, with its reason as a word and as a sentence. `breaches` are those before the repair."""
     mended = [breach for breach in breaches if not _stays_broken(state, breach, changes)]
     first_breach = {operation: breach for breach in reversed(mended) for operation in breach.operations}
     return {
-        operation: (stand_of(option), *_reason(state, operation, first_breach.get(operation), changes))
+        operation: (option.stand, *_reason(state, operation, first_breach.get(operation), changes))
         for operation, option in changes.items()
-        if stand_of(option) != state.plan[operation]
+        if option.stand != state.plan[operation]
     }
 
 
-def _stays_broken(state: State, breach: Breach, changes: Mapping[Operation, Stand]) -> bool:
+def _stays_broken(state: State, breach: Breach, changes: Mapping[Operation, Option]) -> bool:
     """A forced pin can break a rule of the whole stay. That is then no reason for another part's move."""
     if not isinstance(breach.rule, StayRule):
         return False
     name = breach.operations[0].rotation
     confinement = breach.rule.confinement(state, name)
-    stands = [stand_of(changes.get(part, state.plan[part])) for part in state.parts[name]]
+    stands = [changes[part].stand if part in changes else state.plan[part] for part in state.parts[name]]
     return confinement is not None and not confinement.allows(stands)
 
 
 def _reason(
-    state: State, operation: Operation, breach: Breach | None, changes: Mapping[Operation, Stand]
+    state: State, operation: Operation, breach: Breach | None, changes: Mapping[Operation, Option]
 ) -> tuple[Reason, str]:
     home, rules, rotation = state.plan[operation], Rulebook.of(state.airport), state.rotations[operation.rotation]
     if home is None:
         return "placed", "it had no stand"
-    lost = "" if changes[operation] else ", and no other stand is free"
+    lost = "" if changes[operation].stand else ", and no other stand is free"
     if breach:
         has_waited = rotation.is_waiting(state.now) and operation is breach.operations[-1]
         if has_waited:
             return "forced", f"{breach.why_it_must_wait(state, operation)}, which is too long to wait{lost}"
         return "forced", breach.why(state, operation) + lost
-    others = [spot(other, option) for other, option in changes.items() if option and other.rotation != rotation.id]
+    others = [(own.timed(op), own.stand) for op, own in changes.items() if own.stand and op.rotation != rotation.id]
     for other, stand in sorted(others):
         if state.overlap(operation, other) and rules.clash(operation, home, other, stand):
             buffer = buffer_words(state, operation, other)

@@ -6,6 +6,8 @@ from typing import get_args
 from pydantic import Field
 
 from standkeeper.model.choices.settling import triage
+from standkeeper.model.costs.cost_model import Costs, plan_costs
+from standkeeper.model.costs.tows import count_tows
 from standkeeper.model.messages.updates import (
     AtRisk,
     Conflict,
@@ -17,7 +19,6 @@ from standkeeper.model.messages.updates import (
     placed,
 )
 from standkeeper.model.minutes import BEFORE_ALL, HOUR, in_utc
-from standkeeper.model.plan.costs import Costs, plan_costs, tows
 from standkeeper.model.plan.state import State
 from standkeeper.model.reports import remedies
 from standkeeper.model.reports.attention import conflicts, waiting
@@ -97,7 +98,7 @@ def figures(state: State) -> Figures:
         contact_share=_share([stand is not None and stand not in state.airport.remote for stand in served]),
         steady_share=_share([berth.stand == berth.first_stand for berth in soon]),
         due=sum(now < operation.start <= now + DUE_SOON for operation in ahead),
-        tows=sum(tows(state, state.parts[rotation.id], rotation.stands) for rotation in rotations),
+        tows=sum(count_tows(state, state.parts[rotation.id], rotation.stands) for rotation in rotations),
         without_stand=len(waiting_starts),
         due_without_stand=sum(start <= now + DUE_SOON for start in waiting_starts),
         moved_more_than_once=sum(rotation.times_moved > 1 for rotation in rotations),

@@ -75,13 +75,13 @@ class Rulebook:
     def denied(self, operation: Operation, other: Operation, stand: str) -> Denials:
         """The stands that an operation cannot have while `other` is on `stand`, each with the rule that says so."""
         case = stand, operation.aircraft, other.aircraft
-        by_more = self._ties_by_more[stand]
-        if case not in self._denials:
-            by_type = (near for near in self.related[stand] if near not in by_more)
-            self._denials[case] = self._clashing(operation, by_type, other, stand)
-        if not by_more:
-            return self._denials[case]
-        return self._denials[case] | self._clashing(operation, by_more, other, stand)
+        by_type = self._denials.get(case)
+        if by_type is None:
+            stands = (near for near in self.related[stand] if near not in self._ties_by_more[stand])
+            by_type = self._denials[case] = self._clashing(operation, stands, other, stand)
+        if stand not in self.tied_by_time:
+            return by_type
+        return by_type | self._clashing(operation, self._ties_by_more[stand], other, stand)
 
     def _clashing(self, operation: Operation, stands: Iterable[str], other: Operation, held: str) -> Denials:
         denials = {}

@@ -2,11 +2,11 @@
 
 from pycsp3 import ANY, AllDifferent, Sum, Table, VarArray, cp_array, maximize, satisfy
 
-from standkeeper.model.solver.problem import WholeProblem
+from standkeeper.model.solver.jobs import PaperProblem
 from standkeeper.model.solver.tables import Conflicts
 
 
-def declare(problem: WholeProblem) -> None:
+def declare(problem: PaperProblem) -> None:
     rewards, untowed = problem.rewards, problem.untowed
     n = len(rewards)
 
@@ -19,7 +19,7 @@ def declare(problem: WholeProblem) -> None:
     # s[k] is 1 if the kth pair of consecutive parts needs no tow (notbreak only)
     s = VarArray(size=len(untowed), dom={0, 1}, id="s") if untowed else []
 
-    conflicts = Conflicts(problem.bans, x)
+    conflicts = Conflicts(problem.conflicts, x)
 
     satisfy(
         # each stand has its reward

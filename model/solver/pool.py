@@ -16,7 +16,8 @@ from multiprocessing import Pipe
 from pathlib import Path
 from typing import Self
 
-from standkeeper.model.solver.problem import Answer, Job, RepairProblem
+from standkeeper.model.solver.jobs import Answer, Job
+from standkeeper.model.solver.problem import Problem
 
 log = logging.getLogger(__name__)
 
@@ -153,7 +154,7 @@ class Solver:
     ) -> Answer:
         deadline = time.monotonic() + job.seconds
         worker = self._take(deadline)
-        is_small = isinstance(job.problem, RepairProblem) and len(job.problem.prices) <= MOST_REMEMBERED_VARIABLES
+        is_small = isinstance(job.problem, Problem) and len(job.problem.prices) <= MOST_REMEMBERED_VARIABLES
         if is_small and worker.process.poll() is None and (known := self._answers.get((job.problem, job.choco))):
             self._release(worker)
             return known

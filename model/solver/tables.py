@@ -5,21 +5,21 @@ from typing import Any
 
 from pycsp3 import Table
 
-from standkeeper.model.solver.problem import Ban
+from standkeeper.model.solver.problem import Link
 
 
 class Conflicts:
-    """Hands out a problem's bans rule by rule, each once, as tables over the variables `x`."""
+    """Hands out a problem's conflicts rule by rule, each once, as tables over the variables `x`."""
 
-    def __init__(self, bans: Iterable[Ban], x: Any) -> None:
+    def __init__(self, conflicts: Iterable[Link], x: Any) -> None:
         self._x = x
-        self._by_rule: dict[str, list[Ban]] = {}
-        for ban in bans:
-            self._by_rule.setdefault(ban.rule, []).append(ban)
+        self._by_rule: dict[str, list[Link]] = {}
+        for link in conflicts:
+            self._by_rule.setdefault(link.rule, []).append(link)
 
     def of(self, rule: str) -> list[Any]:
-        x, bans = self._x, self._by_rule.pop(rule, [])
-        return [Table(scope=[x[ban.first], x[ban.second]], conflicts=list(ban.pairs)) for ban in bans]
+        x, links = self._x, self._by_rule.pop(rule, [])
+        return [Table(scope=[x[link.first], x[link.second]], conflicts=list(link.pairs)) for link in links]
 
     def of_further_rules(self) -> list[Any]:
         """Those that the model has not asked for by name, so that a new rule can never be left out of it."""

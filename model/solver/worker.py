@@ -17,13 +17,14 @@ from standkeeper.model.solver.compiler import compile_model  # isort: skip (it m
 from standkeeper.model.solver import paper_model, repair_model
 from standkeeper.model.solver.ace import Ace, Outcome
 from standkeeper.model.solver.choco import Choco
-from standkeeper.model.solver.problem import Answer, Job, RepairProblem
+from standkeeper.model.solver.jobs import Answer, Job
+from standkeeper.model.solver.problem import Problem
 
 _ACE_ORDERS = {"frba": "-varh=FrbaOnDom", "wdeg": "-varh=Wdeg", "first": "-valh=First", "bivs": "-valh=Bivs"}
 _KEEP_VARIABLES = ("-omv=false", "-rov=false")
 # A limit on restarts, unlike one on time, gives the same answer on every run.
 _REPAIR_OPTIONS = (*_KEEP_VARIABLES, "-varh=FrbaOnDom", "-r_n=25", "-ngbl=2000", "-adn=0")
-_WARM_UP = Job(RepairProblem(((0, 1), (0, 1)), (), (), 0, (1, 1), 2), seconds=10)
+_WARM_UP = Job(Problem(prices=((0, 1), (0, 1)), start=(1, 1)), seconds=10)
 
 
 class _Solvers:
@@ -32,7 +33,7 @@ class _Solvers:
         self._ace, self._choco = Ace(self._instance, heap_megabytes), Choco(self._instance)
         self._lock = threading.Lock()
         self._jobs_done = 0
-        self._solve(_WARM_UP, lambda news: None)
+        self._solve(_WARM_UP, lambda progress: None)
 
     def run(self, job: Job, tell: Callable[[Answer], None]) -> Answer:
         answer = self._solve(job, tell)
@@ -52,7 +53,7 @@ class _Solvers:
 
     def _solve(self, job: Job, tell: Callable[[Answer], None]) -> Answer:
         deadline, problem = time.monotonic() + job.seconds, job.problem
-        if isinstance(problem, RepairProblem):
+        if isinstance(problem, Problem):
             compile_model(partial(repair_model.declare, problem), self._instance)
             size = len(problem.prices)
         else:
@@ -60,13 +61,13 @@ class _Solvers:
             size = len(problem.rewards)
         seconds = deadline - time.monotonic()
         if job.export_to:
-            return Answer(None, 0, proven=False)
+            return Answer(None, proven=False)
         if job.choco:
             return _answer(self._choco.solve(job.orders, seconds), size)
-        if isinstance(problem, RepairProblem):
+        if isinstance(problem, Problem):
             # Given by name: ACE's positional form of a warm start drops stars and shifts values.
             warm = " ".join(f"x[{i}]={k} c[{i}]={problem.prices[i][k]}" for i, k in enumerate(problem.start))
-            return _answer(self._ace.solve(_REPAIR_OPTIONS, seconds, warm, problem.start_cost), size)
+            return _answer(self._ace.solve(_REPAIR_OPTIONS, seconds, warm, problem.cost(problem.start)), size)
         options = (*_KEEP_VARIABLES, "-sos=1", *(_ACE_ORDERS[order] for order in job.orders))
         with ThreadPoolExecutor(1) as pool:
             search, told = pool.submit(self._ace.solve, options, seconds), None
@@ -80,7 +81,7 @@ class _Solvers:
 
 def _answer(outcome: Outcome, size: int) -> Answer:
     values = tuple(outcome.values[f"x[{i}]"] for i in range(size)) if outcome.values else None
-    return Answer(values, outcome.objective, outcome.complete)
+    return Answer(values, outcome.complete)
 
 
 def _obey_parent(folder: str, started: list[_Solvers]) -> None:

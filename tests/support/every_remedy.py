@@ -9,13 +9,18 @@ from typing import NamedTuple
 import highspy
 
 from standkeeper.model.choices.settling import triage
+from standkeeper.model.costs.affinity import Affinity
+from standkeeper.model.costs.moves import move_price
+from standkeeper.model.costs.tows import count_tows
+from standkeeper.model.costs.unassigned import unassigned_price
+from standkeeper.model.costs.waits import published_wait_price
 from standkeeper.model.deriving.derive import derive
 from standkeeper.model.deriving.refresh import known_of
-from standkeeper.model.plan import costs
-from standkeeper.model.plan.forecast import HORIZON, Forecast
+from standkeeper.model.repair.parameters import RepairParameters
 from standkeeper.model.repair.trouble import Trouble
 from standkeeper.model.rules.breaches import find_breaches, rotations_in
 from standkeeper.model.rules.rulebook import Rulebook
+from tests.support import estimates
 
 
 class Way(NamedTuple):
@@ -32,7 +37,7 @@ class EveryRemedy:
     def __init__(self, state):
         found = triage(state, find_breaches(state, state.rotations))
         # Only for where a stay would be cut to tow it off.
-        trouble = Trouble(state, found)
+        trouble = Trouble(state, found, RepairParameters())
         self.real, self.state, self.tow_offs = state, trouble.choices.state, trouble.tow_offs
         self.policy, self.rules = state.airport.policy, Rulebook.of(state.airport)
         self.in_breach = rotations_in(found.due)
@@ -78,8 +83,8 @@ class EveryRemedy:
             movable = [(op, stand) for part, op, stand in spots if stand and self.may_move(part)]
             if any(self._barring(state, op, stand) for op, stand in movable) or not self._parks_well(name, stands):
                 continue
-            cost = self.policy.tow_cost * costs.tows(state, parts, stands)
-            cost += costs.price_of_its_wait(state, timed) if stands[:1] != (None,) else 0
+            cost = self.policy.tow_cost * count_tows(state, parts, stands)
+            cost += published_wait_price(state, timed) if stands[:1] != (None,) else 0
             for (part, op, stand), unwaited in zip(spots, soonest, strict=True):
                 is_a_tow = tow_off and part is tow_off.parking
                 cost += self._price(part, stand, is_a_tow) + self._risk(
@@ -104,43 +109,25 @@ class EveryRemedy:
 
     @staticmethod
     def _affinity(state, name):
-        ahead = [(op, state.plan[op]) for op in state.parts[name] if op.end > state.now and state.plan[op]]
-        return sum(costs.affinity_prices(state, op, [stand])[stand] for op, stand in ahead)
+        return Affinity(state).cost([name], state.plan)
 
     def _price(self, part, stand, is_a_tow):
         state = self.state
         if not self.may_move(part):
             return 0
         if stand is None:
-            return costs.unassigned_price(state, part)
+            return unassigned_price(state, part)
         is_a_move = stand != state.plan[part] and not is_a_tow
-        return costs.affinity_prices(state, part, [stand])[stand] + is_a_move * costs.move_price(state, part)
+        return Affinity(state).prices(part, [stand]).get(stand, 0) + is_a_move * move_price(state, part)
 
     def _risk(self, part, unwaited, stand, waits):
-        """As the manual has it for a repair that lets clashes settle."""
-        state, policy = self.state, self.policy
-        if not (stand and self.may_move(part) and policy.tight_gap_cost):
+        if not (stand and self.may_move(part) and self.policy.tight_gap_cost):
             return 0
-        later_move = part.weight * policy.move_cost * policy.tight_gap_cost / 100
-        stays = stand == state.plan[part]
-        timed = part if stays else unwaited
-        near = [
-            other
-            for other in state.overlapping(timed, slack=HORIZON)
-            if state.plan[other] and self.rules.clash(timed, stand, other, state.plan[other])
-            if not state.overlap(timed, other) or (stays and frozenset((part, other)) in self.left)
-        ]
-        chance = sum(own for _, own in Forecast(state).chances(timed, near))
-        is_parking = any(part is each.parking for each in self.tow_offs.values())
-        if not stays:
-            by_bus = (stand in state.airport.remote and part.part != "parking") / 40
-            for_leaving = round(later_move) if is_parking else bool(state.plan[part]) * round(later_move / 2)
-            return round(later_move * (by_bus + chance)) + for_leaving + waits * round(later_move / 2)
-        if part not in self.clashing:
-            return 0
-        if is_parking:
-            return round(chance * later_move)
-        return round(2 / 3 * min(1, chance) * min(later_move, costs.move_price(state, part)))
+        is_a_tow_off = any(part is each.parking for each in self.tow_offs.values())
+        if stand != self.state.plan[part]:
+            return estimates.on_a_new_stand(self.state, part, stand, self.may_move, unwaited, waits, is_a_tow_off)
+        is_clashing = part in self.clashing
+        return estimates.for_staying_in_a_clash(self.state, part, self.left, is_a_tow_off) if is_clashing else 0
 
     def _clash(self, one, other):
         state, (a, timed_a, p), (b, timed_b, q) = self.state, one, other

@@ -11,7 +11,7 @@ from pathlib import Path
 from standkeeper.model.solver.compiler import compile_model  # isort: skip (it must be the first to import pycsp3)
 from standkeeper.model.solver import repair_model
 from standkeeper.model.solver.ace import Ace
-from standkeeper.model.solver.problem import RepairProblem
+from standkeeper.model.solver.problem import Problem
 
 
 def size_of(outcome):
@@ -29,7 +29,7 @@ if __name__ == "__main__":
     folder, seen, watcher = Path(sys.argv[1]), {}, ThreadPoolExecutor(1)
     ace = Ace(str(folder / "instance.xml"), 384)
     for size in (2, 5, 3, 7):
-        problem = RepairProblem(((0, 1),) * size, (), (), 0, (1,) * size, size)
+        problem = Problem(prices=((0, 1),) * size, start=(1,) * size)
         compile_model(partial(repair_model.declare, problem), str(folder / "instance.xml"))
         over = threading.Event()
         watching = watcher.submit(watch, ace, over)

@@ -36,7 +36,7 @@ def test_the_facts_are_kept_and_the_quick_plan_is_published(morning, monkeypatch
 
 def test_without_even_a_quick_plan_the_clash_is_a_conflict_until_a_repair_works(morning, monkeypatch, survived_faults):
     with monkeypatch.context() as patched:
-        patched.setattr(greedy, "settle", fail)
+        patched.setattr(greedy, "make_legal", fail)
         update = morning.delay("T1", departure="09:45", at="08:30")
     assert (update.changes, len(update.conflicts), update.solver.status) == ([], 1, "fallback")
     assert len(survived_faults) == 2
@@ -46,20 +46,26 @@ def test_without_even_a_quick_plan_the_clash_is_a_conflict_until_a_repair_works(
 
 def test_highs_works_after_another_caller_has_made_its_pool_of_threads_and_a_refusal_is_an_error():
     program = """
-import highspy, pytest
-from standkeeper.model.solver.highs import HighsError, new_highs, run_highs
+import highspy, numpy, pytest
+from standkeeper.model.solver.highs import HighsError, LinearProgram
 
-def with_a_model(highs):
+def run_elsewhere(threads):
+    highs = highspy.Highs()
+    highs.setOptionValue("threads", threads)
     highs.addVar(1, 2)
-    highs.changeColCost(0, 3)
-    return highs
+    return highs.run()
 
-assert with_a_model(new_highs(threads=2)).run() == highspy.HighsStatus.kOk
-assert with_a_model(new_highs()).run() == highspy.HighsStatus.kError, "the trap is gone"
-ours = with_a_model(new_highs())
-assert run_highs(ours) and ours.getObjectiveValue() == 3
+def ours(**options):
+    program = LinearProgram(**options)
+    program.add_columns(numpy.array([-3.0]), most=1)
+    return program
+
+assert run_elsewhere(threads=2) == highspy.HighsStatus.kOk
+assert run_elsewhere(threads=1) == highspy.HighsStatus.kError, "the trap is gone"
+program = ours()
+assert program.solve(60) and program.cost == -3
 with pytest.raises(HighsError):
-    run_highs(with_a_model(new_highs(read_solution_file="nowhere.sol")))
+    ours(read_solution_file="nowhere.sol").solve(60)
 """
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr

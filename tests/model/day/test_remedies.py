@@ -2,9 +2,9 @@
 
 import pytest
 
+from standkeeper.model.costs.cost_model import plan_costs
 from standkeeper.model.desk.proposals import Scope, find_moves
 from standkeeper.model.errors import InputError
-from standkeeper.model.plan.costs import plan_costs
 from standkeeper.model.planning import planner
 from standkeeper.model.planning.method import Method
 from standkeeper.model.reports.explain import explain

@@ -132,6 +132,7 @@ def test_it_says_that_a_closure_outlasts_the_schedule(morning, desk):
 
 
 def test_it_says_that_the_repair_had_no_time(apron, desk):
-    apron.policy(repair_seconds=0.001).turn("T1", "A1", "AF1 08:00", "AF2 09:00").wait("07:00")
+    apron.policy(repair_seconds=0.001).turn("T1", "A1", "AF1 08:00", "AF2 09:00")
+    apron.turn("T2", "A2", "AF3 08:00", "AF4 09:00").wait("07:00")
     [caveat] = desk.propose("close", stands=["A1"])[0].caveats
     assert caveat == "This is only the quick plan, and a better one may exist: there was no time left for the solver"

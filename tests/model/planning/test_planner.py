@@ -10,10 +10,10 @@ import pytest
 
 from standkeeper.model.airport.airport import Airport
 from standkeeper.model.airport.file import AirportFile
-from standkeeper.model.choices.trial import Trial
+from standkeeper.model.costs.cost_model import plan_costs
 from standkeeper.model.day import loading
 from standkeeper.model.deriving.rows import Row
-from standkeeper.model.plan.costs import plan_costs
+from standkeeper.model.plan.trial import Trial
 from standkeeper.model.planning import planner
 from standkeeper.model.planning.method import Method
 from standkeeper.model.rules.breaches import find_breaches

@@ -11,15 +11,16 @@ from standkeeper.daemon.cli.hubs import generate
 from standkeeper.daemon.formats.decode import event_from
 from standkeeper.model.airport.airport import Airport
 from standkeeper.model.airport.file import AirportFile
-from standkeeper.model.choices.choices import Choices
 from standkeeper.model.day import loading
+from standkeeper.model.day import step as steps
 from standkeeper.model.day.step import advance
 from standkeeper.model.deriving.rows import Row
 from standkeeper.model.planning import planner
 from standkeeper.model.planning.method import Method
-from standkeeper.model.relaxation import relaxation
-from standkeeper.model.relaxation.master import Master
-from standkeeper.model.repair import rounds
+from standkeeper.model.relaxation.pricing import Pricing
+from standkeeper.model.relaxation.relaxation import RelaxationParameters
+from standkeeper.model.repair.parameters import RepairParameters
+from standkeeper.model.solver.highs import LinearProgram
 from tests.model.repair import test_remedies_at_random as remedies
 from tests.model.repair import test_taxilanes as taxilanes
 from tests.model.repair.test_repair import claims_of_optimal
@@ -28,8 +29,9 @@ from tests.support.apron import moves
 
 @pytest.fixture
 def by_the_bound_alone(monkeypatch):
-    monkeypatch.setattr(rounds._Search, "_prove", lambda *_: False)
-    monkeypatch.setattr(relaxation, "REACH", 0)  # so that some are left out, and have to join
+    # No reach, so that some are left out, and have to join.
+    parameters = RepairParameters(most_rounds=0, relaxation=RelaxationParameters(reach=0))
+    monkeypatch.setattr(steps, "DEFAULT_PARAMETERS", parameters)
 
 
 @pytest.mark.usefixtures("by_the_bound_alone")
@@ -47,18 +49,18 @@ class TestOptimalHolds:
         taxilanes.test_optimal_holds_with_all_the_further_rules(solver)
 
     def test_unless_rough_prices_are_too_high(self, solver, monkeypatch):
-        exact = Choices.rough_prices
-        monkeypatch.setattr(Choices, "rough_prices", lambda *given: (exact(*given)[0], 10**6, 10**6))
+        usual = Pricing._own_prices
+        monkeypatch.setattr(Pricing, "_own_prices", lambda *given: usual(*given) + 10**6)
         assert any(claims_of_optimal(solver, 0))
 
 
-def test_an_event_that_frees_nothing_scarce_is_settled_by_the_last_rents(apron, monkeypatch):
+def test_an_event_that_frees_nothing_scarce_is_settled_by_the_last_dual_prices(apron, monkeypatch):
     apron.stands("A1", "A2").park("T1", "A1", "10:00", "12:00").park("T2", "A2", "10:00", "12:00")
     for k in range(8):
         apron.park(f"W{k}", "", "10:30", "11:30")
     assert moves(apron.wait("06:00")) == {}
     with monkeypatch.context() as unsolved:
-        unsolved.delattr(Master, "solve")
+        unsolved.delattr(LinearProgram, "solve")
         outcome = advance(
             apron.state, [apron.event("flight_delay", "06:05", rotation="T1", departure="12:30")], apron.solver
         )
@@ -85,7 +87,8 @@ def test_steps_free_what_they_used_without_the_collector_which_the_daemon_seldom
 
 
 def test_a_generated_full_hub_against_a_plain_mip(solver, monkeypatch):
-    monkeypatch.setattr(relaxation, "LEAST_COLUMNS_TO_POOL", 0)
+    always_pooled = RepairParameters(relaxation=RelaxationParameters(least_columns_to_pool=0))
+    monkeypatch.setattr(steps, "DEFAULT_PARAMETERS", always_pooled)
     hub = generate(seed=2, is_full=True, scale=0.2)
     airport = Airport(AirportFile.model_validate(hub.airport)).with_policy({"tight_gap_cost": 0, "repair_seconds": 60})
     step = loading.begin(airport, [Row(**row).as_rotation(airport) for row in hub.rows], "test")

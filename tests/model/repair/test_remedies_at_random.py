@@ -7,7 +7,7 @@ import pytest
 from standkeeper.daemon.formats.decode import event_from
 from standkeeper.model.airport.airport import Airport
 from standkeeper.model.airport.file import AirportFile
-from standkeeper.model.choices.wait_choices import WaitChoices
+from standkeeper.model.choices import wait_options
 from standkeeper.model.choices.waits import shorten_waits
 from standkeeper.model.day import loading
 from standkeeper.model.day.catching_up import catch_up
@@ -116,5 +116,5 @@ def test_with_the_remedies_on_a_repair_is_legal_and_if_optimal_is_never_beaten_b
 
 
 def test_trying_everything_does_catch_a_repair_that_overlooks_waits(solver, monkeypatch):
-    monkeypatch.setattr(WaitChoices, "_list_waits_behind", lambda *_: None)
+    monkeypatch.setattr(wait_options, "offer_waits_behind", lambda *_: None)
     assert any(verdict.startswith("beaten") for verdict in verdicts(solver, POLICIES["plain costs"]))

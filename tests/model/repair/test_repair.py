@@ -3,6 +3,7 @@ import json
 import os
 import subprocess
 import sys
+from functools import lru_cache
 
 import pytest
 
@@ -10,15 +11,15 @@ from standkeeper.daemon.formats.decode import event_from
 from standkeeper.model.airport.airport import Airport
 from standkeeper.model.airport.file import AirportFile
 from standkeeper.model.airport.policy import Policy
-from standkeeper.model.choices.choices import Choices
-from standkeeper.model.choices.trial import Trial
+from standkeeper.model.costs.cost_model import plan_costs
+from standkeeper.model.costs.slack import Slack
 from standkeeper.model.day import loading
 from standkeeper.model.day.step import Step, advance
 from standkeeper.model.deriving.rows import Row
-from standkeeper.model.plan.costs import Slack, plan_costs, remote_gap_price
+from standkeeper.model.plan.trial import Trial
 from standkeeper.model.rules.breaches import find_breaches
-from standkeeper.model.rules.rulebook import Rulebook
-from standkeeper.model.solver.problem import Answer
+from standkeeper.model.solver.jobs import Answer
+from tests.support import estimates
 from tests.support.apron import TOWING, moves
 from tests.support.random_airport import random_day, with_more_rules, write_day
 from tests.support.site import files_of, json_lines, standkeeper
@@ -56,8 +57,19 @@ def test_slack_decides_between_stands_that_are_otherwise_alike(apron):
     assert moves(apron.close("A1")) == {"T1": ("A1", "A3")}
 
 
+def test_an_update_says_what_found_the_plan_and_what_proved_it(apron):
+    def engines(update):
+        return update.solver.name, update.solver.found_by, update.solver.proved_by
+
+    apron.stands("A1", "A2", "A3", "A4", "R1", A3=["E90"])
+    apron.park("full", "A1", "08:00", "09:00", weight=4).park("small", "A2", "08:00", "09:00", aircraft="E90")
+    assert engines(apron.close("A1")) == ("ace", "greedy", "bound")
+    assert engines(apron.close("A4")) == ("ace", "ace", "ace")
+
+
 def test_optimal_is_not_claimed_where_other_moves_might_pay(apron):
-    assert apron.policy(move_cost=0).park("T1", "A1", "08:00", "09:00").close("A1").solver.status == "feasible"
+    report = apron.policy(move_cost=0).park("T1", "A1", "08:00", "09:00").close("A1").solver
+    assert (report.status, report.proved_by) == ("feasible", None)
 
 
 def steps_of_a_day(seed, solver, policy=None, alike=False, more_rules=False, **size):
@@ -103,25 +115,20 @@ def test_after_any_events_the_plan_is_legal_nothing_begun_has_moved_and_nothing_
         assert "broke" not in (step.report.error or "")
 
 
-def slack_price(state, operation, stand):
-    """As the manual has it: for a stand that is new to an operation, against its neighbours in the published plan."""
-    if stand in (None, state.plan[operation]):
-        return 0
-    rules = Rulebook.of(state.airport)
-    neighbours = [
-        other
-        for other in state.live()
-        if other.rotation != operation.rotation
-        and state.plan[other]
-        and rules.clash(operation, stand, other, state.plan[other])
-    ]
-    by_bus = remote_gap_price(state, operation) if stand in state.airport.remote else 0
-    return by_bus + sum(price for _, price in Slack(state).prices(operation, neighbours))
-
-
 def repair_cost(state, plan, movable):
+    """The plan's cost, with slack as the manual has it for a repair: against the published plan."""
     terms = plan_costs(state, plan)
-    return terms.total - terms.tight_gaps + sum(slack_price(state, op, plan[op]) for op in movable)
+    return terms.total - terms.tight_gaps + sum(risk(state, op, plan[op], frozenset(movable)) for op in movable)
+
+
+@lru_cache(maxsize=100)
+def risk(state, operation, stand, movable):
+    if stand is None or not state.airport.policy.tight_gap_cost:
+        return 0
+    if stand != state.plan[operation]:
+        return estimates.on_a_new_stand(state, operation, stand, movable.__contains__)
+    is_clashing = any(operation in breach.operations for breach in find_breaches(state, state.rotations))
+    return estimates.for_staying_in_a_clash(state, operation) if is_clashing else 0
 
 
 def is_beaten(before, after, movable):
@@ -149,7 +156,7 @@ def test_a_repair_marked_optimal_is_never_beaten_by_trying_everything(solver, ti
 
 
 def test_trying_everything_does_catch_a_repair_that_overlooks_slack(solver, monkeypatch):
-    monkeypatch.setattr(Choices, "_gap_prices", lambda *_: {})
+    monkeypatch.setattr(Slack, "prices_against", lambda *_: {})
     assert any(claims_of_optimal(solver, Policy().tight_gap_cost))
 
 
@@ -185,7 +192,7 @@ def test_the_referee_finds_no_fault_and_no_cheaper_repair_on_a_real_day(shared, 
 def test_an_answer_that_breaks_a_rule_is_not_used(apron):
     class Careless:
         def solve(self, job):
-            return Answer((0,) * len(job.problem.prices), objective=-1, proven=True)
+            return Answer((0,) * len(job.problem.prices), proven=True)
 
     apron.park("T1", "A1", "08:00", "09:00").park("T2", "A1", "09:30", "10:30")
     outcome = advance(apron.state, [apron.event("flight_delay", "06:00", rotation="T1", departure="10:00")], Careless())

@@ -3,10 +3,10 @@ from random import Random
 
 import pytest
 
-from standkeeper.model.choices.pushbacks import Pushbacks
-from standkeeper.model.choices.trial import Trial
+from standkeeper.model.choices.objective import _BetweenMoves
+from standkeeper.model.costs.cost_model import plan_costs
 from standkeeper.model.day.step import Step
-from standkeeper.model.plan.costs import plan_costs
+from standkeeper.model.plan.trial import Trial
 from standkeeper.model.planning import planner
 from standkeeper.model.planning.method import Method
 from standkeeper.model.reports.explain import explain
@@ -70,7 +70,7 @@ def lane_cost(state, plan, movable):
         parts = state.parts[op.rotation]
         k = parts.index(op)
         stays = [
-            0 <= j < len(parts) and home[parts[j]] == home[op] and (parts[j] in movable or not moved)
+            0 <= j < len(parts) and home[parts[j]] == home[op] and (parts[j].start > state.now + 10 or not moved)
             for j in (k - 1, k + 1)
         ]
         return [time for time, no_tow in zip((op.start, op.end), stays, strict=True) if not no_tow and time > state.now]
@@ -135,7 +135,7 @@ def test_optimal_holds_with_all_the_further_rules(solver):
 
 
 def test_trying_everything_does_catch_a_repair_that_overlooks_a_clash_of_two_that_move(solver, monkeypatch):
-    monkeypatch.setattr(Pushbacks, "partners", lambda *_: {})
+    monkeypatch.setattr(_BetweenMoves, "among", lambda *_: [])
     assert any(verdicts_on_closures(solver))
 
 

@@ -1,6 +1,6 @@
 """What `explain` says of a flight is true of it."""
 
-from standkeeper.model.plan.costs import plan_costs
+from standkeeper.model.costs.cost_model import plan_costs
 from standkeeper.model.reports.explain import explain
 from tests.support.apron import TOWING
 

@@ -12,7 +12,7 @@ from standkeeper.model.plan.state import State
 Outlook = Literal["certain", "scheduled", "estimated", "unheard", "ample", "hurried", "open"]
 
 # The minutes by which a time turned out later than the plan had it, at these shares of all cases.
-# `make bench ARGS=errors` measures them; docs/remedies.md has the method.
+# `make bench ARGS=errors` measures them; docs/rules.md has the method.
 SHARES = (0.01, 0.05, 0.25, 0.5, 0.7, 0.8, 0.9, 0.95, 0.99)
 ERRORS: dict[Outlook, tuple[int, ...]] = {
     "certain": (0, 0, 0, 0, 0, 0, 0, 0, 0),
@@ -23,9 +23,11 @@ ERRORS: dict[Outlook, tuple[int, ...]] = {
     "hurried": (-19, -7, 0, 14, 28, 41, 66, 92, 163),
     "open": (3, 15, 75, 150, 210, 240, 270, 285, 297),  # assumed: any time within five hours is as likely
 }
-HORIZON = 180  # a neighbour further away than this, beyond the buffer, is no risk
+HORIZON = 120  # a neighbour further away than this, beyond the buffer, is no risk
 FINAL_APPROACH = 20  # from here on, an arrival's time is as good as known
+USUAL_STAY = 70  # with its buffer
 _WIDEST = 300  # errors are cut off here
+_SPAN = 2 * _WIDEST  # and so is the difference of two
 
 
 def start_outlook(state: State, operation: Operation) -> Outlook:
@@ -55,7 +57,7 @@ def end_outlook(state: State, operation: Operation) -> Outlook:
 
 @cache
 def _beyond(end: Outlook, start: Outlook) -> list[float]:
-    """For each m from -2 * _WIDEST on: the chance that an end slips by over m minutes more than a start."""
+    """For each m from -_SPAN on: the chance that an end slips by over m minutes more than a start."""
     by_difference = np.convolve(_by_minute(end), _by_minute(start)[::-1])
     chances: list[float] = (1 - np.cumsum(by_difference)).clip(0, 1).tolist()
     return chances
@@ -66,21 +68,32 @@ def _by_minute(outlook: Outlook) -> np.ndarray:
     return np.bincount(errors.astype(int) + _WIDEST, minlength=2 * _WIDEST + 1) / len(errors)
 
 
+def as_a_ramp(wait: int) -> tuple[float, int]:
+    """The chance for two flights that nothing has been heard of, as a straight line: its height and its length.
+
+    The line starts where the curve does, and has the same area under it.
+    """
+    beyond = _beyond("unheard", "scheduled")
+    curve = [beyond[_SPAN + wait + gap] - beyond[_SPAN + 2 * USUAL_STAY + gap] for gap in range(HORIZON)]
+    return curve[0], round(2 * sum(curve) / curve[0])
+
+
 class Forecast:
-    """For one state, which must not change meanwhile."""
+    """The chances of a clash in one state, which must not change meanwhile."""
 
     def __init__(self, state: State) -> None:
-        self._state, self._buffer, self._wait = state, state.airport.buffer, state.airport.policy.max_wait_minutes
+        self._state, self._buffer = state, state.airport.buffer
+        self._absorbed = state.airport.policy.max_wait_minutes - self._buffer
         self._starts: dict[Operation, Outlook] = {}
         self._ends: dict[Operation, Outlook] = {}
 
-    def chances(self, operation: Operation, others: Iterable[Operation]) -> Iterator[tuple[Operation, float]]:
-        """For each of some neighbours, that they clash by more than a wait can mend.
+    def expected_moves(self, operation: Operation, others: Iterable[Operation]) -> Iterator[tuple[Operation, float]]:
+        """For each neighbour, the chance that they clash by more than a wait can absorb, times the later one's weight.
 
         The first of two may also be so late that it comes after the other has left, which is no clash.
         """
-        state, buffer, starts, ends = self._state, self._buffer, self._starts, self._ends
-        own_start, own_end, span = start_outlook(state, operation), end_outlook(state, operation), 2 * _WIDEST
+        state, starts, ends = self._state, self._starts, self._ends
+        own_start, own_end = start_outlook(state, operation), end_outlook(state, operation)
         for other in others:
             if other.start < operation.start:
                 first, second = other, operation
@@ -88,6 +101,7 @@ class Forecast:
             else:
                 first, second = operation, other
                 beyond = _beyond(own_end, starts.get(other) or starts.setdefault(other, start_outlook(state, other)))
-            harmless, passed = second.start - first.end - buffer + self._wait, second.end - first.start + buffer
-            if harmless < span and second.start > state.now:
-                yield other, beyond[max(0, span + harmless)] - (beyond[span + passed] if passed < span else 0)
+            harmless, passed = second.start - first.end + self._absorbed, second.end - first.start + self._buffer
+            if harmless < _SPAN and second.start > state.now:
+                chance = beyond[_SPAN + harmless] if harmless > -_SPAN else 1
+                yield other, (chance - beyond[_SPAN + passed] if passed < _SPAN else chance) * second.weight

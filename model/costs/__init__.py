@@ -1,0 +1,1 @@
+"""What a plan costs: one term to a file. Start at `kinds`."""

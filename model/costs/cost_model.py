@@ -1,0 +1,66 @@
+"""The list of cost terms, and the questions that are put to all of them at once."""
+
+from collections.abc import Collection, Iterable
+
+from pydantic import ConfigDict, Field
+
+from standkeeper.model.costs.affinity import Affinity
+from standkeeper.model.costs.kinds import Term
+from standkeeper.model.costs.moves import Moves
+from standkeeper.model.costs.slack import BusRides, Slack
+from standkeeper.model.costs.taxilanes import Taxilanes
+from standkeeper.model.costs.tows import Tows
+from standkeeper.model.costs.unassigned import Unassigned
+from standkeeper.model.costs.waits import Waits
+from standkeeper.model.plan.state import State
+from standkeeper.model.plan.trial import Stands
+from standkeeper.model.values import Document
+
+TERMS: list[type[Term]] = [Unassigned, Moves, Affinity, Tows, Waits, Slack, BusRides, Taxilanes]
+
+
+class Costs(Document):
+    """A plan's cost by term. Those named here are always present; any other is, if the airport uses it."""
+
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, int] = Field(init=False)
+
+    unassigned: int = 0
+    affinity: int = 0
+    moves: int = 0
+    tows: int = 0
+    tight_gaps: int = 0
+    waits: int = 0
+    pushbacks: int = 0
+
+    @property
+    def total(self) -> int:
+        return sum(amount for _, amount in self)
+
+
+def terms_of(state: State, with_estimates: bool = True) -> list[Term]:
+    """The terms that this state's airport uses."""
+    return [term(state) for term in TERMS if term.is_used(state.airport) and (with_estimates or not term.is_estimate)]
+
+
+def plan_costs(state: State, plan: Stands | None = None) -> Costs:
+    """The cost of the plan in force, or of another that is reached from it."""
+    amounts: dict[str, int] = {}
+    for term in terms_of(state):
+        amounts[term.name] = amounts.get(term.name, 0) + term.total(state.plan if plan is None else plan)
+    return Costs(**amounts)
+
+
+def cost_changes(terms: Iterable[Term], names: Collection[str], before: Stands, after: Stands) -> dict[str, int]:
+    """By term, what one plan costs more than another from which it differs only in these rotations."""
+    changes: dict[str, int] = {}
+    for term in terms:
+        changes[term.name] = changes.get(term.name, 0) + term.cost(names, after) - term.cost(names, before)
+    return changes
+
+
+def moves_never_pay(state: State) -> bool:
+    """Whether leaving a stand costs at least what all terms say that it can save. Every proof rests on this."""
+    policy = state.airport.policy
+    most_saved = sum(term.most_saved() or 0 for term in terms_of(state))
+    return min(policy.move_cost, policy.late_move_cost, policy.unassigned_cost) >= most_saved
