@@ -85,7 +85,7 @@ class Batch:
             return None
         if self._wall_minute is not None:
             self.pass_time(self._wall_minute)
-            self._step.state.journal.since = self._wall_minute  # a reader may have taken the plan just now
+            self._step.state.published.journal.since = self._wall_minute  # a reader may have taken the plan just now
         if self._is_first_plan and not always:
             return self._step.finish_first(solver)
         # A plan that replaces another is announced even if no stand changes, since its id is new.

@@ -139,7 +139,7 @@ class Lookout:
             figures=figures,
             unacknowledged=sum(not change.acknowledged for change in changes),
             unacknowledged_late=sum(change.late and not change.acknowledged for change in changes),
-            conflicts=len(state.reported),
+            conflicts=len(state.published.conflicts),
             version=state.version,
             paused=state.paused,
             lag=pulse.waiting if pulse else 0,

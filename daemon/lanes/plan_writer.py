@@ -229,7 +229,7 @@ class AirportLane(Lane):
     def _work_through(self, records: Sequence[Record], minute: int | None) -> Outbox:
         before, recovery = self._state, self._recovery
         is_one_action = len(records) == 1 and isinstance(records[0].content, Signed) and not recovery.is_owed
-        reported = before and before.reported
+        reported = before and before.published.conflicts
         batch = Batch(before, self.services.wall_minute(), recovery.published)
         if minute is not None and not recovery.published:
             batch.pass_time(minute)
@@ -241,7 +241,9 @@ class AirportLane(Lane):
         if (state := batch.state) is None:
             self._commit(None, commit, outbox)
             return outbox
-        if not (records or update or commit.history or state.unsaved != Unsaved() or state.reported != reported):
+        if not (
+            records or update or commit.history or state.unsaved != Unsaved() or state.published.conflicts != reported
+        ):
             return outbox
         if update:
             basis = Basis(offset=commit.offset, actions=[action.id for action in batch.performed])

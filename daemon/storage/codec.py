@@ -10,9 +10,13 @@ from standkeeper.daemon.storage import format_1
 from standkeeper.model.airport.airport import Airport
 from standkeeper.model.airport.closures import Closure
 from standkeeper.model.airport.file import AirportFile
+from standkeeper.model.facts.facts import Retracted
 from standkeeper.model.facts.links import Relink
+from standkeeper.model.facts.seen_ids import SeenIds
+from standkeeper.model.plan.published import Published, Remedy
 from standkeeper.model.plan.rotation import Rotation
-from standkeeper.model.plan.state import Remedy, Retracted, SeenIds, State, Unsaved
+from standkeeper.model.plan.solver_memory import SolverMemory
+from standkeeper.model.plan.state import State, Unsaved
 
 # 3 added the remedies to format 2; 4 the topics' ids, and what feeds have said; 5 the last day's retractions; 6 settled
 # swaps, an estimate's `held_until`, and the legs and corrections in the change list. All but `held_until` are read as
@@ -66,19 +70,29 @@ def check_whole(code: str, own: Mapping[str, str], rotations: int) -> None:
 
 def encode_changes(state: State) -> tuple[dict[str, str], dict[str, str | None]]:
     """The airport's own fields, and the rotations, that are not yet stored. None is a rotation that is gone."""
-    values = {name: getattr(state, name) for name in _Header.model_fields}
-    header = _Header(**{name: sorted(value) if isinstance(value, set) else value for name, value in values.items()})
+    header = _Header(
+        plan_id=state.plan_id,
+        version=state.version,
+        least_next_version=state.least_next_version,
+        now=state.now,
+        paused=state.paused,
+        last_event_id=state.last_event_id,
+        reported=sorted(state.published.conflicts),
+        watched=sorted(state.memory.watched),
+        announced=sorted(state.published.remedies),
+        next_look=state.memory.next_look,
+    )
     own = {"header": header.model_dump_json(exclude_defaults=True), "rotation_count": str(len(state.rotations))}
     if state.unsaved.airport:
         own["file"] = state.airport.file.model_dump_json(exclude_none=True)
     if state.unsaved.airport or state.unsaved.closures:
-        closures = [closure.as_stored() for closure in state.closures]
+        closures = [closure.as_stored() for closure in state.facts.closures]
         own["closures"] = _Closures(
             closures=closures,
-            reopened=state.reopened,
-            reopened_for_now=state.reopened_for_now,
-            spent=state.spent,
-            retracted=state.retracted,
+            reopened=state.facts.reopened,
+            reopened_for_now=state.facts.reopened_for_now,
+            spent=state.facts.spent,
+            retracted=state.facts.retracted,
         ).model_dump_json()
     if state.unsaved.airport or state.unsaved.relinks:
         own["relinks"] = _RELINKS.dump_json(state.facts.relinks).decode()
@@ -105,11 +119,14 @@ def decode_state(own: Mapping[str, str], rotations: Mapping[str, str], seen_ids:
     if stored_format < 6:
         read = [_with_held_until(rotation, header.now) for rotation in read]
     state = State(airport, header.plan_id, read, relinks)
-    for name, value in header:
-        setattr(state, name, set(value) if isinstance(value, list) else value)
-    state.closures = [Closure.from_stored(stored) for stored in closed.closures]
-    state.reopened, state.reopened_for_now, state.spent = closed.reopened, closed.reopened_for_now, closed.spent
-    state.retracted = closed.retracted
+    state.version, state.least_next_version = header.version, header.least_next_version
+    state.now, state.paused, state.last_event_id = header.now, header.paused, header.last_event_id
+    state.published = Published(set(header.reported), set(header.announced))
+    state.memory = SolverMemory(set(header.watched), next_look=header.next_look)
+    facts = state.facts
+    facts.closures = [Closure.from_stored(stored) for stored in closed.closures]
+    facts.reopened, facts.reopened_for_now = closed.reopened, closed.reopened_for_now
+    facts.spent, facts.retracted = closed.spent, closed.retracted
     state.seen_ids = SeenIds(seen_ids)
     state.mark_published()
     state.unsaved = Unsaved() if stored_format == FORMAT else Unsaved(set(state.rotations), airport=True)

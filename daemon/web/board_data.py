@@ -97,7 +97,7 @@ def board(state: State, status: Status, changes: list[ListedChange], may_operate
     start = max(now - BEHIND, first - HOUR if first > now + BEHIND else 0) // HOUR * HOUR
     shown = sorted(state.between(start, start + BEHIND + AHEAD))
     end = min(start + BEHIND + AHEAD, max([start + DAY // 2, *(operation.end + HOUR for operation in shown)]))
-    closures = (*airport.maintenance, *state.closures)
+    closures = (*airport.maintenance, *state.facts.closures)
     return Board(
         overview=status,
         may_operate=may_operate,

@@ -34,7 +34,7 @@ def adopt(step: Step, update: Update) -> None:
     step.moves = [(change.rotation, as_move(change, state.now)) for change in untold]
     step.event_ids, step.renamed_stands, state.version = [], None, update.version
     state.mark_published()
-    state.journal.resend(_told_otherwise(state, update, step.difference.rotations))
+    state.published.journal.resend(_told_otherwise(state, update, step.difference.rotations))
 
 
 def _told_otherwise(state: State, update: Update, changed: Iterable[PlacedRotation]) -> set[str]:

@@ -16,7 +16,7 @@ from standkeeper.model.solver.pool import Solver
 
 def due_before(state: State, events: Sequence[Event]) -> int | None:
     """The time of a repair that these events would take the clock past. One that is refused tells no time."""
-    due = state.next_look
+    due = state.memory.next_look
     if due is None or due <= state.now:
         return None
     for event in events:

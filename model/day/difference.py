@@ -36,7 +36,7 @@ class Difference:
 
 
 def difference(state: State, moves: Moves) -> Difference:
-    journal = state.journal
+    journal = state.published.journal
     names = journal.to_resend | {name for name, former in journal.published.items() if _is_news(state, name, former)}
     moved = {name for name, _ in moves if name in state.rotations}
     rotations = {name: placed_rotation(state, name) for name in sorted(names | moved)}
@@ -54,7 +54,7 @@ def _is_news(state: State, name: str, former: Rotation | None) -> bool:
         return False
     if former is None or _outline(former) != _outline(rotation):
         return bool(_outline(former) or _outline(rotation))
-    ended_by = state.journal.since - state.airport.buffer
+    ended_by = state.published.journal.since - state.airport.buffer
     parts = zip(former.operations(), state.parts.get(name, ()), strict=True)
     return any(was.end <= ended_by and state.is_live(part) for was, part in parts)
 
@@ -67,7 +67,7 @@ def _outline(rotation: Rotation | None) -> tuple[object, ...]:
 
 def _published_stands(state: State, name: str) -> Stands:
     """Empty if it was not in the plan, or if the id was that of another flight."""
-    former = state.journal.published.get(name)
+    former = state.published.journal.published.get(name)
     if former is None or former.cancelled or former.visit.first.key != state.rotations[name].visit.first.key:
         return {}
     return dict(zip(former.parts, former.stands, strict=True))

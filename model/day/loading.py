@@ -62,7 +62,7 @@ def begin(airport: Airport, rotations: Iterable[Rotation], plan_id: str, now: in
 def join(running: State, airport: Airport, rotations: Sequence[Rotation]) -> Step:
     """A copy of a running state with a new airport file and schedule. Published stands and all news stay."""
     state = running.copy()
-    state.seen_ids, state.journal = running.seen_ids, running.journal.copy()
+    state.seen_ids, state.published.journal = running.seen_ids, running.published.journal.copy()
     state.unsaved = Unsaved(set(running.unsaved.rotations), list(running.unsaved.seen_ids))
     join_in(step := Step(state), airport, rotations)
     return step
@@ -81,8 +81,8 @@ def join_in(step: Step, airport: Airport, rotations: Sequence[Rotation]) -> None
     new = join_schedule(state, rotations)
 
     step.drop_unknown_stands(state.rotations)
-    state.watched.update(state.rotations)
-    state.hopeless.clear()
+    state.memory.watched.update(state.rotations)
+    state.memory.hopeless.clear()
     give_stands(step, {name: rotation.stands for name, rotation in new.items()}, "it has this stand in the schedule")
 
 

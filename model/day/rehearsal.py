@@ -52,8 +52,8 @@ def rehearse(history: History, policy: dict[str, object], solver: Solver, after_
         tally.add(advance(state, events, solver))
         after_each()
     # Clashes that are still at risk when the history ends must not look like moves saved.
-    while state.next_look is not None and state.next_look > state.now:
-        tally.add(advance(state, [], solver, now=state.next_look))
+    while state.memory.next_look is not None and state.memory.next_look > state.now:
+        tally.add(advance(state, [], solver, now=state.memory.next_look))
     return tally.summary()
 
 

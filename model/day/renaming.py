@@ -52,12 +52,14 @@ class Renaming:
         renamed = [name for name, each in state.rotations.items() if not self._renames.keys().isdisjoint(each.stands)]
         for rotation in list(state.rotations.values()):
             state.put(self._rotation(rotation))
-        state.journal.resend(renamed)
+        state.published.journal.resend(renamed)
         state.set_closures(
-            [replace(c, stands=tuple(self._renames.get(s, s) for s in c.stands)) for c in state.closures]
+            [replace(c, stands=tuple(self._renames.get(s, s) for s in c.stands)) for c in state.facts.closures]
         )
-        state.reopened = {self._renames.get(stand, stand): at for stand, at in state.reopened.items()}
-        state.reopened_for_now = {self._renames.get(stand, stand): at for stand, at in state.reopened_for_now.items()}
+        state.facts.reopened = {self._renames.get(stand, stand): at for stand, at in state.facts.reopened.items()}
+        state.facts.reopened_for_now = {
+            self._renames.get(stand, stand): at for stand, at in state.facts.reopened_for_now.items()
+        }
 
     def _stand(self, stand: str | None) -> str | None:
         return self._renames.get(stand or "", stand)

@@ -11,12 +11,12 @@ from standkeeper.model.plan.state import State
 def retract(state: State, retraction: Retraction) -> bool:
     name = retraction.event
     withdraw(state, name, retraction.leg)
-    if name in state.seen_ids and name not in state.spent:
+    if name in state.seen_ids and name not in state.facts.spent:
         raise InputError(
             f"event: {quoted(name)} cannot be taken back. Only a closure, maintenance, cancellation, swap or block "
             "event can, for a day or while it has effect. Send a newer time or type instead"
         )
-    if name not in state.spent:
+    if name not in state.facts.spent:
         raise UnknownNameError(
             f"event: there is no event {quoted(name)} that can be taken back at {state.airport.code}"
         )
@@ -54,8 +54,8 @@ def _from_swaps(state: State, name: str) -> list[int]:
 
 
 def _from_closures(state: State, name: str) -> list[int]:
-    stamps = [closure.announced for closure in state.closures if closure.event == name]
+    stamps = [closure.announced for closure in state.facts.closures if closure.event == name]
     if stamps:
-        state.set_closures([closure for closure in state.closures if closure.event != name])
-        state.hopeless.clear()
+        state.set_closures([closure for closure in state.facts.closures if closure.event != name])
+        state.memory.hopeless.clear()
     return stamps

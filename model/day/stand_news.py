@@ -33,9 +33,9 @@ def close(state: State, event: StandClosure | Maintenance, stamp: int, now: int)
     if not closure.stands or closure.windows[-1][1] <= now:
         state.spend(event.id, stamp // 60)
         return False
-    if len(state.closures) >= limits.CLOSURES:
+    if len(state.facts.closures) >= limits.CLOSURES:
         raise InputError(f"the airport already has {limits.CLOSURES} closures, the most that it can hold")
-    state.set_closures([*state.closures, closure])
+    state.set_closures([*state.facts.closures, closure])
     watch_those_on(state, closure)
     return True
 
@@ -43,7 +43,7 @@ def close(state: State, event: StandClosure | Maintenance, stamp: int, now: int)
 def watch_those_on(state: State, closure: Closure) -> None:
     closed = set(state.airport.closed_by(closure))
     during = state.between(max(closure.start, state.now), closure.windows[-1][1])
-    state.watched.update(operation.rotation for operation in during if state.plan[operation] in closed)
+    state.memory.watched.update(operation.rotation for operation in during if state.plan[operation] in closed)
 
 
 def not_reopened(state: State, closure: Closure, but_for: Container[str] = ()) -> tuple[str, ...]:
@@ -66,15 +66,15 @@ def _left_closed(airport: Airport, stands: Iterable[str], is_reopened: Callable[
 
 def _was_reopened(state: State, stand: str, stamp: int, start: int) -> bool:
     """By a reopening that is later than this closure, though it was delivered first."""
-    for_now = state.reopened_for_now.get(stand, 0)
-    return stamp < state.reopened.get(stand, 0) or (stamp < for_now and start <= for_now // 60)
+    for_now = state.facts.reopened_for_now.get(stand, 0)
+    return stamp < state.facts.reopened.get(stand, 0) or (stamp < for_now and start <= for_now // 60)
 
 
 def reopen(state: State, event: StandReopened, stamp: int) -> bool:
     airport, named = state.airport, state.airport.stands_called(event.stands)
     reopened = set(named).union(*(airport.parts.get(stand, ()) for stand in named))
     closures = []
-    for closure in state.closures:
+    for closure in state.facts.closures:
         is_left = closure.maintenance or closure.announced > stamp or (event.only and closure.start > stamp // 60)
         stands = closure.stands if is_left else _left_closed(airport, closure.stands, reopened.__contains__)
         if stands:
@@ -82,7 +82,7 @@ def reopen(state: State, event: StandReopened, stamp: int) -> bool:
         elif closure.event:
             state.spend(closure.event, closure.announced // 60)
     state.set_closures(closures)
-    latest = state.reopened_for_now if event.only else state.reopened
+    latest = state.facts.reopened_for_now if event.only else state.facts.reopened
     latest |= {stand: max(stamp, latest.get(stand, 0)) for stand in reopened}
-    state.hopeless.clear()
+    state.memory.hopeless.clear()
     return True

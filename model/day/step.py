@@ -76,8 +76,8 @@ class Step:
         return effect
 
     def announce_what_followed(self) -> None:
-        self.moves += self.state.journal.followed
-        self.state.journal.followed.clear()
+        self.moves += self.state.published.journal.followed
+        self.state.published.journal.followed.clear()
 
     def forget_the_last_action(self) -> None:
         """A batch can hold several actions, and each answers only for itself."""
@@ -105,17 +105,19 @@ class Step:
     def finish(self, solver: Solver, always: bool = False) -> Update | None:
         """Repairs the plan if it needs it. There is an update for a changed rotation or remedy, or a new conflict."""
         state = self.state
-        self.drop_unknown_stands(state.watched)  # one can come back with a retraction
+        self.drop_unknown_stands(state.memory.watched)  # one can come back with a retraction
         if not state.paused:
             shorten_waits(state)
         found = _triaged(state)
         self.clashes_gone = remedies.clashes_gone(state, found.due + found.left)
-        self.begun_without_stand = {op.rotation for op in state.without_stand(state.watched) if state.has_begun(op)}
+        self.begun_without_stand = {
+            op.rotation for op in state.without_stand(state.memory.watched) if state.has_begun(op)
+        }
         if not (state.paused or self.is_decided):
             found = self._repaired(found, solver)
-        without_stand = {operation.rotation for operation in state.without_stand(state.watched)}
-        state.watched = rotations_in(found.due + found.left) | without_stand
-        state.next_look = next_look(state, found.at_risk)
+        without_stand = {operation.rotation for operation in state.without_stand(state.memory.watched)}
+        state.memory.watched = rotations_in(found.due + found.left) | without_stand
+        state.memory.next_look = next_look(state, found.at_risk)
         self.waits_served = remedies.waits_served(state)
         is_news = self._note_what_is_open(found)
         self.difference = difference(state, self.moves)
@@ -131,8 +133,8 @@ class Step:
         state = self.state
         reported = {breach_key(breach) for breach in found.due}
         announced = remedies.open_remedies(state, found.at_risk)
-        is_news = bool(reported - state.reported) or announced != state.announced
-        state.reported, state.announced = reported, announced
+        is_news = bool(reported - state.published.conflicts) or announced != state.published.remedies
+        state.published.conflicts, state.published.remedies = reported, announced
         return is_news
 
     def finish_first(self, solver: Solver) -> Update | None:
@@ -155,7 +157,9 @@ class Step:
             rotations=self.difference.rotations,
             departure_changes=self.difference.departure_changes,
             conflicts=conflicts(state, found.due),
-            without_stand=[waiting(state, op) for op in sorted(state.without_stand(state.watched))[:WAITING_LISTED]],
+            without_stand=[
+                waiting(state, op) for op in sorted(state.without_stand(state.memory.watched))[:WAITING_LISTED]
+            ],
             waits=remedies.waits(state),
             at_risk=remedies.at_risk(state, found.at_risk),
             tows_off=remedies.tows_off(state),
@@ -180,11 +184,11 @@ class Step:
     def _after_one_pass(self, found: Triage, solver: Solver) -> Triage:
         """The breaches of the rotations that it has left alone are as they were."""
         state = self.state
-        before = {name: state.rotations[name] for name in state.watched}
+        before = {name: state.rotations[name] for name in state.memory.watched}
         if not self._repair(found, solver):
             return found
         shorten_waits(state)
-        changed = {name for name in state.watched if state.rotations[name] is not before.get(name)}
+        changed = {name for name in state.memory.watched if state.rotations[name] is not before.get(name)}
         kept = [breach for breach in found.due + found.left if changed.isdisjoint(rotations_in([breach]))]
         return triage(state, kept + find_breaches(state, changed))
 
@@ -206,7 +210,7 @@ class Step:
             state.put(rotation)
         self.move(mended.moves)
         if self.report.status == "feasible":
-            state.hopeless |= {operation.rotation for operation in state.without_stand(mended.tried)}
+            state.memory.hopeless |= {operation.rotation for operation in state.without_stand(mended.tried)}
         self.repair_seconds = time.monotonic() - started
         return bool(mended.reshaped or mended.moves)
 
@@ -231,7 +235,7 @@ class Step:
             error=result.failure,
             out_of_time=result.statistics.ran_out_of_time,
         )
-        state.dual_prices = result.dual_prices
+        state.memory.dual_prices = result.dual_prices
         return mending(state, trouble, result.changes)
 
     def _without_a_search(self, found: Triage, failure: str) -> Mending:
@@ -250,7 +254,7 @@ def _can_be_mended(state: State, found: Triage) -> bool:
 
 
 def _triaged(state: State) -> Triage:
-    return triage(state, find_breaches(state, state.watched))
+    return triage(state, find_breaches(state, state.memory.watched))
 
 
 @dataclass(frozen=True)

@@ -22,14 +22,14 @@ SWAP_OPEN_AT_MOST = 7 * DAY
 def forget_the_past(state: State) -> None:
     """Rotations a day gone, with their facts; closures that have ended; events too old to be taken back."""
     _forget_rotations(state)
-    ended = [closure for closure in state.closures if closure.windows[-1][1] <= state.now]
+    ended = [closure for closure in state.facts.closures if closure.windows[-1][1] <= state.now]
     if ended:
-        state.set_closures([closure for closure in state.closures if closure not in ended])
-        state.spent |= {closure.event: closure.announced // 60 for closure in ended if closure.event}
-    recent = {event: at for event, at in state.spent.items() if at + DAY >= state.now}
-    state.unsaved.closures |= recent != state.spent
-    state.spent = recent
-    state.set_retracted({name: each for name, each in state.retracted.items() if each.minute + DAY >= state.now})
+        state.set_closures([closure for closure in state.facts.closures if closure not in ended])
+        state.facts.spent |= {closure.event: closure.announced // 60 for closure in ended if closure.event}
+    recent = {event: at for event, at in state.facts.spent.items() if at + DAY >= state.now}
+    state.unsaved.closures |= recent != state.facts.spent
+    state.facts.spent = recent
+    state.set_retracted({name: each for name, each in state.facts.retracted.items() if each.minute + DAY >= state.now})
 
 
 def is_long_gone(state: State, rotation: Rotation) -> bool:

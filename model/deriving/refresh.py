@@ -25,7 +25,9 @@ def refresh(state: State, now: int | None = None) -> bool:
         for operation in state.between(since, state.now + 1):
             rotation = state.rotations[operation.rotation]
             if rotation.awaited:
-                state.watched.add(rotation.id)  # it comes no sooner than now, when its stand may be closed to arrivals
+                state.memory.watched.add(
+                    rotation.id
+                )  # it comes no sooner than now, when its stand may be closed to arrivals
             if falls_due(rotation, state.airport, state.now):
                 state.facts.touch([rotation.visit.first.key])
         waiting = (rotation.visit.first for rotation in state.with_a_wait() if rotation.awaited)
@@ -61,7 +63,7 @@ def _derive_touched(state: State) -> bool:
         if rotation != held:
             changed = changed or held is None or _differs_in_the_plan(rotation, held)
             state.put(rotation)
-        state.journal.followed += [(rotation.id, move) for move in moves]
+        state.published.journal.followed += [(rotation.id, move) for move in moves]
     return changed
 
 

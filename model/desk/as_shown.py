@@ -87,10 +87,10 @@ def _ends(changes: Iterable[Change]) -> dict[tuple[str, str], str | None]:
 
 def _faults(state: State) -> dict[str, str]:
     """The broken rules and missing stands, each by a key, in words."""
-    found = {breach_key(breach): breach.in_words(state) for breach in find_breaches(state, state.watched)}
+    found = {breach_key(breach): breach.in_words(state) for breach in find_breaches(state, state.memory.watched)}
     return found | {
         f"no stand {op.rotation} {op.part}": f"{state.label(op)} would have no stand"
-        for op in state.without_stand(state.watched)
+        for op in state.without_stand(state.memory.watched)
     }
 
 

@@ -35,7 +35,7 @@ def _beyond_the_schedule(before: State, step: Step) -> Iterator[str]:
     """A replan answers for every closure, and any other action for those that it brings."""
     state = step.state
     is_a_replan = step.priced_by is not None
-    closures = [each for each in state.closures if is_a_replan or each not in before.closures]
+    closures = [each for each in state.facts.closures if is_a_replan or each not in before.facts.closures]
     closures += [each for each in state.airport.maintenance if is_a_replan and not each.every_days]
     loaded_until = max((leg.time for leg in state.facts.legs.values()), default=state.now)
     longer = [each for each in closures if max(loaded_until, state.now) < each.windows[-1][1] < FOREVER]

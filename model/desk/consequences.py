@@ -22,7 +22,8 @@ from standkeeper.model.messages.updates import (
     placed,
 )
 from standkeeper.model.minutes import in_utc, spoken
-from standkeeper.model.plan.state import Remedy, State
+from standkeeper.model.plan.published import Remedy
+from standkeeper.model.plan.state import State
 from standkeeper.model.reports import remedies
 from standkeeper.model.reports.attention import breach_key
 from standkeeper.model.rules.breaches import find_breaches
@@ -43,7 +44,7 @@ class WasOpen(NamedTuple):
 
     @classmethod
     def of(cls, state: State | None) -> Self:
-        return cls(state.reported, state.announced) if state else cls(set(), set())
+        return cls(state.published.conflicts, state.published.remedies) if state else cls(set(), set())
 
 
 class Opened(Message):
@@ -57,12 +58,12 @@ class Opened(Message):
 
 
 def opened(before: State, after: State, update: Update) -> Opened:
-    found = triage(after, find_breaches(after, after.watched))
-    new = {(remedy.kind, remedy.rotations[0]) for remedy in after.announced - before.announced}
-    was_at_risk = {remedy.detail for remedy in before.announced if remedy.kind == "at_risk"}
-    newly_due = [breach for breach in found.due if breach_key(breach) not in before.reported]
+    found = triage(after, find_breaches(after, after.memory.watched))
+    new = {(remedy.kind, remedy.rotations[0]) for remedy in after.published.remedies - before.published.remedies}
+    was_at_risk = {remedy.detail for remedy in before.published.remedies if remedy.kind == "at_risk"}
+    newly_due = [breach for breach in found.due if breach_key(breach) not in before.published.conflicts]
     broken = [[placed(after, operation) for operation in breach.operations] for breach in newly_due]
-    had_none = {(op.rotation, op.part) for op in before.without_stand(before.watched)}
+    had_none = {(op.rotation, op.part) for op in before.without_stand(before.memory.watched)}
     return Opened(
         conflicts=[each for each in update.conflicts if each.operations in broken],
         without_stand=[each for each in update.without_stand if (each.rotation, each.part) not in had_none],
@@ -74,8 +75,8 @@ def opened(before: State, after: State, update: Update) -> Opened:
 
 def ended(before: State, after: State) -> Iterator[str]:
     """The closures, flights, estimates and conflicts that are no more."""
-    still_closed = {(closure.on_no_stand(), stand) for closure in after.closures for stand in closure.stands}
-    for closure in before.closures:
+    still_closed = {(closure.on_no_stand(), stand) for closure in after.facts.closures for stand in closure.stands}
+    for closure in before.facts.closures:
         freed = tuple(stand for stand in closure.stands if (closure.on_no_stand(), stand) not in still_closed)
         if freed and closure.windows[-1][1] > after.now:
             yield closure_text(before, replace(closure, stands=freed))
@@ -85,8 +86,8 @@ def ended(before: State, after: State) -> Iterator[str]:
     for key, leg in before.facts.legs.items():
         if leg.estimate and key in after.facts.legs and after.facts.legs[key].time != leg.time:
             yield f"the former estimate for {leg.label}, {spoken(leg.time, before.airport.zone, after.clock_reading())}"
-    for breach in find_breaches(before, before.watched):
-        if breach_key(breach) in before.reported - after.reported:
+    for breach in find_breaches(before, before.memory.watched):
+        if breach_key(breach) in before.published.conflicts - after.published.conflicts:
             yield f"the conflict of {breach.in_words(before)}"
 
 
@@ -103,9 +104,9 @@ def outcome(state: State, update: Update, was_open: WasOpen) -> str:
         _count(other_departures, "departure from another stand", "departures from other stands"),
         _count(by_bus, "more flight by bus", "more flights by bus"),
         _count(-by_bus, "flight fewer by bus", "flights fewer by bus"),
-        _count(len(state.reported - was_open.conflicts), "new conflict", "new conflicts"),
-        _count(len(was_open.conflicts - state.reported), "conflict ended", "conflicts ended"),
-        *_remedy_phrases(was_open.remedies, state.announced),
+        _count(len(state.published.conflicts - was_open.conflicts), "new conflict", "new conflicts"),
+        _count(len(was_open.conflicts - state.published.conflicts), "conflict ended", "conflicts ended"),
+        *_remedy_phrases(was_open.remedies, state.published.remedies),
     ]
     return "; ".join(filter(None, phrases)) or "no change of stand"
 

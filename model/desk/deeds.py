@@ -17,8 +17,8 @@ from standkeeper.model.rules.breaches import find_breaches
 def deed_of(action: Action, text: str, before: State, after: State) -> Deed:
     """`after` includes the repair that the action brought about."""
     rotations, former_file = _reshapings(before, after), _former_file(before, after)
-    closures, relinks = set(before.closures), set(before.facts.relinks)
-    closures_left = set(after.closures)
+    closures, relinks = set(before.facts.closures), set(before.facts.relinks)
+    closures_left = set(after.facts.closures)
     # What is broken during a pause only waits for its repair.
     lived_with = [] if before.paused else find_breaches(before, [each.rotation for each in rotations])
     return Deed(
@@ -37,15 +37,17 @@ def deed_of(action: Action, text: str, before: State, after: State) -> Deed:
         legs_added=sorted(after.facts.legs.keys() - before.facts.legs.keys()),
         relinks_added=[each for each in after.facts.relinks if each not in relinks and not each.is_settled],
         relinks_removed=_relinks_withdrawn(before, after),
-        closures_added=[each.as_stored() for each in after.closures if each not in closures],
-        closures_removed=[each.as_stored() for each in before.closures if each not in closures_left],
+        closures_added=[each.as_stored() for each in after.facts.closures if each not in closures],
+        closures_removed=[each.as_stored() for each in before.facts.closures if each not in closures_left],
         reopenings=[
             Reopening(stand=stand, before=reopening_stamps(before, stand), after=reopening_stamps(after, stand))
             for stand in after.airport.stands
             if reopening_stamps(before, stand) != reopening_stamps(after, stand)
         ],
-        retractions_added=sorted(after.retracted.keys() - before.retracted.keys()),
-        retractions_removed={name: each for name, each in before.retracted.items() if name not in after.retracted},
+        retractions_added=sorted(after.facts.retracted.keys() - before.facts.retracted.keys()),
+        retractions_removed={
+            name: each for name, each in before.facts.retracted.items() if name not in after.facts.retracted
+        },
         rotations=rotations,
         open_before=[breach_key(breach) for breach in lived_with],
     )
@@ -64,13 +66,13 @@ def _ordered(action: Action) -> list[str]:
 
 def _relinks_withdrawn(before: State, after: State) -> list[Relink]:
     """The hour may have turned meanwhile, and old swaps have been settled. That is not the action's doing."""
-    left, retracted = set(after.facts.relinks), {each.event for each in after.retracted.values()}
+    left, retracted = set(after.facts.relinks), {each.event for each in after.facts.retracted.values()}
     gone = [each for each in before.facts.relinks if each not in left and not each.is_settled]
     return [each for each in gone if each.event in retracted or not each.event or each.stamp // 60 + DAY >= after.now]
 
 
 def reopening_stamps(state: State, stand: str) -> tuple[int, int]:
-    return state.reopened.get(stand, 0), state.reopened_for_now.get(stand, 0)
+    return state.facts.reopened.get(stand, 0), state.facts.reopened_for_now.get(stand, 0)
 
 
 def digest_of(file: AirportFile) -> str:

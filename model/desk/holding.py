@@ -47,7 +47,7 @@ def _set_pins(state: State, name: str, parts: list[Part], pinned: bool) -> None:
     for part in parts:
         rotation = rotation.with_berth(part, replace(rotation.berth(part), pinned=pinned))
     state.put(rotation)
-    state.hopeless.clear()
+    state.memory.hopeless.clear()
 
 
 def pin(step: Step, action: Pin, by: str) -> None:

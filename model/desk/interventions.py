@@ -10,10 +10,11 @@ from standkeeper.model.desk import as_shown, holding, undoing
 from standkeeper.model.desk.caveats import of_a_planner, why_stale
 from standkeeper.model.desk.wording import closure_text
 from standkeeper.model.errors import RefusedError
+from standkeeper.model.facts.seen_ids import SeenIds
 from standkeeper.model.messages.actions import Action, Enter, Load, Pause, Pin, Replan, Tow, Undo, Unpin
 from standkeeper.model.messages.events import StandReopened
 from standkeeper.model.minutes import BEFORE_ALL, FOREVER
-from standkeeper.model.plan.state import SeenIds, State
+from standkeeper.model.plan.state import State
 from standkeeper.model.plan.trial import Trial
 from standkeeper.model.rules.breaches import find_breaches, rotations_in
 
@@ -30,7 +31,9 @@ def load(running: State | None, action: Load, now: int | None) -> Step:
         step = loading.begin(airport, rotations, action.id, start)
         if running:
             step.state.version, step.state.least_next_version = running.version, running.least_next_version
-            step.state.journal.resend(step.state.rotations)  # so that readers can begin the new plan from its update
+            step.state.published.journal.resend(
+                step.state.rotations
+            )  # so that readers can begin the new plan from its update
     loading.give_stands(step, action.planned)
     step.report, step.caveats = action.solver or step.report, of_a_planner(action.solver)
     return step
@@ -96,7 +99,7 @@ def _enter(step: Step, action: Enter, wall_clock: bool) -> None:
 def _note_closures_left(step: Step, stands: list[str]) -> None:
     state, airport = step.state, step.state.airport
     reopened = set(airport.stands_called(stands))
-    for closure in (*state.closures, *airport.maintenance):
+    for closure in (*state.facts.closures, *airport.maintenance):
         if closure.window_during(state.now, FOREVER) and not reopened.isdisjoint(airport.closed_by(closure)):
             step.stays.append(f"Still to hold: {closure_text(state, closure)}")
 
@@ -111,7 +114,7 @@ def _replan(step: Step, action: Replan, by: str) -> None:
         )
     priced = state.copy()
     priced.airport = step.priced_by = state.airport.with_policy(action.policy)
-    in_breach = rotations_in(find_breaches(state, state.watched))
+    in_breach = rotations_in(find_breaches(state, state.memory.watched))
     mobility = Mobility(priced, in_breach)
     moves = {
         operation: move.target

@@ -71,7 +71,7 @@ def find_moves(
     state: State, scope: Scope, method: Method, stop: threading.Event | None = None
 ) -> tuple[list[ProposedMove], SolverReport]:
     """The moves that pay under the state's policy. A clash that is left to settle is left here too."""
-    left = triage(state, find_breaches(state, state.watched)).left
+    left = triage(state, find_breaches(state, state.memory.watched)).left
     free = _within(state, scope) - {operation for breach in left for operation in breach.operations}
     found = planner.plan(state, method, free, stop=stop)
     moves = [

@@ -38,13 +38,13 @@ def unsay(state: State, deed: Deed, undo_id: str) -> list[str]:
     if deed.event:
         state.spend(deed.event, state.clock_reading())  # so that retracting it as well is no error
         state.note_retraction(undo_id, deed.event)
-    state.hopeless.clear()
+    state.memory.hopeless.clear()
     return standing
 
 
 def _uphold_retractions(state: State, deed: Deed) -> bool:
     """One that came since may have found its event gone, which is now back. True if so."""
-    others = {name: each for name, each in state.retracted.items() if name not in deed.retractions_added}
+    others = {name: each for name, each in state.facts.retracted.items() if name not in deed.retractions_added}
     state.set_retracted(others | deed.retractions_removed)
     since = [each for each in others.values() if each.minute >= deed.minute]
     withdrawn = [each for each in since if retraction.withdraw(state, each.event, each.side)]
@@ -110,12 +110,12 @@ def _revert_closures(state: State, deed: Deed) -> None:
     """What has been reopened since is not closed again."""
     added = [Closure.from_stored(stored) for stored in deed.closures_added]
     reopened_again = _revert_reopenings(state, deed) | _freed_by_a_reopening(state, added)
-    closures = [closure for closure in state.closures if not any(_is_left_of(each, closure) for each in added)]
+    closures = [closure for closure in state.facts.closures if not any(_is_left_of(each, closure) for each in added)]
     for former in map(Closure.from_stored, deed.closures_removed):
         back = replace(former, stands=stand_news.not_reopened(state, former, reopened_again))
         if back.stands and back.windows[-1][1] > state.now and back not in closures:
             closures.append(back)
-            state.spent.pop(back.event, None)
+            state.facts.spent.pop(back.event, None)
             stand_news.watch_those_on(state, back)
     if deed.closures_added or deed.closures_removed or deed.reopenings:
         state.set_closures(sorted(closures, key=lambda closure: closure.announced))
@@ -126,7 +126,7 @@ def _revert_reopenings(state: State, deed: Deed) -> set[str]:
     reopened_again = set()
     for reopening in deed.reopenings:
         if reopening_stamps(state, reopening.stand) == reopening.after:
-            state.reopened[reopening.stand], state.reopened_for_now[reopening.stand] = reopening.before
+            state.facts.reopened[reopening.stand], state.facts.reopened_for_now[reopening.stand] = reopening.before
         else:
             reopened_again.add(reopening.stand)
     return reopened_again
@@ -134,7 +134,7 @@ def _revert_reopenings(state: State, deed: Deed) -> set[str]:
 
 def _freed_by_a_reopening(state: State, closures: list[Closure]) -> set[str]:
     """Even by one of the closure's own second, which the stamps alone do not tell from an earlier one."""
-    still_closed = {(closure.event, stand) for closure in state.closures for stand in closure.stands}
+    still_closed = {(closure.event, stand) for closure in state.facts.closures for stand in closure.stands}
     return {
         stand
         for closure in closures

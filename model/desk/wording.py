@@ -122,7 +122,7 @@ def text_in(state: State, event: Event) -> str:
 
 
 def _what_was_said(state: State, event_id: str) -> str | None:
-    for closure in state.closures:
+    for closure in state.facts.closures:
         if closure.event == event_id:
             return closure_text(state, closure)
     legs = [leg for leg in state.facts.legs.values() if any(said.event == event_id for said in _said_of(leg))]

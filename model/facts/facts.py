@@ -1,15 +1,22 @@
-"""All the legs of an airport, and the links between them."""
+"""What has been said of an airport: its legs and the links between them, its closures, and what was taken back."""
 
 from collections.abc import Iterable, Iterator
 from copy import copy
 from dataclasses import replace
 from math import inf
-from typing import Literal
+from typing import Literal, NamedTuple
 
-from standkeeper.model.facts.legs import BlockReport, Leg, Visit
+from standkeeper.model.airport.closures import Closure
+from standkeeper.model.facts.legs import BlockReport, Leg, Side, Visit
 from standkeeper.model.facts.links import Links, Relink
 
 NameKind = Literal["flight", "registration", "rotation", "alias", "code share", "link"]
+
+
+class Retracted(NamedTuple):
+    event: str
+    side: Side | None
+    minute: int  # of the retraction
 
 
 class Facts:
@@ -26,9 +33,17 @@ class Facts:
         self._links_are_stale = False
         self._touched: set[str] = set()
 
+        self.closures: list[Closure] = []
+        self.reopened: dict[str, int] = {}  # stand: the `at` of its last reopening, in seconds
+        self.reopened_for_now: dict[str, int] = {}  # the same, of one that left later closures
+        self.spent: dict[str, int] = {}  # events that may still be taken back, to no effect: the minute of each
+        self.retracted: dict[str, Retracted] = {}  # by the retraction's id, so that no undo brings the event back
+
     def copy(self) -> "Facts":
         twin = copy(self)
-        twin.legs, twin._by_name, twin._touched = dict(self.legs), dict(self._by_name), set(self._touched)
+        for name, value in vars(self).items():
+            if isinstance(value, list | dict | set):
+                setattr(twin, name, copy(value))
         return twin
 
     # Reading

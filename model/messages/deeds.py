@@ -5,10 +5,10 @@ from typing import Any, Self
 from pydantic import Field
 
 from standkeeper.model.airport.file import AirportFile
+from standkeeper.model.facts.facts import Retracted
 from standkeeper.model.facts.legs import Leg
 from standkeeper.model.facts.links import Relink
 from standkeeper.model.plan.rotation import Berth, BookedTow, Lack, Lingering, Part, Rotation, position_of
-from standkeeper.model.plan.state import Retracted
 from standkeeper.model.values import Document
 
 

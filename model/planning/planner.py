@@ -68,7 +68,7 @@ def plan(
 ) -> Planned:
     """The best plan found in time, or until `stop` is set. It is legal, and no worse than a legal plan in force."""
     clock = Clock(method.seconds, stop or threading.Event())
-    in_breach = rotations_in(find_breaches(state, state.watched))
+    in_breach = rotations_in(find_breaches(state, state.memory.watched))
     choices, shared_terms = (
         planning_choices(Mobility(state, in_breach, only)),
         list(filter(_is_shared, terms_of(state))),

@@ -67,7 +67,7 @@ class Relaxation:
         time_left: Callable[[], float],
     ) -> None:
         self._choices, self._state, self._parameters, self._time_left = choices, choices.state, parameters, time_left
-        self._pricing, self.dual_prices = Pricing(choices), choices.state.dual_prices
+        self._pricing, self.dual_prices = Pricing(choices), choices.state.memory.dual_prices
         self._may_lack_slots, self._bound = False, -np.inf
 
         special = choices.needing_a_close_look()

@@ -5,12 +5,12 @@ A relaxation has a capacity row for some slots. A stand's own resource has the s
 """
 
 from collections.abc import Sequence
-from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from standkeeper.model.airport.airport import Airport
 from standkeeper.model.minutes import FOREVER
 from standkeeper.model.plan.rotation import Operation
 from standkeeper.model.plan.state import State
@@ -61,7 +61,10 @@ def full_usage(state: State, resources: Resources, operations: Sequence[Operatio
     """The use of the stands, and of the resources between stands. A type that `resources` lacks uses none of those."""
     own, number = stand_usage(columns), {aircraft: k for k, aircraft in enumerate(resources.types)}
     types = np.array([number.get(operation.aircraft, -1) for operation in operations])
-    shared = _shared_resources(resources, tuple(state.airport.stands))
+    latest = state.airport.derived(_latest_table)
+    if (shared := latest.get(resources)) is None:
+        latest.clear()
+        shared = latest[resources] = _shared_resources(resources, list(state.airport.stands))
     used = shared[columns.stand[own.column], types[columns.first[own.column]]]
     position, k = np.nonzero(used >= 0)
     column, resource = own.column[position], used[position, k]
@@ -75,8 +78,11 @@ def full_usage(state: State, resources: Resources, operations: Sequence[Operatio
     return Usage(*map(np.concatenate, zip(own, between, strict=True)))
 
 
-@lru_cache(maxsize=8)
-def _shared_resources(resources: Resources, stands: tuple[str, ...]) -> Ints:
+def _latest_table(airport: Airport) -> dict[Resources, Ints]:
+    return {}
+
+
+def _shared_resources(resources: Resources, stands: list[str]) -> Ints:
     """By stand and type, the numbers of the resources beside the stand's own, filled up with -1."""
     used = [[resources.used_on(stand)[aircraft][1:] for aircraft in resources.types] for stand in stands]
     table = np.full((len(stands), len(resources.types) + 1, max(len(each) for own in used for each in own)), -1)

@@ -64,7 +64,7 @@ class _Search:
         self.trouble, self.solver, self.deadline, self.parameters = trouble, solver, deadline, parameters
         self.choices, self.bounds, self.troubled = trouble.choices, MoveBounds(trouble.choices), trouble.rotations
         self.best = Assignment(self.choices.state.plan)
-        self.statistics, self.dual_prices = RepairStatistics(), self.choices.state.dual_prices
+        self.statistics, self.dual_prices = RepairStatistics(), self.choices.state.memory.dual_prices
         self._answers: dict[Problem, Answer] = {}
 
     def run(self) -> Repair:

@@ -28,7 +28,7 @@ class Trouble:
         self.breaches, self.left = triaged.due, triaged.left  # of the state that the choices work on
         self.tow_offs: dict[str, TowOff] = {}
         in_breach = rotations_in(triaged.due)
-        waiting = {operation.rotation for operation in state.without_stand(state.watched)}
+        waiting = {operation.rotation for operation in state.without_stand(state.memory.watched)}
         if state.airport.policy.tow_off and (in_breach or waiting):
             state, self.tow_offs = sketch_tow_offs(state, triaged.due)
             self.breaches, self.left = (self._in_the_sketch(state, each) for each in (self.breaches, self.left))
@@ -40,7 +40,7 @@ class Trouble:
         self.choices = Choices(mobility, Objective(mobility, terms, clashing), Waiting(mobility, is_allowed=True))
 
         can_repair = {operation.rotation for operation in clashing if mobility.may_move(operation)}
-        tried_in_vain = (waiting & state.hopeless) - can_repair
+        tried_in_vain = (waiting & state.memory.hopeless) - can_repair
         self.passed_over = {name for name in tried_in_vain if not self._has_free_room(name)}
         self.rotations = can_repair | (waiting - self.passed_over)
 

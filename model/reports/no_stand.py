@@ -47,7 +47,7 @@ def _first_free(state: State, operation: Operation, stands: list[str]) -> tuple[
         if (held := state.plan[other]) and other.rotation != operation.rotation:
             for stand in rules.denied(operation, other, held):
                 busy.get(stand, []).append((other.start - airport.buffer, other.end + airport.buffer))
-    for closure in (*airport.maintenance, *state.closures):
+    for closure in (*airport.maintenance, *state.facts.closures):
         windows = [(start, end) for start, end in closure.windows if end > earliest and start < latest + length]
         for stand in airport.closed_by(closure):
             busy.get(stand, []).extend(windows)

@@ -74,7 +74,7 @@ class Overview(Message):
 
 
 def closed_now(state: State) -> list[str]:
-    closures = (*state.airport.maintenance, *state.closures)
+    closures = (*state.airport.maintenance, *state.facts.closures)
     current = (closure for closure in closures if closure.window_during(state.now, state.now + 1))
     closed = {stand for closure in current for stand in state.airport.closed_by(closure)}
     return [stand for stand in state.airport.stands if stand in closed]
@@ -106,7 +106,7 @@ def figures(state: State) -> Figures:
         overdue=len(overdue(state)),
         loose_ends={kind: kinds.count(kind) for kind in get_args(LooseEndKind)},
         waits=len(state.with_a_wait()),
-        at_risk=sum(remedy.kind == "at_risk" for remedy in state.announced),
+        at_risk=sum(remedy.kind == "at_risk" for remedy in state.published.remedies),
         tows_off=len(state.to_be_towed_off()),
         costs=plan_costs(state),
     )
@@ -118,7 +118,7 @@ def _share(marks: list[bool]) -> float:
 
 def overview(state: State) -> Overview:
     without_stand = sorted(op for op, stand in state.plan.items() if stand is None and op.end > state.now)
-    found = triage(state, find_breaches(state, state.watched))
+    found = triage(state, find_breaches(state, state.memory.watched))
     return Overview(
         airport=state.airport.code,
         timezone=state.airport.zone.key,

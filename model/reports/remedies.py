@@ -4,8 +4,9 @@ from standkeeper.model.choices.settling import mend_by, triage
 from standkeeper.model.choices.waits import a_minute_sooner, against_entering
 from standkeeper.model.messages.updates import AtRisk, PlannedTowOff, Wait, describe, placed
 from standkeeper.model.minutes import in_utc, spoken
+from standkeeper.model.plan.published import Remedy
 from standkeeper.model.plan.rotation import Rotation
-from standkeeper.model.plan.state import Remedy, State
+from standkeeper.model.plan.state import State
 from standkeeper.model.reports.attention import breach_key
 from standkeeper.model.rules.breaches import Breach, find_breaches, rotations_in
 
@@ -20,13 +21,13 @@ def open_remedies(state: State, at_risk: list[Breach]) -> set[Remedy]:
 
 def clashes_gone(state: State, breaches: list[Breach]) -> int:
     """How many that were announced as at risk are not among these."""
-    at_risk = {remedy.rotations for remedy in state.announced if remedy.kind == "at_risk"}
+    at_risk = {remedy.rotations for remedy in state.published.remedies if remedy.kind == "at_risk"}
     return len(at_risk - {tuple(sorted(rotations_in([breach]))) for breach in breaches})
 
 
 def waits_served(state: State) -> list[int]:
     """The minutes of each wait that was announced, and that the aircraft has now seen out."""
-    names = [remedy.rotations[0] for remedy in state.announced if remedy.kind == "wait"]
+    names = [remedy.rotations[0] for remedy in state.published.remedies if remedy.kind == "wait"]
     rotations = filter(None, map(state.rotations.get, names))
     return [each.wait for each in rotations if each.wait and not each.cancelled and each.arrival <= state.now]
 

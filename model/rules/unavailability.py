@@ -37,7 +37,7 @@ class Unavailability(StandRule):
 def _closures_against(state: State, operation: Operation) -> Iterator[tuple[str, Closure, tuple[int, int]]]:
     """Each stand that is closed to an operation, with the closure and the window that it would meet."""
     start = max(operation.start, state.now)
-    for closure in (*state.airport.maintenance, *state.closures):
+    for closure in (*state.airport.maintenance, *state.facts.closures):
         may_finish = closure.parked == "finish"
         window = closure.window_during(start, start + 1 if may_finish else operation.end)
         if window:

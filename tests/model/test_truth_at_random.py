@@ -194,7 +194,7 @@ def as_the_facts_give_it(state):
     """All of a plan but its stands, tows and waits."""
     told = ("flights", "fields", "lacks", "gone", "overdue", "awaited", "arrival", "departure")
     flown = [rotation for rotation in state.rotations.values() if not rotation.cancelled]
-    closures = {closure for closure in state.closures if closure.windows[-1][1] > state.now}
+    closures = {closure for closure in state.facts.closures if closure.windows[-1][1] > state.now}
     return closures | {(rotation.id, name, str(getattr(rotation, name))) for rotation in flown for name in told}
 
 

@@ -99,7 +99,7 @@ def check_that_every_breach_is_mended_or_told(state):
     due = triage(state, find_breaches(state, state.rotations)).due
     mobility = Mobility(state, rotations_in(due))
     for breach in due:
-        assert rotations_in([breach]) & state.watched, breach
+        assert rotations_in([breach]) & state.memory.watched, breach
         is_mendable = len(breach.operations) < 3 and any(map(mobility.may_move, breach.operations))
         assert state.paused or not is_mendable, breach
 

@@ -412,7 +412,7 @@ def test_what_can_be_taken_back_and_for_how_long(apron):
         apron.happen("retraction", "20:00", event="short")
     apron.wait("2026-06-02T20:00")
     apron.happen("retraction", "2026-06-02T20:00", event="lasting")
-    assert apron.state.closures == []
+    assert apron.state.facts.closures == []
     for event, cause in (("delay", "cannot be taken back"), ("brief", "for a day"), ("e77", 'no event "e77"')):
         with pytest.raises(InputError, match=cause):
             apron.happen("retraction", "2026-06-02T20:00", event=event)
@@ -427,7 +427,7 @@ def test_reopening_for_now_leaves_later_closures_in_either_order(apron, order):
     ]
     for kind, at, fields in news[::order]:
         apron.happen(kind, at, stands=["A1"], **fields)
-    assert [closure.end - closure.start for closure in apron.state.closures] == [60]
+    assert [closure.end - closure.start for closure in apron.state.facts.closures] == [60]
 
 
 def test_facts_are_forgotten_with_their_rotations(two):

@@ -105,7 +105,7 @@ def test_a_stand_with_an_aircraft_on_it_can_be_renamed_but_not_dropped(apron):
     assert apron.load() is None, "a key that is left in the file does not rename again"
     apron.happen("on_block", "08:20", flight="AF1", time="08:00")
     assert apron.shown() == {"T1": "AF1/AF2 A2 08:00-12:00", "T2": "AF3/AF4 A3 10:00-11:00"}
-    assert [closure.stands for closure in apron.state.closures] == [("A3",)]
+    assert [closure.stands for closure in apron.state.facts.closures] == [("A3",)]
 
 
 def test_a_rename_that_names_no_stand_is_refused(apron):

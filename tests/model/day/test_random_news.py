@@ -3,6 +3,7 @@
 import os
 from collections import Counter
 from dataclasses import fields
+from operator import attrgetter
 from random import Random
 
 import pytest
@@ -38,7 +39,7 @@ def begun(file, rows):
 
 def facts_of(state):
     links = {key: [leg.key for leg in state.facts.visit(leg).legs] for key, leg in state.facts.legs.items()}
-    return dict(state.facts.legs), state.facts.relinks, links, list(state.closures)
+    return dict(state.facts.legs), state.facts.relinks, links, list(state.facts.closures)
 
 
 class Said:
@@ -127,16 +128,16 @@ class Stored:
         for name in (
             "now",
             "version",
-            "watched",
-            "reported",
-            "announced",
-            "next_look",
-            "reopened",
-            "reopened_for_now",
-            "spent",
-            "retracted",
+            "memory.watched",
+            "published.conflicts",
+            "published.remedies",
+            "memory.next_look",
+            "facts.reopened",
+            "facts.reopened_for_now",
+            "facts.spent",
+            "facts.retracted",
         ):
-            assert getattr(read, name) == getattr(state, name), name
+            assert attrgetter(name)(read) == attrgetter(name)(state), name
 
 
 def boarding_stands(state):

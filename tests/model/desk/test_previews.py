@@ -50,10 +50,10 @@ def test_it_outlives_versions_and_is_applied_as_shown_though_a_repair_would_now_
 def test_it_is_refused_whole_once_it_is_illegal_or_its_flights_are_touched(morning, desk, kind, at, news, cause):
     _, action = desk.propose("close", stands=["A1"], end="09:00")
     morning.happen(kind, at, **news)
-    before = morning.shown(), list(morning.state.closures)
+    before = morning.shown(), list(morning.state.facts.closures)
     with pytest.raises(OutdatedError, match=cause):
         desk.perform(action)
-    assert (morning.shown(), morning.state.closures) == before
+    assert (morning.shown(), morning.state.facts.closures) == before
 
 
 def test_a_flight_that_has_come_into_its_way_is_the_difference(morning, desk):

@@ -37,7 +37,11 @@ def shift(seed, solver):
 
 
 def facts(state):
-    return dict(state.facts.legs), set(state.facts.relinks), {each for each in state.closures if each.end > state.now}
+    return (
+        dict(state.facts.legs),
+        set(state.facts.relinks),
+        {each for each in state.facts.closures if each.end > state.now},
+    )
 
 
 def plan(state):

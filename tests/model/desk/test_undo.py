@@ -86,7 +86,7 @@ def test_undoing_a_resumption_pauses_again_and_breaks_no_rule(morning, desk):
 def test_a_reopening_lists_what_it_ends_and_its_undo_brings_all_of_that_back(morning, desk):
     morning.close("R1", "A2", at="07:00", end="07:30", reason="snow")
     morning.close("R1", at="07:00", start="14:00")
-    before, now, later = list(morning.state.closures), "07:00 until 07:30 (snow)", "14:00 until further notice"
+    before, now, later = list(morning.state.facts.closures), "07:00 until 07:30 (snow)", "14:00 until further notice"
     kept, _ = desk.propose("reopen", stands=["R1"], only="current")
     assert (kept.ends, kept.stays) == (
         [f"the closure of R1 from {now}"],
@@ -94,7 +94,7 @@ def test_a_reopening_lists_what_it_ends_and_its_undo_brings_all_of_that_back(mor
     )
     assert desk.do("reopen", stands=["R1"]).ends == [f"the closure of R1 from {time}" for time in (now, later)]
     desk.undo()
-    assert morning.state.closures == before
+    assert morning.state.facts.closures == before
 
 
 def test_a_stand_that_the_feed_has_reopened_since_is_not_closed_again(morning, desk):
@@ -102,7 +102,7 @@ def test_a_stand_that_the_feed_has_reopened_since_is_not_closed_again(morning, d
     desk.do("reopen", stands=["R1"])
     morning.happen("stand_reopened", "07:05", stands=["R1"])
     desk.undo()
-    assert morning.state.closures == []
+    assert morning.state.facts.closures == []
 
 
 @pytest.mark.parametrize(
@@ -115,14 +115,14 @@ def test_what_the_feed_has_said_of_the_rest_of_a_closure_stands(morning, desk, a
     desk.do("reopen", stands=["R1"])
     morning.happen(kind, at, **news)
     desk.undo()
-    assert [closure.stands for closure in morning.state.closures] == closed
+    assert [closure.stands for closure in morning.state.facts.closures] == closed
 
 
 def test_a_closure_that_a_reopening_ended_and_the_feed_then_retracted_stays_away(morning, desk):
     morning.close("R1", at="07:00", id="wrong")
     desk.do("reopen", stands=["R1"])
     morning.happen("retraction", "07:05", event="wrong")
-    assert (desk.undo().stays, morning.state.closures) == (["What has been taken back since stays so"], [])
+    assert (desk.undo().stays, morning.state.facts.closures) == (["What has been taken back since stays so"], [])
 
 
 @pytest.mark.parametrize("closed", [["R1"], ["R1", "A2"]])
@@ -135,7 +135,7 @@ def test_undoing_a_reopening_brings_back_no_closure_that_is_itself_undone(mornin
         desk.undo()
     desk.undo(1)
     is_done_again = times_undone % 2 == 0
-    assert [list(closure.stands) for closure in morning.state.closures] == ([closed] if is_done_again else [])
+    assert [list(closure.stands) for closure in morning.state.facts.closures] == ([closed] if is_done_again else [])
 
 
 WRONG_NEWS = [
@@ -147,7 +147,7 @@ WRONG_NEWS = [
 
 
 def facts_of(apron):
-    return apron.state.closures[:], apron.state.facts.relinks, dict(apron.state.facts.legs)
+    return apron.state.facts.closures[:], apron.state.facts.relinks, dict(apron.state.facts.legs)
 
 
 @pytest.mark.parametrize(("kind", "news"), WRONG_NEWS)
@@ -167,10 +167,10 @@ def test_undoing_a_retraction_brings_the_news_back_unless_the_feed_retracted_it(
 def test_closures_of_the_first_release_which_differ_only_in_their_stands_are_told_apart(morning, desk):
     morning.close("R1", "A2", at="07:00", start="20:00")
     morning.close("A1", at="07:00", start="20:00")
-    morning.state.set_closures([replace(closure, event="") for closure in morning.state.closures])
+    morning.state.set_closures([replace(closure, event="") for closure in morning.state.facts.closures])
     assert desk.do("reopen", stands=["R1"]).ends == ["the closure of R1 from 1 Jun 20:00 until further notice"]
     desk.undo()
-    assert {closure.stands for closure in morning.state.closures} == {("R1", "A2"), ("A1",)}
+    assert {closure.stands for closure in morning.state.facts.closures} == {("R1", "A2"), ("A1",)}
 
 
 @pytest.mark.parametrize(("later", "stand"), [("08:34", "A1"), ("08:35", "R1")])
@@ -249,7 +249,7 @@ def test_a_further_schedule_goes_with_its_new_flights_times_and_links(apron, des
 
 def test_a_further_airport_file_goes_with_its_rules_and_its_new_names(morning, desk):
     morning.close("A2", at="07:00", start="20:00")
-    before, closures = morning.shown(), list(morning.state.closures)
+    before, closures = morning.shown(), list(morning.state.facts.closures)
     file = morning.stands("G1", "G2", "R1", G1=["E90"]).file | {"renamed_stands": {"A1": "G1", "A2": "G2"}}
     assert moves(desk.do("load", file=file, rows=[])) == {"T1": ("G1", "R1"), "T2": ("G1", "G2")}
     desk.do("load", file=morning.policy(move_cost=500).file, rows=[])
@@ -257,7 +257,7 @@ def test_a_further_airport_file_goes_with_its_rules_and_its_new_names(morning, d
         desk.undo(0)
     desk.undo()
     assert desk.undo(0).renamed_stands == {"G1": "A1", "G2": "A2"}
-    assert (morning.shown(), morning.state.closures) == (before, closures)
+    assert (morning.shown(), morning.state.facts.closures) == (before, closures)
 
 
 @pytest.mark.parametrize("by", ["undo", "retraction"])
