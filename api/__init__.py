@@ -125,7 +125,7 @@ class Day:
         applied, and the error is a PartlyAppliedError. What fell due since the former event is done first, each thing
         at its own time, and is in the same update.
         """
-        events, problems = self._news_in(event)
+        events, problems = self._events_in(event)
         state, solver = self._state, self._solver
         outcomes = [*catch_up(state, events, solver), advance(state, events, solver)] if events else []
         state.unsaved = Unsaved()
@@ -138,7 +138,7 @@ class Day:
             raise refusals[0] if refusals and len(causes) == 1 else InputError(*causes)
         return update
 
-    def _news_in(self, given: Mapping[str, object] | str | bytes) -> tuple[list[Event], list[str]]:
+    def _events_in(self, given: Mapping[str, object] | str | bytes) -> tuple[list[Event], list[str]]:
         if not isinstance(given, str | bytes):
             return [event_from(dict(given))], []
         # The same words of Type B can be news twice, and are told apart by their place.

@@ -10,9 +10,6 @@ from contextlib import closing, suppress
 
 import uvicorn
 
-from standkeeper.daemon.lanes.intake import Intake
-from standkeeper.daemon.lanes.lookout import Lookout
-from standkeeper.daemon.lanes.services import Services
 from standkeeper.daemon.monitoring.gauges import Present
 from standkeeper.daemon.monitoring.health import OUTAGES, Health
 from standkeeper.daemon.monitoring.metrics import Metrics
@@ -22,6 +19,9 @@ from standkeeper.daemon.topics.bus import Bus
 from standkeeper.daemon.web.access import Guard, read_tokens
 from standkeeper.daemon.web.app import Readiness, make_app
 from standkeeper.daemon.web.backend import Backend
+from standkeeper.daemon.workers.intake import Intake
+from standkeeper.daemon.workers.read_model import ReadModel
+from standkeeper.daemon.workers.services import Services
 from standkeeper.model.solver.pool import Solver
 
 log = logging.getLogger(__name__)
@@ -41,20 +41,20 @@ def serve(settings: Settings) -> None:
     with _listen(settings) as listener, closing(Bus(settings)) as bus, solver:
         services = Services(settings, store, bus, solver, metrics, health)
         intake = Intake(services, stop)
-        lookout = Lookout(services, intake)
+        read_model = ReadModel(services, intake)
 
         def readiness() -> Readiness:
             missing, warnings = health.missing(), [*filter(None, [solver.failure]), *health.warnings()]
             with suppress(*OUTAGES):
-                warnings += store.roll().losses() if store.answers else []
-            ready, can_read = not missing and not stop.is_set(), lookout.can_serve_reads() and not stop.is_set()
+                warnings += store.registry().losses() if store.answers else []
+            ready, can_read = not missing and not stop.is_set(), read_model.can_serve_reads() and not stop.is_set()
             return Readiness(ready=ready, can_read=can_read, missing=missing, warnings=warnings)
 
         metrics.registry.register(
-            Present(lookout.sight, lambda: [*health.missing(), *["solver"] * bool(solver.failure)])
+            Present(read_model.sight, lambda: [*health.missing(), *["solver"] * bool(solver.failure)])
         )
         app = make_app(lambda: time.monotonic() - intake.last_turn < STUCK_SECONDS, readiness, metrics.registry)
-        app.state.backend = Backend(services, lookout, stop)
+        app.state.backend = Backend(services, read_model, stop)
         config = uvicorn.Config(
             Guard(app, settings, tokens),
             lifespan="off",

@@ -1,4 +1,4 @@
-"""Mistakes that a user can mend, worded for that user."""
+"""Mistakes that a user can fix, worded for that user."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches

@@ -22,7 +22,7 @@ from standkeeper.daemon.formats.decode import decode_event
 from standkeeper.daemon.formats.event_files import Item, items_in, read_items
 from standkeeper.daemon.schedules.reader import Schedule, read_schedule
 from standkeeper.daemon.settings import PREFIX, Settings
-from standkeeper.daemon.storage.store import Store, airport_lane
+from standkeeper.daemon.storage.store import Store, airport_worker_name
 from standkeeper.daemon.topics.bus import Bus, Outgoing
 from standkeeper.daemon.topics.records import Rejection
 from standkeeper.model.airport.airport import Airport
@@ -70,7 +70,7 @@ def run_demo(
                 )
                 while True:
                     time.sleep(0.5)
-                    day.show_news()
+                    day.show_updates()
         finally:
             for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
                 signal.signal(number, signal.SIG_IGN)  # a second Ctrl-C must not cut the clean-up short
@@ -147,7 +147,7 @@ class _Day:
         self._reader.assign(self._places)
         self._reader.seek_to_beginning()
         self._labels = {rotation.id: rotation.label for rotation in schedule.rotations}
-        self._told = terminal.Told()
+        self._told = terminal.AlreadyShown()
         self._heading: str | None = None  # of the event being played, held back for what fell due before it
         self.moves = 0
 
@@ -168,7 +168,7 @@ class _Day:
         self._catch_up()
 
     def play(self, item: Item) -> None:
-        code, lane = self._airport.code, airport_lane(self._airport.code)
+        code, worker = self._airport.code, airport_worker_name(self._airport.code)
         try:
             event = decode_event(item.value)
             if event.airport != code:
@@ -179,7 +179,7 @@ class _Day:
         self._heading = None if self._as_json else narrate(event, self._airport, self._labels)
         [offset] = self._bus.publish([Outgoing(self._settings.events_topic, code, item.value.decode())])
         _wait_for(
-            lambda: (self._store.place(lane).offset or 0) >= offset and not self._store.outbox_depth(lane),
+            lambda: (self._store.place(worker).offset or 0) >= offset and not self._store.outbox_depth(worker),
             "over an event",
         )
         self._catch_up()
@@ -193,9 +193,9 @@ class _Day:
     def _catch_up(self) -> None:
         ends = self._reader.end_offsets(self._places)
         while any(self._reader.position(place) < end for place, end in ends.items()):
-            self.show_news()
+            self.show_updates()
 
-    def show_news(self) -> None:
+    def show_updates(self) -> None:
         for place, records in self._reader.poll(timeout_ms=2).items():
             for record in records:
                 if place.topic == self._settings.rejected_topic:

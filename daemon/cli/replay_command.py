@@ -70,7 +70,7 @@ def replay(
 class _Replay:
     def __init__(self, first: Step, solver: Solver, as_json: bool, is_quiet: bool) -> None:
         self.state, self.tally, self.skipped = first.state, Tally(first.state), Counter[str]()
-        self._solver, self._as_json, self._is_quiet, self._told = solver, as_json, is_quiet, terminal.Told()
+        self._solver, self._as_json, self._is_quiet, self._told = solver, as_json, is_quiet, terminal.AlreadyShown()
         self._labels = {rotation.id: rotation.label for rotation in self.state.rotations.values()}
         solver.wait_until_ready()
         self._report(Outcome(first.finish_first(solver), [], first), "First plan")
@@ -92,8 +92,8 @@ class _Replay:
             self.skipped["no_news"] += not content.problems
         for cause in dict.fromkeys(str(effect) for effect in outcome.effects if isinstance(effect, InputError)):
             terminal.warn(f"{item.place}: {cause}", "rejected")
-        told = (outcome.step.applied or content.events)[-EVENTS_NARRATED:]
-        self._report(outcome, *(narrate(event, airport, self._labels) for event in told))
+        shown = (outcome.step.applied or content.events)[-EVENTS_NARRATED:]
+        self._report(outcome, *(narrate(event, airport, self._labels) for event in shown))
 
     def _report(self, outcome: Outcome, *headings: str) -> None:
         self.tally.add(outcome)

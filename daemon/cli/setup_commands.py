@@ -13,9 +13,9 @@ from standkeeper.daemon.cli.options import AirportPath, Json, Policy, Reads
 from standkeeper.daemon.formats.airport_reader import examine_airport
 from standkeeper.daemon.formats.problems import Problems
 from standkeeper.daemon.formats.reading import Account, Reading
-from standkeeper.daemon.schedules.doubts import some_of
 from standkeeper.daemon.schedules.drafting import draft_airport
 from standkeeper.daemon.schedules.reader import Schedule, examine_schedule
+from standkeeper.daemon.schedules.suspicions import some_of
 from standkeeper.model.airport.airport import Airport
 from standkeeper.model.errors import InputError, so_many
 from standkeeper.model.messages.updates import whole_plan

@@ -113,14 +113,14 @@ def departure_lines(changes: Sequence[DepartureChange], indent: str = "") -> Non
 
 
 @dataclass
-class Told:
+class AlreadyShown:
     """What the lines of earlier updates have said, so that it is not said again."""
 
     conflicts: set[str] = field(default_factory=set)
     remedies: dict[tuple[str, ...], tuple[str, str]] = field(default_factory=dict)
 
 
-def update_lines(update: Update, told: Told) -> None:
+def update_lines(update: Update, shown: AlreadyShown) -> None:
     """An update under the event that caused it."""
     if not update.event_ids and len(update.changes) > 8:
         say(f"    {len(update.changes)} operations given a stand", "green")
@@ -129,13 +129,13 @@ def update_lines(update: Update, told: Told) -> None:
             say(f"    {change_line(change)}", "green" if change.to else "red")
     departure_lines(update.departure_changes, indent="    ")
     for conflict in update.conflicts:
-        if conflict.why not in told.conflicts:
-            told.conflicts.add(conflict.why)
+        if conflict.why not in shown.conflicts:
+            shown.conflicts.add(conflict.why)
             say(f"    conflict: {_conflict_text(conflict)}", "red")
-    _remedy_lines(update, told)
+    _remedy_lines(update, shown)
 
 
-def _remedy_lines(update: Update, told: Told) -> None:
+def _remedy_lines(update: Update, shown: AlreadyShown) -> None:
     """Those that are new, changed or ended. A tow off has its line as a change."""
     now_open: dict[tuple[str, ...], tuple[str, str]] = {}  # each with its line, and the line for its end
     for wait in update.waits:
@@ -144,13 +144,13 @@ def _remedy_lines(update: Update, told: Told) -> None:
         names = " and ".join(map(name_of, clash.operations))
         key = tuple(sorted(name_of(operation) for operation in clash.operations))
         now_open[key] = f"at risk: {clash.why}", f"{names} are no longer at risk"
-    for key, (_, ending) in told.remedies.items():
+    for key, (_, ending) in shown.remedies.items():
         if key not in now_open:
             say(f"    {ending}", "cyan")
     for key, lines in now_open.items():
-        if told.remedies.get(key) != lines:
+        if shown.remedies.get(key) != lines:
             say(f"    {lines[0]}", "cyan")
-    told.remedies = now_open
+    shown.remedies = now_open
 
 
 def _conflict_text(conflict: Conflict) -> str:

@@ -12,7 +12,7 @@ from standkeeper.daemon.cli.client import DaemonError
 from standkeeper.daemon.cli.options import Json
 from standkeeper.daemon.formats.text_files import as_text, read_bytes
 from standkeeper.daemon.settings import read_settings
-from standkeeper.daemon.storage.pulse import partition_name
+from standkeeper.daemon.storage.heartbeat import partition_name
 from standkeeper.model.errors import InputError, RefusedError, quoted, so_many
 
 # Kafka's, Redis's and the web framework's modules are imported where they are used: together they take a second.
@@ -22,7 +22,7 @@ _STYLES = {"ok": "green", "warning": "yellow", "error": "bold red"}
 
 
 def doctor(as_json: Json = False) -> None:
-    """Try the settings against Redis and Kafka, and say what to mend. It changes no plan and no topic."""
+    """Try the settings against Redis and Kafka, and say what to fix. It changes no plan and no topic."""
     from standkeeper.daemon.monitoring.doctor import examine
     from standkeeper.daemon.web.access import read_tokens
 
@@ -47,8 +47,8 @@ def skip(topic: str, partition: int, offset: int) -> None:
     store = Store(read_settings())
 
     def stopped_at() -> int | None:
-        pulse = store.pulses().get(partition_name(topic, partition))
-        return pulse.unreadable if pulse else None
+        heartbeat = store.heartbeats().get(partition_name(topic, partition))
+        return heartbeat.unreadable if heartbeat else None
 
     if (found := stopped_at()) != offset:
         instead = "it has not stopped" if found is None else f"it has stopped at {found}"

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from itertools import groupby, pairwise, takewhile
 
-from standkeeper.daemon.feeds.notices import Fields, Told
+from standkeeper.daemon.feeds.parsed_message import Fields, ParsedMessage
 from standkeeper.daemon.feeds.teletype import Message, nearest_date, on_day
 from standkeeper.model.airport.places import zone_of
 from standkeeper.model.errors import InputError, quoted
@@ -33,7 +33,7 @@ class _End:
     time: datetime | None = None
 
 
-def tell(told: Told, message: Message, near: datetime, name: str, at: datetime) -> None:
+def tell(parsed: ParsedMessage, message: Message, near: datetime, name: str, at: datetime) -> None:
     parts = [list(lines) for is_gap, lines in groupby(message.lines, lambda line: line == "//") if not is_gap]
     if not parts:
         raise InputError("its ASM is empty")
@@ -47,14 +47,14 @@ def tell(told: Told, message: Message, near: datetime, name: str, at: datetime) 
         if action in ("ACK", "NAC"):
             return  # the rest quotes the message that it answers
         if lines and not (action and flights):
-            with told.one_flight(flights[0][1] if flights else f"part {k + 1} of an ASM"):
+            with parsed.one_flight(flights[0][1] if flights else f"part {k + 1} of an ASM"):
                 raise InputError(
                     f"it needs an action such as CNL, and a flight such as ZA102/01JUN30: {quoted(' '.join(lines))}"
                 )
         for j, flight in enumerate(flights if action else ()):
-            with told.one_flight(flight[1]):
+            with parsed.one_flight(flight[1]):
                 part = _Part(action, flight, lines, nearest_date(flight[2], near.date()), is_local)
-                part.tell(told, f"{name}-{k}-{j}", at)
+                part.tell(parsed, f"{name}-{k}-{j}", at)
 
 
 class _Part:
@@ -66,7 +66,7 @@ class _Part:
         self._route = flight[3].split("/") if flight[3] else []
         self._shares = [found for line in lines if (found := _SHARES.fullmatch(line))]
 
-    def tell(self, told: Told, name: str, at: datetime) -> None:
+    def tell(self, parsed: ParsedMessage, name: str, at: datetime) -> None:
         if any(found[1] == "50" for found in self._shares):
             return  # it is only another airline's number for a flight
         listed = list(self._listed_ends())
@@ -78,25 +78,25 @@ class _Part:
         ends = listed or [(end, self._equipment()) for end in self._named_ends()]
         for k, (end, equipment) in enumerate(ends):
             of_the_end = {"leg": end.side, "other_airport": end.other_airport, "scheduled": end.time}
-            news = self._news(equipment) | {"linked": self._linked(end, [end for end, _ in ends])}
-            told.add(end.airport, named | of_the_end | news | {"id": f"{name}-{k}"})
+            fields = self._changes(equipment) | {"linked": self._linked(end, [end for end, _ in ends])}
+            parsed.add(end.airport, named | of_the_end | fields | {"id": f"{name}-{k}"})
         for side in SIDES if self._action in ("RPL", "RRT") else ():
             # A new route begins where the aircraft is, so its arrival there stands.
             kept = [end for end, _ in listed if end.side == side] + [listed[0][0]] * (self._action == "RRT")
             but = [end.airport for end in kept if end.airport]
-            told.add(None, named | {"id": f"{name}-{side}", "leg": side, "status": "cancelled"}, but)
+            parsed.add(None, named | {"id": f"{name}-{side}", "leg": side, "status": "cancelled"}, but)
 
-    def _news(self, equipment: re.Match[str] | None) -> Fields:
+    def _changes(self, equipment: re.Match[str] | None) -> Fields:
         shares = [number for found in self._shares for number in re.findall(_NUMBER, found[2])]
-        news: Fields = {"code_shares": shares}
+        fields: Fields = {"code_shares": shares}
         if self._action == "FLT":
             if not self._new_flight:
                 raise InputError("FLT needs the new flight after the old, as in ZA102/01JUN30 ZA902/01JUN30")
             return {"flight": self._new_flight, "code_shares": [self._flight]}
         if equipment:
-            news |= {"aircraft": equipment[2], "registration": equipment[3], "columns": {"service": equipment[1]}}
+            fields |= {"aircraft": equipment[2], "registration": equipment[3], "columns": {"service": equipment[1]}}
         is_to_be_flown = self._action in ("NEW", "RIN", "RPL", "RRT")
-        return news | {"status": "cancelled" if self._action == "CNL" else "reinstated" if is_to_be_flown else None}
+        return fields | {"status": "cancelled" if self._action == "CNL" else "reinstated" if is_to_be_flown else None}
 
     def _equipment(self) -> re.Match[str] | None:
         return next(filter(None, map(_EQUIPMENT.fullmatch, self._lines)), None)

@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from xml.etree.ElementTree import Element
 
 from standkeeper.daemon.feeds import xml_documents
-from standkeeper.daemon.feeds.notices import Fields, Told, refuse_a_large_record
+from standkeeper.daemon.feeds.parsed_message import Fields, ParsedMessage, refuse_a_large_record
 from standkeeper.model import limits
 from standkeeper.model.airport.places import airport_key
 from standkeeper.model.errors import InputError, quoted
@@ -19,19 +19,19 @@ _STATUSES = {"DX": "cancelled", "NOP": "cancelled", "SQ": "reinstated"}
 _TIME_STAMP = re.compile(rb"""<(?:[\w.-]{1,99}:)?IATA_AIDX_[^<>]*?\sTimeStamp\s*=\s*["']([^"'<>]*)""")
 
 
-def read(record: bytes, received: datetime | None = None) -> Told:
+def read(record: bytes, received: datetime | None = None) -> ParsedMessage:
     """`received` is the time of its Kafka record."""
     refuse_a_large_record(record)
-    messages, told = _messages(xml_documents.parse(record)), Told()
+    messages, parsed = _messages(xml_documents.parse(record)), ParsedMessage()
     legs = [(message, leg) for message in messages for leg in message.iterfind("FlightLeg")]
     if len(legs) > limits.MESSAGE_LEGS:
         raise InputError(f"it has more than {limits.MESSAGE_LEGS} flight legs")
     digest = hashlib.sha256(record.strip()).hexdigest()[:24]
     for k, (message, element) in enumerate(legs):
         at, leg = _sent_at(message, received), _Leg(element)
-        with told.one_flight(leg.flight or f"leg {k + 1}", leg.airports):
-            leg.tell(told, f"aidx-{digest}-{k}", at)
-    return told
+        with parsed.one_flight(leg.flight or f"leg {k + 1}", leg.airports):
+            leg.tell(parsed, f"aidx-{digest}-{k}", at)
+    return parsed
 
 
 def time_stamp(record: bytes) -> datetime | None:
@@ -108,7 +108,7 @@ class _Leg:
         found = self._element.iterfind(f"LegData/{path}")
         return [(element, text) for element in found if (text := (element.text or "").strip())]
 
-    def tell(self, told: Told, name: str, at: datetime) -> None:
+    def tell(self, parsed: ParsedMessage, name: str, at: datetime) -> None:
         if not (self.flight and self.airports):
             raise InputError("LegIdentifier: it needs an airline, a flight number and an airport")
         shared = {
@@ -120,9 +120,9 @@ class _Leg:
             "registration": self._aircraft("Registration"),
             "columns": self._columns(),
         }
-        for airport, side, news in self._ends():
+        for airport, side, fields in self._ends():
             named = {"id": f"{name}-{side}", "leg": side, "linked": self._linked(side, airport)}
-            told.add(airport, shared | named | self._stands(side) | news)
+            parsed.add(airport, shared | named | self._stands(side) | fields)
 
     def _ends(self) -> Iterator[tuple[str, Side, Fields]]:
         """In the order in which they happen, since a flight may come back to where it left."""
@@ -156,16 +156,16 @@ class _Leg:
             "landing": self._time("TDN", "ACT") or self._time("TDN", "EST"),
             "actual": self._time("ONB", "ACT"),
         }
-        news = {"other_airport": self._origin, "scheduled": None if is_diverted_here else scheduled}
+        fields = {"other_airport": self._origin, "scheduled": None if is_diverted_here else scheduled}
         is_bound_elsewhere = "DV" in self._statuses and set(self._history) == {airport} and not times["actual"]
         if airport != self._history[-1] or is_bound_elsewhere:
             # Its times, its stand and its next leg are those of the other airport.
-            return news | {"status": "diverted", "linked": None}
+            return fields | {"status": "diverted", "linked": None}
         if is_diverted_here:
             times["estimated"] = times["estimated"] or (None if any(times.values()) else scheduled)
-            return news | times | {"status": "cancelled" if self._status() == "cancelled" else "diverted_here"}
+            return fields | times | {"status": "cancelled" if self._status() == "cancelled" else "diverted_here"}
         is_back = set(self._history) != {airport}
-        return news | times | {"status": self._status() or ("reinstated" if is_back else None)}
+        return fields | times | {"status": self._status() or ("reinstated" if is_back else None)}
 
     def _time(self, qualifier: str, kind: str) -> datetime | None:
         given = self._texts(f"OperationTime[@OperationQualifier='{qualifier}'][@TimeType='{kind}']")

@@ -4,7 +4,7 @@ import re
 from datetime import datetime, timedelta
 from itertools import takewhile
 
-from standkeeper.daemon.feeds.notices import Fields, Told
+from standkeeper.daemon.feeds.parsed_message import Fields, ParsedMessage
 from standkeeper.daemon.feeds.teletype import Message, first_from, nearest_date, on_day
 from standkeeper.model.errors import InputError, quoted
 
@@ -53,7 +53,7 @@ class Movement:
     def last_actual_time(self) -> datetime | None:
         return max((time for name in _ACTUAL for time in self._times(name) if time), default=None)
 
-    def tell(self, told: Told, name: str, at: datetime) -> None:
+    def tell(self, parsed: ParsedMessage, name: str, at: datetime) -> None:
         message = self._message
         if not (self._elements or any(map(_OF_NO_CONCERN.match, self._lines[1:]))):
             raise InputError(f"its {message.kind} has no movement, such as AD, AA, ED or EA")
@@ -62,16 +62,16 @@ class Movement:
         departure: Fields = {"id": f"{name}-departure", "leg": "departure", **shared}
         arrival: Fields = {"id": f"{name}-arrival", "leg": "arrival", **shared}
         if message.kind == "DIV":
-            self._tell_a_diversion(told, arrival)
+            self._tell_a_diversion(parsed, arrival)
             return
         if leaving := self._departure():
             departure |= {"correction": message.is_correction}
-            told.add(self._airport, departure | leaving | {"other_airport": self._bound_for})
+            parsed.add(self._airport, departure | leaving | {"other_airport": self._bound_for})
         is_from_elsewhere = self._bound_for not in (None, self._airport)
         if (coming := self._arrival()) and (self._bound_for or not leaving):
             arrival |= {"correction": message.is_correction and "AA" in self._elements}
             origin = self._airport if is_from_elsewhere else None
-            told.add(self._bound_for or self._airport, arrival | coming | {"other_airport": origin})
+            parsed.add(self._bound_for or self._airport, arrival | coming | {"other_airport": origin})
 
     def _departure(self) -> Fields:
         left_before, back_on_ramp = self._times("RR")
@@ -91,13 +91,13 @@ class Movement:
         times = {"landing": landed or self._times("EA")[0], "estimated": self._times("EB")[0], "actual": on_block}
         return {name: time for name, time in times.items() if time}
 
-    def _tell_a_diversion(self, told: Told, arrival: Fields) -> None:
+    def _tell_a_diversion(self, parsed: ParsedMessage, arrival: Fields) -> None:
         if not self._bound_for:
             raise InputError("its DIV does not say where it now goes, as in EA0610 ORY")
         away = arrival | {"status": "diverted"}
         if self._bound_for == self._airport:
-            told.add(self._airport, arrival | self._arrival() | {"status": "reinstated"})
+            parsed.add(self._airport, arrival | self._arrival() | {"status": "reinstated"})
         else:
-            told.add(self._airport, away)
-            told.add(self._bound_for, arrival | self._arrival() | {"status": "diverted_here"})
-        told.add(None, away, but=self.airports)  # in case it was diverted there before
+            parsed.add(self._airport, away)
+            parsed.add(self._bound_for, arrival | self._arrival() | {"status": "diverted_here"})
+        parsed.add(None, away, but=self.airports)  # in case it was diverted there before

@@ -61,7 +61,7 @@ def read_stays(
     movements = _movements(
         path, flown, code, first - margin if first else date.min, last + margin if last else date.max
     )
-    warnings += _doubts_about_the_clock(path, movements, airport, first, last)
+    warnings += _warnings_about_the_clock(path, movements, airport, first, last)
     stays = [stay for stay in _linked(movements) if _is_near(stay, first, last)]
     return [
         (f"{path}, line {stay[0].series.line}", stay[-1].columns() | stay[0].columns())
@@ -119,7 +119,7 @@ def _is_near(stay: tuple[_Movement, ...], first: date | None, last: date | None)
     return (not first or stay[-1].time.date() >= first - day) and (not last or stay[0].time.date() <= last + day)
 
 
-def _doubts_about_the_clock(
+def _warnings_about_the_clock(
     path: Path, movements: list[_Movement], airport: Airport, first: date | None, last: date | None
 ) -> Iterator[str]:
     for movement in (each for each in movements if (first or date.min) <= each.time.date() <= (last or date.max)):

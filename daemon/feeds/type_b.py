@@ -6,20 +6,20 @@ from datetime import datetime
 
 from standkeeper.daemon.feeds import ad_hoc, teletype
 from standkeeper.daemon.feeds.movements import Movement
-from standkeeper.daemon.feeds.notices import Told, refuse_a_large_record
+from standkeeper.daemon.feeds.parsed_message import ParsedMessage, refuse_a_large_record
 from standkeeper.model import limits
 from standkeeper.model.errors import InputError, quoted
 
 _MOVEMENTS = ("MVT", "MVA", "DIV")
 
 
-def read(record: bytes, received: datetime, place: str, is_recorded: bool = False) -> Told:
+def read(record: bytes, received: datetime, place: str, is_recorded: bool = False) -> ParsedMessage:
     """The same words can be news twice, so the record's `place` is part of its events' ids.
 
     If it `is_recorded`, then `received` is only a plan's clock, which each message may bring forward.
     """
     refuse_a_large_record(record, limits.EVENT_BYTES)
-    messages, told = teletype.split(record.decode("utf-8-sig", errors="replace")), Told()
+    messages, parsed = teletype.split(record.decode("utf-8-sig", errors="replace")), ParsedMessage()
     if not any(message.kind for message in messages):
         first = messages[0].head[0] if messages and messages[0].head else ""
         raise InputError(
@@ -29,22 +29,22 @@ def read(record: bytes, received: datetime, place: str, is_recorded: bool = Fals
     for k, message in enumerate(messages):
         near = _sent_at(message, received) or received
         at = _shown_time(message, received) if is_recorded else received
-        with told.one_flight(f"message {k + 1}" if len(messages) > 1 else "the message"):
-            _tell(told, message, near, f"typeb-{digest}-{k}", at)
-    return told
+        with parsed.one_flight(f"message {k + 1}" if len(messages) > 1 else "the message"):
+            _tell(parsed, message, near, f"typeb-{digest}-{k}", at)
+    return parsed
 
 
-def _tell(told: Told, message: teletype.Message, near: datetime, name: str, at: datetime) -> None:
+def _tell(parsed: ParsedMessage, message: teletype.Message, near: datetime, name: str, at: datetime) -> None:
     if message.kind in _MOVEMENTS:
         movement = Movement(message, near)
-        with told.one_flight(movement.flight, movement.airports):
-            movement.tell(told, name, at)
+        with parsed.one_flight(movement.flight, movement.airports):
+            movement.tell(parsed, name, at)
     elif message.kind == "ASM":
-        ad_hoc.tell(told, message, near, name, at)
+        ad_hoc.tell(parsed, message, near, name, at)
     elif message.kind == "SSM":
         raise InputError("an SSM changes a whole season, and is not read. Load the new schedule instead")
     elif message.kind:
-        told.has_another_kind = True
+        parsed.has_another_kind = True
     else:
         raise InputError("it has an envelope, and no line MVT, DIV or ASM")
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Literal
 
 from standkeeper.daemon.feeds import aidx, teletype, type_b, xml_documents
-from standkeeper.daemon.feeds.notices import Skip
+from standkeeper.daemon.feeds.parsed_message import Skip
 from standkeeper.daemon.formats.decode import decode_event, parse_json
 from standkeeper.daemon.formats.faults import decoding
 from standkeeper.daemon.formats.reading import Reading
@@ -55,13 +55,13 @@ class Item:
         if self.format == "events":
             return Content([decode_event(self.value)])
         if self.format == "aidx":
-            told = aidx.read(self.value)
+            parsed = aidx.read(self.value)
         elif clock:
-            told = type_b.read(self.value, clock, self.place, is_recorded=True)
+            parsed = type_b.read(self.value, clock, self.place, is_recorded=True)
         else:
             raise InputError("Type B gives no month, and the plan has no time yet. Put a tick event before it")
-        events, problems = told.reports_for(code), told.problems_for([code])
-        return Content(events, problems, None if events or problems else told.why_skipped)
+        events, problems = parsed.reports_for(code), parsed.problems_for([code])
+        return Content(events, problems, None if events or problems else parsed.why_skipped)
 
 
 def read_items(

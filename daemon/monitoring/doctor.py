@@ -1,4 +1,4 @@
-"""Tries the settings against Redis and Kafka, and says what to mend. It creates no topic and writes no record."""
+"""Tries the settings against Redis and Kafka, and says what to fix. It creates no topic and writes no record."""
 
 import time
 from collections.abc import Callable, Iterator, Set
@@ -69,9 +69,9 @@ def _redis(settings: Settings) -> Said:
     yield ("warning", IS_A_CLUSTER) if IS_A_CLUSTER in (faults or []) else ("ok", "it takes writes, and runs scripts")
     if apart > CLOCKS_APART_SECONDS:
         yield "warning", f"its clock and this machine's are {apart:.0f} s apart. Set both by NTP"
-    roll = store.roll()
-    yield from (("error", loss) for loss in roll.losses())
-    for code in sorted(roll.homes):
+    registry = store.registry()
+    yield from (("error", loss) for loss in registry.losses())
+    for code in sorted(registry.assignments):
         try:
             yield "ok", f"{code} is stored whole, with {len(store.read_airport(code, False).rotations)} rotations"
         except UnusableStateError as error:

@@ -1,4 +1,4 @@
-"""Whether a plan has all the news, and if not, why. Any daemon can tell, from its owner's pulse in Redis."""
+"""Whether a plan has all the news, and if not, why. Any daemon can tell, from its owner's heartbeat in Redis."""
 
 import time
 from collections.abc import Mapping, Sequence
@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from typing import Literal, cast
 
 from standkeeper.daemon.settings import Settings
-from standkeeper.daemon.storage.pulse import Pulse
+from standkeeper.daemon.storage.heartbeat import Heartbeat
 from standkeeper.model.messages.updates import Message
 from standkeeper.model.minutes import HOUR
 from standkeeper.model.plan.state import State
@@ -34,24 +34,24 @@ class Freshness(Message):
 
 
 def freshness(
-    pulse: Pulse | None,
-    feeds: Sequence[Pulse],
+    heartbeat: Heartbeat | None,
+    feeds: Sequence[Heartbeat],
     now: float,
     troubles: Mapping[str, str],
     last_event_time: float | None,
     settings: Settings,
 ) -> Freshness:
-    """`feeds` are the pulses of the AIDX partitions, and `troubles` those that the caller knows of itself."""
-    pulses = [*filter(None, [pulse]), *feeds]
-    told = [each.troubles for each in pulses if not each.is_silent(now)]
+    """`feeds` are the heartbeats of the AIDX partitions, and `troubles` those that the caller knows of itself."""
+    heartbeats = [*filter(None, [heartbeat]), *feeds]
+    told = [each.troubles for each in heartbeats if not each.is_silent(now)]
     causes = {kind: why for found in (*told, troubles) for kind, why in found.items()}
     behind = None
-    if pulse and pulse.as_of is not None:
-        behind = max(now - each.as_of for each in pulses if each.as_of is not None)
-    waiting = sum(each.waiting for each in pulses)
+    if heartbeat and heartbeat.as_of is not None:
+        behind = max(now - each.as_of for each in heartbeats if each.as_of is not None)
+    waiting = sum(each.waiting for each in heartbeats)
 
     is_late = behind is None or behind > settings.stale_seconds
-    if not causes and is_late and (pulse is None or pulse.is_silent(now)):
+    if not causes and is_late and (heartbeat is None or heartbeat.is_silent(now)):
         causes["no_owner"] = "no daemon is working on this airport"
     elif not causes and (is_late or waiting > LONG_QUEUE):
         causes["backlog"] = f"{waiting} records wait to be handled" if waiting else "the daemon is catching up"

@@ -96,8 +96,8 @@ class Present(Collector):
 
 
 def _of_the_plans(plans: Sequence[tuple[Gauges, Figures]]) -> Iterator[GaugeMetricFamily]:
-    for name, (text, of_lane) in _HEALTH.items():
-        yield _family(name, text, ["airport"], (([g.airport], of_lane(g)) for g, _ in plans))
+    for name, (text, of_worker) in _HEALTH.items():
+        yield _family(name, text, ["airport"], (([g.airport], of_worker(g)) for g, _ in plans))
     for name, (text, of_plan) in _PLAN.items():
         yield _family(name, text, ["airport"], (([g.airport], of_plan(figures)) for g, figures in plans))
     terms = (([g.airport, term], cost) for g, figures in plans for term, cost in figures.costs if term != "moves")

@@ -17,7 +17,7 @@ OUTAGES: tuple[type[Exception], ...] = (RedisError, UnusableStateError, *KAFKA_E
 FIRST_PAUSE, LONGEST_PAUSE = 0.1, 3.0
 CAUSES_TOLD = 5  # for each part
 
-# The witnesses of what concerns every airport. Any other is a lane or a partition.
+# The witnesses of what concerns every airport. Any other is a worker or a partition.
 KAFKA, GROUP, REDIS, INTAKE = DAEMON_WIDE = ("kafka", "group", "redis", "intake")
 
 Result = TypeVar("Result")

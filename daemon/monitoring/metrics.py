@@ -1,11 +1,12 @@
 """Prometheus counters and histograms. Labels take only fixed values, or the codes of loaded airports."""
 
 from collections.abc import Iterable
+from itertools import product
 from typing import Literal, get_args
 
 from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessCollector, disable_created_metrics
 
-from standkeeper.daemon.feeds.notices import Skip
+from standkeeper.daemon.feeds.parsed_message import Skip
 from standkeeper.daemon.formats.decode import EVENT_TYPES
 from standkeeper.daemon.settings import Settings
 from standkeeper.model.day.apply import Effect
@@ -41,6 +42,9 @@ class Metrics:
         self.events = counter("events", "Events handled.", "airport", "type", "outcome")
         self.updates = counter("updates", "Plan updates made.", "airport")
         self.repairs = counter("repairs", "Repairs, by the solver's status.", "airport", "status")
+        self.engines = counter(
+            "repair_engines", "Repairs, by what found the plan and what proved it.", "airport", "found_by", "proved_by"
+        )
         self.actions = counter("actions", "Actions carried out.", "airport", "action")
         self.rewinds = counter("rewinds", "Times that Redis was found to have lost published updates.", "airport")
         self.sorted = counter("sorted_records", "Records that went to no airport directly.", "topic", "outcome")
@@ -91,6 +95,8 @@ class Metrics:
                 self.events.labels(code, kind, outcome)
         for status in get_args(Status):
             self.repairs.labels(code, status)
+        for engines in product(("greedy", "chains", "ace", "highs"), ("bound", "ace", "highs", "none")):
+            self.engines.labels(code, *engines)
         for action in ACTIONS:
             self.actions.labels(code, action)
         for metric in (
@@ -111,6 +117,7 @@ class Metrics:
         self.faults.labels("repair").inc(step.has_met_a_fault)
         if step.repair_seconds is not None:
             self.repairs.labels(code, step.report.status).inc()
+            self.engines.labels(code, step.report.found_by or "none", step.report.proved_by or "none").inc()
             self.repair_time.labels(code).observe(step.repair_seconds)
             self.free_operations.labels(code).observe(step.report.free_operations)
         moves = [change for change in step.difference.changes if change.source and change.to]

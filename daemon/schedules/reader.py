@@ -11,7 +11,7 @@ from standkeeper.daemon.feeds import ssim, ssim_records
 from standkeeper.daemon.formats.problems import Problems
 from standkeeper.daemon.formats.reading import Account, Reading
 from standkeeper.daemon.formats.tables import Table, Wanted, read_tables
-from standkeeper.daemon.schedules import advice, doubts, fleet
+from standkeeper.daemon.schedules import advice, fleet, suspicions
 from standkeeper.daemon.schedules.code_shares import without_code_shares
 from standkeeper.daemon.schedules.counting import RunningCount, refuse_too_many
 from standkeeper.daemon.schedules.drafts import Draft, drafts_of
@@ -74,7 +74,7 @@ def examine_schedule(
             break
     reading.warnings += repeats[:REPEATS_SAID]
     reading.warnings += [f"{path}: {len(repeats)} rows in all repeat another"] * (len(repeats) > REPEATS_SAID)
-    reading.warnings += doubts.about_rotations(path, schedule.rotations, schedule.places, airport)
+    reading.warnings += suspicions.about_rotations(path, schedule.rotations, schedule.places, airport)
     for account in {id(draft.account): draft.account for draft in drafts}.values():
         reading.warnings += [f"{account.file}: {account.notes[_NO_TOW]} {_NO_TOW}"] if _NO_TOW in account.notes else []
     if not schedule.places and len(problems) == others:
@@ -131,7 +131,7 @@ def _drafts_of_tables(path: Path, airport: Airport, reading: Reading, problems: 
         if missing := _missing_columns(table, shape, airport, reading):
             problems.add("Headings", *advice.refusal(table, missing, airport))
             continue
-        reading.warnings += doubts.about_headings(table, airport)
+        reading.warnings += suspicions.about_headings(table, airport)
         problems.add("Rows", *table.problems)
         for draft in drafts_of(table, shape, airport, reading, problems):
             drafts.append(draft)
@@ -140,7 +140,7 @@ def _drafts_of_tables(path: Path, airport: Airport, reading: Reading, problems: 
     drafts = without_code_shares(drafts, reading.warnings)
     fleet.give_types(drafts, reading)
     drafts = linked(drafts, airport, are_legs=all(shape.kind != "rotations" for shape in shapes))
-    reading.warnings += (warning for table in tables for warning in doubts.about_rows(table.account))
+    reading.warnings += (warning for table in tables for warning in suspicions.about_rows(table.account))
     return drafts
 
 
@@ -195,7 +195,7 @@ def _stands(draft: Draft, airport: Airport) -> str:
     fields = {airport.column(name): value for name, value in columns.items() if isinstance(value, str)}
     rule = airport.towing({name: airport.spelt(name, value) for name, value in fields.items()})
     minutes = int((columns[SIDES[1]] - columns[SIDES[0]]).total_seconds()) // 60
-    if not (rule and rule.cuts(minutes)):
+    if not (rule and rule.splits(minutes)):
         draft.account.note(_NO_TOW)
         return stands[0]
     parks = rule.three_parts_from_minutes and minutes >= rule.three_parts_from_minutes

@@ -3,13 +3,13 @@
 import time
 from datetime import UTC, datetime
 
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from standkeeper.daemon.formats.decode import parse_json
 from standkeeper.daemon.settings import Settings
 from standkeeper.daemon.storage import codec
 from standkeeper.daemon.storage.change_book import Pages
-from standkeeper.daemon.storage.store import Home, Store, Stored, airport_lane
+from standkeeper.daemon.storage.store import PartitionAssignment, Store, Stored, airport_worker_name
 from standkeeper.daemon.topics.bus import Bus
 from standkeeper.model.errors import InputError, RefusedError, UnknownNameError, problems_of, quoted, suggestion
 
@@ -18,25 +18,27 @@ VERSIONS_EPOCH = datetime(2026, 1, 1, tzinfo=UTC).timestamp()
 
 
 class Backup(BaseModel):
+    model_config = ConfigDict(populate_by_name=True, serialize_by_alias=True)
+
     format: int
     airport: str
-    home: Home
+    assignment: PartitionAssignment = Field(alias="home")
     stored: Stored
     history: list[str]
     changes: Pages = Field(default_factory=Pages)
 
 
 def export_airport(store: Store, code: str) -> Backup:
-    if code not in (homes := store.homes()):
-        raise UnknownNameError(f"Redis has no airport {quoted(code)}.{suggestion(code, homes)}")
+    if code not in (assignments := store.assignments()):
+        raise UnknownNameError(f"Redis has no airport {quoted(code)}.{suggestion(code, assignments)}")
     stored = store.read_airport(code)
     return Backup(
         format=int(stored.own["format"]),
         airport=code,
-        home=homes[code],
+        assignment=assignments[code],
         stored=stored,
         history=store.history(code),
-        changes=store.changes.pages(airport_lane(code)),
+        changes=store.changes.pages(airport_worker_name(code)),
     )
 
 
@@ -61,21 +63,21 @@ def read_backup(text: str) -> Backup:
 
 def import_airport(settings: Settings, store: Store, bus: Bus, backup: Backup, replace: bool, from_now: bool) -> None:
     """Events since the backup run again, unless `from_now`, which is for a move to another Kafka."""
-    code, home, own = backup.airport, backup.home, backup.stored.own
-    if code in store.homes():
+    code, assignment, own = backup.airport, backup.assignment, backup.stored.own
+    if code in store.assignments():
         if not replace:
             raise RefusedError(f"Redis already has {code}. Give --replace to overwrite it")
-        store.read(airport_lane(code), with_seen_ids=False)  # refuses a newer format
+        store.read(airport_worker_name(code), with_seen_ids=False)  # refuses a newer format
     own["restored"] = "from now" if from_now else "to run again"
     if from_now:
         topics = bus.catalog.require([settings.events_topic, settings.updates_topic])
-        home = Home(bus.partition_for(settings.events_topic, code), since=0)
-        own["offset"] = str(bus.end_offset(settings.events_topic, home.partition) - 1)
+        assignment = PartitionAssignment(bus.partition_for(settings.events_topic, code), since=0)
+        own["offset"] = str(bus.end_offset(settings.events_topic, assignment.partition) - 1)
         own["topic_id"] = topics[settings.events_topic].id
         own["least_version"] = str(_beyond_any_published(codec.decode_state(own, backup.stored.rotations).version))
         own |= {"updates_partition": str(bus.partition_for(settings.updates_topic, code)), "published": "0"}
         own["updates_topic_id"] = topics[settings.updates_topic].id
-    store.restore(code, settings.events_topic, home, backup.stored, backup.history, backup.changes)
+    store.restore(code, settings.events_topic, assignment, backup.stored, backup.history, backup.changes)
 
 
 def _beyond_any_published(version: int) -> int:

@@ -23,43 +23,43 @@ class ChangeBook:
     def __init__(self, redis: Any, key: Callable[..., str]) -> None:
         self._redis, self._key = redis, key
 
-    def keys(self, lane: str) -> tuple[str, str]:
-        return self._key(lane, "changes"), self._key(lane, "acknowledged")
+    def keys(self, worker: str) -> tuple[str, str]:
+        return self._key(worker, "changes"), self._key(worker, "acknowledged")
 
-    def additions(self, lane: str, notices: Sequence[KeptNotice]) -> list[Sequence[str]]:
+    def additions(self, worker: str, notices: Sequence[KeptNotice]) -> list[Sequence[str]]:
         """The commands that add these, and drop those that are long over."""
         if not notices:
             return []
-        key, oldest = self.keys(lane)[0], notices[-1].at.timestamp() // 60 - KEPT_PAST_ITS_END
+        key, oldest = self.keys(worker)[0], notices[-1].at.timestamp() // 60 - KEPT_PAST_ITS_END
         adding = [
             ["ZADD", key, f"{each.end.timestamp() // 60:.0f}", each.model_dump_json(exclude_defaults=True)]
             for each in notices
         ]
         return [*adding, ["ZREMRANGEBYSCORE", key, "-inf", f"({oldest:.0f}"]]
 
-    def revision(self, lane: str) -> str:
+    def revision(self, worker: str) -> str:
         """It changes with each acknowledgement."""
-        return str(self._redis.hget(self.keys(lane)[1], _REVISION))
+        return str(self._redis.hget(self.keys(worker)[1], _REVISION))
 
-    def pages(self, lane: str) -> Pages:
-        notices, acknowledged = self.keys(lane)
+    def pages(self, worker: str) -> Pages:
+        notices, acknowledged = self.keys(worker)
         with self._redis.pipeline(transaction=False) as asked:
             scored, marks = asked.zrange(notices, 0, -1, withscores=True).hgetall(acknowledged).execute()
         return Pages(notices=dict(scored), acknowledged=marks)
 
-    def listed(self, lane: str, state: State) -> list[ListedChange]:
-        pages = self.pages(lane)
+    def listed(self, worker: str, state: State) -> list[ListedChange]:
+        pages = self.pages(worker)
         marks = {
             key: Acknowledgement.model_validate_json(t) for key, t in pages.acknowledged.items() if key != _REVISION
         }
         return change_list(state, map(KeptNotice.model_validate_json, pages.notices), marks)
 
-    def acknowledge(self, lane: str, ids: Collection[str], mark: Acknowledgement | None) -> set[str]:
+    def acknowledge(self, worker: str, ids: Collection[str], mark: Acknowledgement | None) -> set[str]:
         """With no mark, they are open again. The first to acknowledge keeps the credit.
 
         Returns the ids that are not in the list, and then changes nothing.
         """
-        pages, key = self.pages(lane), self.keys(lane)[1]
+        pages, key = self.pages(worker), self.keys(worker)[1]
         known = {KeptNotice.model_validate_json(text).id for text in pages.notices}
         if unknown := set(ids) - known:
             return unknown
@@ -74,8 +74,8 @@ class ChangeBook:
             atomic.execute()
         return set()
 
-    def restore(self, atomic: Any, lane: str, pages: Pages) -> None:
-        notices, acknowledged = self.keys(lane)
+    def restore(self, atomic: Any, worker: str, pages: Pages) -> None:
+        notices, acknowledged = self.keys(worker)
         atomic.delete(notices, acknowledged)
         if pages.notices:
             atomic.zadd(notices, pages.notices)

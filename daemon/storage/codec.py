@@ -97,7 +97,7 @@ def encode_changes(state: State) -> tuple[dict[str, str], dict[str, str | None]]
     if state.unsaved.airport or state.unsaved.relinks:
         own["relinks"] = _RELINKS.dump_json(state.facts.relinks).decode()
     rotations = {
-        name: _ROTATION.dump_json(rotation, exclude_defaults=True).decode()
+        name: _ROTATION.dump_json(rotation, exclude_defaults=True, by_alias=True).decode()
         if (rotation := state.rotations.get(name))
         else None
         for name in state.unsaved.rotations

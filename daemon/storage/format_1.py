@@ -55,7 +55,7 @@ def read_rotation(text: str, policy: Policy, now: int) -> Rotation:
         gone=stored.off_block,
         overdue=stored.held_until > now and not (stored.off_block or stored.cancelled),
         parts=PARTS[len(stored.berths)],
-        cuts=stored.cuts,
+        splits=stored.cuts,
         berths=stored.berths,
         must_tow=stored.must_tow,
         towed_at=stored.towed_at,

@@ -3,9 +3,11 @@
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 
+from pydantic import Field
+
 from standkeeper.model.desk.proposals import Proposal
 from standkeeper.model.errors import RefusedError, UnknownNameError, quoted
-from standkeeper.model.messages.deeds import Deed
+from standkeeper.model.messages.undo_records import UndoRecord
 from standkeeper.model.messages.updates import Change, DepartureChange, Message
 
 CHANGES_KEPT = 50
@@ -42,9 +44,9 @@ class Entry(Message):
 
 
 class KeptEntry(Entry):
-    deed: Deed | None = None
+    undo_record: UndoRecord | None = Field(default=None, alias="deed")
     why_final: str | None = None
-    """Why an action has no deed."""
+    """Why an action has no undo record."""
     in_vain: bool = False
     """For an undo: none of the moves that the person had ordered could be reversed."""
     has_had_an_undo: bool = False
@@ -68,17 +70,17 @@ def newest_first(texts: Sequence[str], people_only: bool = False) -> Iterator[Ke
         if undo:
             yield entry.model_copy(update={"has_had_an_undo": True, "undone": not undo.in_vain, "stays": undo.stays})
         else:
-            yield entry.model_copy(update={"can_undo": bool(entry.deed)})
+            yield entry.model_copy(update={"can_undo": bool(entry.undo_record)})
 
 
-def deed_to_undo(texts: Sequence[str], name: str | None) -> Deed:
+def undo_record_for(texts: Sequence[str], name: str | None) -> UndoRecord:
     """By the id of the action or of its event. With none, the latest that is neither undone nor itself an undo."""
     for entry in newest_first(texts, people_only=True):
         is_in_force = not (
-            entry.refused or entry.has_had_an_undo or (entry.deed.is_undo if entry.deed else entry.undoes)
+            entry.refused or entry.has_had_an_undo or (entry.undo_record.is_undo if entry.undo_record else entry.undoes)
         )
-        if is_in_force if name is None else name in (entry.action_id, entry.deed and entry.deed.event):
-            return _deed_of(entry, "that" if name else "the latest action")
+        if is_in_force if name is None else name in (entry.action_id, entry.undo_record and entry.undo_record.event):
+            return _undo_record_of(entry, "that" if name else "the latest action")
     if name is None:
         raise RefusedError("nobody has done anything that is left to undo")
     raise UnknownNameError(
@@ -86,14 +88,14 @@ def deed_to_undo(texts: Sequence[str], name: str | None) -> Deed:
     )
 
 
-def _deed_of(entry: KeptEntry, called: str) -> Deed:
+def _undo_record_of(entry: KeptEntry, called: str) -> UndoRecord:
     if entry.undone:
         raise RefusedError(f"{called} is undone already")
     if entry.has_had_an_undo:
         raise RefusedError(f"{called} could not be undone: {'; '.join(entry.stays)}")
-    if entry.deed is None:
+    if entry.undo_record is None:
         raise RefusedError(
             f"{called} cannot be undone: {entry.why_final or 'it was done under an earlier release'}. "
             "Import a backup to go back further, or name another action from standkeeper history"
         )
-    return entry.deed
+    return entry.undo_record

@@ -12,7 +12,7 @@ from redis.exceptions import RedisError, ResponseError
 from standkeeper.daemon.settings import Settings
 from standkeeper.daemon.storage.change_book import ChangeBook, Pages
 from standkeeper.daemon.storage.codec import FORMAT, check_format, check_whole
-from standkeeper.daemon.storage.pulse import Pulse
+from standkeeper.daemon.storage.heartbeat import Heartbeat
 from standkeeper.daemon.storage.server import connect, faults_of
 from standkeeper.daemon.topics.polling import ReadPosition
 from standkeeper.model import limits
@@ -21,12 +21,12 @@ from standkeeper.model.desk.notices import KeptNotice
 HISTORY_KEPT = 2000
 REPLY_SECONDS = 600
 PROPOSAL_SECONDS = 3600
-DOUBT_SECONDS = 24 * 3600
+DIRTY_KEY_SECONDS = 24 * 3600
 FIELDS_AT_ONCE = 500  # in one command: Lua's unpack() has a limit
 
 Command = Sequence[str]
 
-# Runs commands as one, if the caller still owns the partition and each lane is at the revision that it expects.
+# Runs commands as one, if the caller still owns the partition and each worker is at the revision that it expects.
 # A commit that arrives twice, as redis-py may send it, is known by its id and answered as a success.
 _GUARDED = """
 local request = cjson.decode(ARGV[1])
@@ -62,7 +62,7 @@ class Lease:
 
 
 @dataclass(frozen=True)
-class Home:
+class PartitionAssignment:
     """The partition that an airport was first loaded on. It stays there even if partitions are added."""
 
     partition: int
@@ -70,27 +70,27 @@ class Home:
 
 
 @dataclass(frozen=True)
-class Roll:
+class Registry:
     """The airports that Redis has, and those that it had."""
 
-    homes: dict[str, Home]
+    assignments: dict[str, PartitionAssignment]
     lost: dict[str, int]  # the partition of each
     wiped: bool  # it has lost airports whose codes nobody knows
 
     def has_lost(self, code: str) -> bool:
-        return code in self.lost or (self.wiped and code not in self.homes)
+        return code in self.lost or (self.wiped and code not in self.assignments)
 
     def losses(self) -> list[str]:
         names = ", ".join(sorted(self.lost)) or "the airports" * self.wiped
         return [f"Redis was wiped. Restore {names} with standkeeper import, or load anew"] if names else []
 
     def partitions(self) -> dict[str, int]:
-        return self.lost | {code: home.partition for code, home in self.homes.items()}
+        return self.lost | {code: assignment.partition for code, assignment in self.assignments.items()}
 
 
 @dataclass(frozen=True)
 class Place:
-    """How far a lane or a partition has come in a topic."""
+    """How far a worker or a partition has come in a topic."""
 
     offset: int | None
     topic_id: str
@@ -108,10 +108,10 @@ class Commit:
     seen_ids: list[str] = field(default_factory=list)
     history: list[str] = field(default_factory=list)
     notices: list[KeptNotice] = field(default_factory=list)
-    home: tuple[str, Home] | None = None
-    pulse: Pulse | None = None  # with a home
+    assignment: tuple[str, PartitionAssignment] | None = None
+    heartbeat: Heartbeat | None = None  # with a partition assignment
     anew: bool = False
-    doubts_ended: list[str] = field(default_factory=list)
+    cleaned_keys: list[str] = field(default_factory=list)
     id: str = field(default_factory=lambda: uuid.uuid4().hex)
 
 
@@ -127,11 +127,11 @@ class Stored:
         return int(self.own.get("revision", 0))
 
 
-def airport_lane(code: str) -> str:
+def airport_worker_name(code: str) -> str:
     return f"airport:{code}"
 
 
-def sorting_lane(topic: str, partition: int) -> str:
+def sorting_worker_name(topic: str, partition: int) -> str:
     return f"sorting:{topic}:{partition}"
 
 
@@ -144,7 +144,7 @@ def _in_lots(command: Command, arguments: Sequence[str]) -> list[Command]:
 
 
 class Store:
-    """A lane is whatever works through records in order, with its own offset and outbox: mostly, an airport."""
+    """A worker is whatever works through records in order, with its own offset and outbox: mostly, an airport."""
 
     def __init__(self, settings: Settings) -> None:
         self._redis: Any = connect(settings)
@@ -221,13 +221,13 @@ class Store:
         lease: Lease,
         offset: int | None,
         revisions: Mapping[str, int],
-        pulses: Mapping[str, Pulse] | None = None,
+        heartbeats: Mapping[str, Heartbeat] | None = None,
         read_to: ReadPosition | None = None,
     ) -> None:
         """Records that all before `offset` is done, unless Redis has lost some of that work."""
         commands = [] if offset is None else [self._resume_at(lease, offset)]
         commands += self._noting_the_read_position(lease, read_to)
-        commands += [["HSET", self._key("pulses"), name, p.model_dump_json()] for name, p in (pulses or {}).items()]
+        commands += [["HSET", self._key("pulses"), name, p.model_dump_json()] for name, p in (heartbeats or {}).items()]
         self._run(lease, revisions, commands)
 
     def _resume_at(self, lease: Lease, offset: int) -> Command:
@@ -243,25 +243,27 @@ class Store:
         stored = self._redis.hget(self._partition_key(topic, partition), "read_to")
         return ReadPosition(*json.loads(stored)) if stored else None
 
-    def go_back(self, lease: Lease, cut: int, lanes: Mapping[str, Place], homes: Mapping[str, Home]) -> None:
+    def go_back(
+        self, lease: Lease, cut: int, workers: Mapping[str, Place], assignments: Mapping[str, PartitionAssignment]
+    ) -> None:
         """For a log that has lost all from `cut` on. What comes at those offsets now is new to everybody."""
         key, place = self._partition_key(lease.topic, lease.partition), (lease.topic, lease.partition)
         commands = [self._resume_at(lease, min(cut, self.resume_place(*place).offset or 0)), ["HDEL", key, "read_to"]]
         if self.read_again_before(*place) > cut:
             commands.append(["HSET", key, "read_again_before", str(cut)])
-        for lane, done in lanes.items():
+        for worker, done in workers.items():
             if done.offset is not None and done.offset >= cut:
-                commands.append(["HSET", self._key(lane), "offset", str(cut - 1)])
-        for code, home in homes.items():
-            if home.since > cut:
-                commands.append(["HSET", self._key("airports"), code, json.dumps([home.partition, cut])])
+                commands.append(["HSET", self._key(worker), "offset", str(cut - 1)])
+        for code, assignment in assignments.items():
+            if assignment.since > cut:
+                commands.append(["HSET", self._key("airports"), code, json.dumps([assignment.partition, cut])])
         self._run(lease, {}, commands)
 
-    def forget_offsets(self, lease: Lease, lanes: Iterable[str], codes: Iterable[str], offset: int) -> None:
-        """For a topic that was made anew, in which the offsets of these lanes and these homes mean nothing."""
+    def forget_offsets(self, lease: Lease, workers: Iterable[str], codes: Iterable[str], offset: int) -> None:
+        """For a topic that was made anew, in which the offsets of these workers and assignments mean nothing."""
         commands = [self._resume_at(lease, offset)]
         commands += [["HDEL", self._partition_key(lease.topic, lease.partition), "read_again_before", "read_to"]]
-        commands += [["HDEL", self._key(lane), "offset", "topic_id"] for lane in lanes]
+        commands += [["HDEL", self._key(worker), "offset", "topic_id"] for worker in workers]
         commands += [["HSET", self._key("airports"), code, json.dumps([lease.partition, 0])] for code in codes]
         self._run(lease, {}, commands)
 
@@ -271,24 +273,26 @@ class Store:
     def may_skip(self, topic: str, partition: int, offset: int) -> bool:
         return bool(self._redis.exists(self._key("skip", topic, partition, offset)))
 
-    def pulses(self) -> dict[str, Pulse]:
+    def heartbeats(self) -> dict[str, Heartbeat]:
         """By an airport's code, or a partition's name."""
         return {
-            name: Pulse.model_validate_json(text) for name, text in self._redis.hgetall(self._key("pulses")).items()
+            name: Heartbeat.model_validate_json(text) for name, text in self._redis.hgetall(self._key("pulses")).items()
         }
 
     # Airports
 
-    def homes(self) -> dict[str, Home]:
-        return self.roll().homes
+    def assignments(self) -> dict[str, PartitionAssignment]:
+        return self.registry().assignments
 
-    def roll(self) -> Roll:
+    def registry(self) -> Registry:
         with self._redis.pipeline(transaction=False) as asked:  # a full Redis refuses a transaction
             asked.hgetall(self._key("lost")).hgetall(self._key("airports")).exists(self._key("wiped"))
-            lost, homes, wiped = asked.execute()
-        return Roll(
-            homes={code: Home(*json.loads(home)) for code, home in homes.items()},
-            lost={code: int(partition) for code, partition in lost.items() if code not in homes},
+            lost, assignments, wiped = asked.execute()
+        return Registry(
+            assignments={
+                code: PartitionAssignment(*json.loads(assignment)) for code, assignment in assignments.items()
+            },
+            lost={code: int(partition) for code, partition in lost.items() if code not in assignments},
             wiped=bool(wiped),
         )
 
@@ -300,78 +304,80 @@ class Store:
 
     # Lanes
 
-    def read(self, lane: str, with_seen_ids: bool = True) -> Stored:
-        if found := self._redis.hget(self._key(lane), "format"):
-            check_format(lane.rpartition(":")[2], found)
-        keys = [self._key(lane), *(self._key(lane, part) for part in ("rotations", "seen", "outbox"))]
+    def read(self, worker: str, with_seen_ids: bool = True) -> Stored:
+        if found := self._redis.hget(self._key(worker), "format"):
+            check_format(worker.rpartition(":")[2], found)
+        keys = [self._key(worker), *(self._key(worker, part) for part in ("rotations", "seen", "outbox"))]
         own, rotations, seen_ids, outbox = self._read(keys=keys, args=[0, -1] if with_seen_ids else [1, 0])
         return Stored(_paired(own), _paired(rotations), seen_ids, _paired(outbox))
 
     def read_airport(self, code: str, with_seen_ids: bool = True) -> Stored:
-        """Of an airport that has a home."""
-        stored = self.read(airport_lane(code), with_seen_ids)
+        """Of an airport that has a partition assignment."""
+        stored = self.read(airport_worker_name(code), with_seen_ids)
         check_whole(code, stored.own, len(stored.rotations))
         return stored
 
-    def place(self, lane: str) -> Place:
+    def place(self, worker: str) -> Place:
         """The last offset that it has dealt with."""
-        return self._place(self._key(lane))
+        return self._place(self._key(worker))
 
-    def last_commit(self, lane: str) -> tuple[str, float | None]:
+    def last_commit(self, worker: str) -> tuple[str, float | None]:
         """Its id, and when an event was last heard."""
-        commit_id, heard = self._redis.hmget(self._key(lane), ["commit", "last_event_time"])
+        commit_id, heard = self._redis.hmget(self._key(worker), ["commit", "last_event_time"])
         return str(commit_id), float(heard) if heard else None
 
-    def doubt(self, lane: str, keys: Sequence[str]) -> None:
+    def mark_dirty(self, worker: str, keys: Sequence[str]) -> None:
         """A former owner may have written these keys of the stands topic after its successor did."""
-        key = self._key(lane, "doubts")
+        key = self._key(worker, "doubts")
         with self._redis.pipeline() as atomic:
-            atomic.sadd(key, *keys).expire(key, DOUBT_SECONDS).execute()
+            atomic.sadd(key, *keys).expire(key, DIRTY_KEY_SECONDS).execute()
 
-    def doubts(self, lane: str) -> list[str]:
-        return sorted(self._redis.smembers(self._key(lane, "doubts")))
+    def dirty_keys(self, worker: str) -> list[str]:
+        return sorted(self._redis.smembers(self._key(worker, "doubts")))
 
-    def outbox_depth(self, lane: str) -> int:
-        return int(self._redis.hlen(self._key(lane, "outbox")))
+    def outbox_depth(self, worker: str) -> int:
+        return int(self._redis.hlen(self._key(worker, "outbox")))
 
-    def commit(self, lease: Lease, lane: str, revision: int, commit: Commit) -> None:
-        """One atomic write takes a lane from `revision` to the next."""
+    def commit(self, lease: Lease, worker: str, revision: int, commit: Commit) -> None:
+        """One atomic write takes a worker from `revision` to the next."""
         own = {**commit.own, "format": FORMAT, "revision": revision + 1, "commit": commit.id}
         own |= {"offset": commit.offset, "topic_id": lease.topic_id}
         # A full Redis refuses a script only at its first write, so that must be one that can be refused.
-        commands: list[Command] = [["HSET", self._key(lane), *(str(part) for entry in own.items() for part in entry)]]
-        rotations = self._key(lane, "rotations")
-        commands += [["DEL", rotations, self._key(lane, "seen"), *self.changes.keys(lane)]] if commit.anew else []
+        commands: list[Command] = [["HSET", self._key(worker), *(str(part) for entry in own.items() for part in entry)]]
+        rotations = self._key(worker, "rotations")
+        commands += [["DEL", rotations, self._key(worker, "seen"), *self.changes.keys(worker)]] if commit.anew else []
         commands += self._noting_the_read_position(lease, commit.read_to)
-        commands += self.changes.additions(lane, commit.notices)
+        commands += self.changes.additions(worker, commit.notices)
         changed = [part for name, text in commit.rotations.items() if text for part in (name, text)]
         commands += _in_lots(["HSET", rotations], changed)
         commands += _in_lots(["HDEL", rotations], [name for name, text in commit.rotations.items() if not text])
-        commands += _in_lots(["SREM", self._key(lane, "doubts")], commit.doubts_ended)
+        commands += _in_lots(["SREM", self._key(worker, "doubts")], commit.cleaned_keys)
         for name, entries, kept in (
             ("seen", commit.seen_ids, limits.SEEN_IDS),
             ("history", commit.history, HISTORY_KEPT),
         ):
-            commands += _in_lots(["RPUSH", self._key(lane, name)], entries[-kept:])
-            commands += [["LTRIM", self._key(lane, name), str(-kept), "-1"]] if entries else []
+            commands += _in_lots(["RPUSH", self._key(worker, name)], entries[-kept:])
+            commands += [["LTRIM", self._key(worker, name), str(-kept), "-1"]] if entries else []
         if commit.outbox:
-            commands.append(["HSET", self._key(lane, "outbox"), str(revision + 1), commit.outbox])
-        if commit.home:
-            code, home = commit.home
-            commands.append(["HSET", self._key("airports"), code, json.dumps([home.partition, home.since])])
+            commands.append(["HSET", self._key(worker, "outbox"), str(revision + 1), commit.outbox])
+        if commit.assignment:
+            code, assignment = commit.assignment
+            commands.append(["HSET", self._key("airports"), code, json.dumps([assignment.partition, assignment.since])])
             commands += [["DEL", self._key("wiped")], ["HDEL", self._key("lost"), code]]
-            commands += [["HSET", self._key("pulses"), code, commit.pulse.model_dump_json()]] if commit.pulse else []
-        self._run(lease, {lane: revision}, commands, commit.id)
+            commands += (
+                [["HSET", self._key("pulses"), code, commit.heartbeat.model_dump_json()]] if commit.heartbeat else []
+            )
+        self._run(lease, {worker: revision}, commands, commit.id)
 
     def clear_outbox(
-        self, lease: Lease, lane: str, revision: int, own: Mapping[str, str], replies: Mapping[str, str]
+        self, lease: Lease, worker: str, revision: int, own: Mapping[str, str], replies: Mapping[str, str]
     ) -> None:
-        commands: list[Command] = [["HDEL", self._key(lane, "outbox"), str(revision)]]
-        commands += [["HSET", self._key(lane), name, value] for name, value in own.items()]
+        commands: list[Command] = [["HDEL", self._key(worker, "outbox"), str(revision)]]
+        commands += [["HSET", self._key(worker), name, value] for name, value in own.items()]
         for action_id, reply in replies.items():
             commands.append(["RPUSH", self._key("reply", action_id), reply])
             commands.append(["EXPIRE", self._key("reply", action_id), str(REPLY_SECONDS)])
-        self._run(lease, {lane: revision}, commands)
+        self._run(lease, {worker: revision}, commands)
 
     def _run(
         self, lease: Lease, revisions: Mapping[str, int], commands: Sequence[Command], commit_id: str = ""
@@ -387,10 +393,16 @@ class Store:
             raise NotOwnerError("the write was refused: Redis has lost writes that it had confirmed")
 
     def restore(
-        self, code: str, topic: str, home: Home, stored: Stored, history: Sequence[str], changes: Pages
+        self,
+        code: str,
+        topic: str,
+        assignment: PartitionAssignment,
+        stored: Stored,
+        history: Sequence[str],
+        changes: Pages,
     ) -> None:
         """Replaces an airport, and makes its daemon read again from the offset that the backup had reached."""
-        lane, partition = airport_lane(code), self._partition_key(topic, home.partition)
+        worker, partition = airport_worker_name(code), self._partition_key(topic, assignment.partition)
 
         def write(atomic: Any) -> None:
             resume = min(int(atomic.hget(partition, "offset") or 2**62), int(stored.own.get("offset", -1)) + 1)
@@ -398,21 +410,21 @@ class Store:
             atomic.hset(partition, mapping={"owner": "", "offset": resume})
             atomic.delete(
                 self._key("wiped"),
-                self._key(lane),
-                *(self._key(lane, p) for p in ("rotations", "seen", "outbox", "history")),
+                self._key(worker),
+                *(self._key(worker, p) for p in ("rotations", "seen", "outbox", "history")),
             )
             for key, entries in (
-                (lane, stored.own),
-                (f"{lane}:rotations", stored.rotations),
-                (f"{lane}:outbox", stored.outbox),
+                (worker, stored.own),
+                (f"{worker}:rotations", stored.rotations),
+                (f"{worker}:outbox", stored.outbox),
             ):
                 if entries:
                     atomic.hset(self._key(key), mapping=entries)
             for name, items in (("seen", stored.seen_ids), ("history", history)):
                 if items:
-                    atomic.rpush(self._key(lane, name), *items)
-            self.changes.restore(atomic, lane, changes)
-            atomic.hset(self._key("airports"), code, json.dumps([home.partition, home.since]))
+                    atomic.rpush(self._key(worker, name), *items)
+            self.changes.restore(atomic, worker, changes)
+            atomic.hset(self._key("airports"), code, json.dumps([assignment.partition, assignment.since]))
             atomic.hdel(self._key("lost"), code).hdel(self._key("pulses"), code)
 
         self._redis.transaction(write, partition)
@@ -420,7 +432,7 @@ class Store:
     # The desk
 
     def history(self, code: str, count: int = HISTORY_KEPT) -> list[str]:
-        return cast(list[str], self._redis.lrange(self._key(airport_lane(code), "history"), -count, -1))
+        return cast(list[str], self._redis.lrange(self._key(airport_worker_name(code), "history"), -count, -1))
 
     def reply(self, action_id: str) -> str | None:
         """Waits up to a second."""

@@ -19,8 +19,9 @@ from kafka.partitioner import murmur2
 
 from standkeeper.daemon.settings import Settings
 from standkeeper.daemon.topics.catalog import Catalog
-from standkeeper.daemon.topics.clients import WAIT_SECONDS, Clients, close_producer
+from standkeeper.daemon.topics.clients import WAIT_SECONDS, Clients
 from standkeeper.daemon.topics.errors import KAFKA_ERRORS, KafkaSetupError
+from standkeeper.daemon.topics.kafka_internals import close_producer
 from standkeeper.daemon.topics.polling import Poller
 
 ACTION_HEADER = "standkeeper-action"

@@ -5,24 +5,20 @@ import time
 from contextlib import suppress
 from typing import Any
 
-import google_crc32c
 from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer
 from kafka.errors import KafkaTimeoutError
-from kafka.record import default_records
 
 from standkeeper.daemon.settings import Settings
 from standkeeper.daemon.topics.failed_connections import CAUSES, explain
+from standkeeper.daemon.topics.kafka_internals import patch_the_library
 from standkeeper.daemon.topics.oauth import ClientCredentials
-from standkeeper.daemon.topics.transports import mend_transports
 from standkeeper.model import limits
 from standkeeper.model.errors import InputError
 
 WAIT_SECONDS = 10
 SIGN_IN_TRIES = 3  # while nothing but time runs out: a sign-in takes several round trips, and a broker may be busy
 
-# Left alone, kafka-python works out each checksum in Python, which takes as long as all the rest of reading.
-default_records.calc_crc32c = lambda content: google_crc32c.value(bytes(content))
-mend_transports()
+patch_the_library()
 
 
 class Clients:
@@ -76,15 +72,6 @@ class Clients:
             if CAUSES.since(started):
                 break
         raise explain(self._settings, CAUSES.since(started))
-
-
-def close_producer(producer: Any, seconds: float) -> None:
-    """What it has not sent by then is given up. kafka-python would raise instead, and go on sending."""
-    try:
-        producer.close(timeout=seconds)
-    except KafkaTimeoutError:
-        producer._closed = True
-        producer._sender.force_close()
 
 
 def _tls(settings: Settings) -> ssl.SSLContext:

@@ -10,6 +10,7 @@ from kafka.errors import KafkaError, KafkaTimeoutError, RequestTimedOutError
 
 from standkeeper.daemon.settings import Settings
 from standkeeper.daemon.topics.errors import KafkaSetupError
+from standkeeper.daemon.topics.kafka_internals import connection_log
 
 _REFUSED = "SaslAuthenticationFailed"
 _ADVICE = {
@@ -33,7 +34,7 @@ class _LoggedCauses(logging.Filter):
         self._recent: deque[tuple[float, str]] = deque(maxlen=50)
 
     def listen(self) -> None:
-        logger = logging.getLogger("kafka.net.manager")
+        logger = connection_log()
         logger.setLevel(logging.WARNING)
         logger.addFilter(self)
 

@@ -1,12 +1,10 @@
 """Polls a consumer, and steps around the traps in kafka-python 3.0."""
 
 import time
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from kafka import OffsetAndMetadata
 from kafka.errors import (
     BrokerResponseError,
     CorruptRecordError,
@@ -16,6 +14,8 @@ from kafka.errors import (
     OffsetOutOfRangeError,
 )
 from kafka.record import MemoryRecords
+
+from standkeeper.daemon.topics.kafka_internals import ConsumerInternals
 
 FETCH_WAIT_MS = 500
 NO_EPOCH = -1
@@ -42,8 +42,8 @@ class Poller:
         self._consumer, self._longest_pause, self._pause = consumer, longest_pause, 0.0
         self.unreadable: dict[Any, Unreadable] = {}  # by partition, which is paused. The caller takes them out
         self.ends: dict[Any, int] = {}  # by partition: where its committed records ended, at the last fetch
-        self._parse = consumer._fetcher._parse_fetched_data
-        consumer._fetcher._parse_fetched_data = self._parse_with_care
+        self._internals = ConsumerInternals(consumer)
+        self._parse = self._internals.intercept_parsing(self._parse_with_care)
 
     def poll(self, wait_ms: int = FETCH_WAIT_MS) -> Any:
         """Waits for records without using the processor.
@@ -53,7 +53,7 @@ class Poller:
         """
         time.sleep(self._pause)
         # The client throws away a join that ends between two polls, and has no public way to say that one is due.
-        if not self._longest_pause or self._consumer._coordinator.need_rejoin():
+        if not self._longest_pause or self._internals.needs_to_rejoin():
             self._pause = 0.0
             return self._consumer.poll(timeout_ms=wait_ms)
         records = self._consumer.poll(timeout_ms=1)
@@ -62,16 +62,13 @@ class Poller:
 
     def position(self, place: Any) -> ReadPosition:
         """Past the last record, and past the markers and aborted records of transactions. It asks no server."""
-        assigned = self._consumer._subscription.assignment.get(place)
-        if not (assigned and assigned.position):
-            return ReadPosition(0)
-        return ReadPosition(int(assigned.position.offset), int(assigned.position.leader_epoch))
+        position = self._internals.position(place)
+        return ReadPosition(*position) if position else ReadPosition(0)
 
     def seek(self, place: Any, position: ReadPosition) -> None:
-        """The client's own seek() drops the epoch, and would not notice a cut before the next record comes."""
-        self._consumer._subscription.seek(place, OffsetAndMetadata(position.offset, "", position.epoch))
+        self._internals.seek(place, *position)
 
-    def cut_before(self, place: Any, position: ReadPosition, wait_ms: int) -> int | None:
+    def truncation_before(self, place: Any, position: ReadPosition, wait_ms: int) -> int | None:
         """The offset from which the log no longer has what was read, if it has lost its tail; 0 if that is not known.
 
         It leaves the consumer at that position.
@@ -79,7 +76,7 @@ class Poller:
         if position.epoch == NO_EPOCH:
             return None
         self.seek(place, position)
-        self._consumer._subscription.request_position_validation(place)
+        self._internals.request_validation(place)
         try:
             self._consumer.position(place, timeout_ms=wait_ms)  # asks the broker
             self._consumer.position(place, timeout_ms=wait_ms)  # raises what the first call has found
@@ -87,10 +84,10 @@ class Poller:
             if place not in error.divergent_offsets:
                 raise
             # With no new leader, nothing shows where the records that were written since begin.
-            has_a_new_leader = (self._consumer._manager.cluster.leader_epoch_for_partition(place) or 0) > position.epoch
+            has_a_new_leader = self._internals.leader_epoch(place) > position.epoch
             divergent = error.divergent_offsets[place]
             return int(divergent.offset) if divergent and has_a_new_leader else 0
-        if self._consumer._subscription.assignment[place].awaiting_validation:
+        if self._internals.awaits_validation(place):
             raise KafkaTimeoutError(f"asking whether {place.topic} still has offset {position.offset - 1}")
         return None
 
@@ -108,16 +105,8 @@ class Poller:
             return None
         if parsed is not None:
             self.ends[place] = data.last_stable_offset if (data.last_stable_offset or -1) >= 0 else data.high_watermark
-            parsed.record_iterator = self._until_an_error(parsed, parsed.record_iterator, data.records)
+            self._internals.guard_records(parsed, lambda at, error: self._give_up(place, at, data.records, error))
         return parsed
-
-    def _until_an_error(self, parsed: Any, records: Iterator[Any], fetched: bytes) -> Iterator[Any]:
-        try:
-            yield from records
-        except Exception as error:  # each codec has errors of its own
-            parsed.next_fetch_offset = max(parsed.next_fetch_offset, parsed.fetch_offset)
-            parsed.drain()
-            self._give_up(parsed.topic_partition, parsed.next_fetch_offset, fetched, error)
 
     def _give_up(self, place: Any, offset: int, fetched: bytes | None, error: Exception) -> None:
         self._consumer.pause(place)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
-from standkeeper.daemon.feeds.notices import Skip
+from standkeeper.daemon.feeds.parsed_message import Skip
 from standkeeper.daemon.topics.bus import Outgoing
 from standkeeper.daemon.topics.own_records import OVERHEAD, InPieces
 from standkeeper.model.errors import InputError

@@ -12,14 +12,14 @@ from typing import Any
 from redis.exceptions import ResponseError
 
 from standkeeper.daemon.formats.decode import decode_action, event_from
-from standkeeper.daemon.lanes.batching import ANSWER_SECONDS
-from standkeeper.daemon.lanes.lookout import Lookout
-from standkeeper.daemon.lanes.services import Services
-from standkeeper.daemon.storage.history import Entry, Reply, deed_to_undo, newest_first
-from standkeeper.daemon.storage.store import HISTORY_KEPT, airport_lane
+from standkeeper.daemon.storage.history import Entry, Reply, newest_first, undo_record_for
+from standkeeper.daemon.storage.store import HISTORY_KEPT, airport_worker_name
 from standkeeper.daemon.topics.own_records import submit
 from standkeeper.daemon.web.requests import AcknowledgeRequest, LoadRequest, ReplanRequest, Request, WhatIfRequest
 from standkeeper.daemon.web.screens import Screens
+from standkeeper.daemon.workers.batching import ANSWER_SECONDS
+from standkeeper.daemon.workers.read_model import ReadModel
+from standkeeper.daemon.workers.services import Services
 from standkeeper.model.day import loading
 from standkeeper.model.day.step import Step
 from standkeeper.model.desk import as_shown, interventions, proposals
@@ -28,8 +28,8 @@ from standkeeper.model.desk.proposals import Proposal, Scope
 from standkeeper.model.desk.wording import action_text, listed
 from standkeeper.model.errors import InputError, OutdatedError, RefusedError, UnknownNameError, quoted, suggestion
 from standkeeper.model.messages.actions import Action, Enter, Load, Replan
-from standkeeper.model.messages.deeds import Deed
 from standkeeper.model.messages.events import Event
+from standkeeper.model.messages.undo_records import UndoRecord
 from standkeeper.model.minutes import in_utc
 from standkeeper.model.plan.state import State
 from standkeeper.model.planning.method import Method, cores
@@ -66,28 +66,28 @@ class OvertakenError(RefusedError):
 
 
 class Backend:
-    def __init__(self, services: Services, lookout: Lookout, stop: threading.Event) -> None:
-        self._services, self.lookout, self._stop = services, lookout, stop
+    def __init__(self, services: Services, read_model: ReadModel, stop: threading.Event) -> None:
+        self._services, self.read_model, self._stop = services, read_model, stop
         self._store = services.store
         self._searches = threading.BoundedSemaphore(SEARCHES_AT_ONCE)
-        self._screens = Screens(lookout)
+        self._screens = Screens(read_model)
         self.wall_clock = services.settings.clock == "wall"
 
     def codes(self) -> list[str]:
-        return sorted(self._store.homes())
+        return sorted(self._store.assignments())
 
     def _require(self, code: str) -> None:
-        if code in (roll := self._store.roll()).homes:
+        if code in (registry := self._store.registry()).assignments:
             return
-        remedy = suggestion(code, roll.homes) or " Load it with standkeeper load"
-        if roll.has_lost(code):
+        remedy = suggestion(code, registry.assignments) or " Load it with standkeeper load"
+        if registry.has_lost(code):
             remedy = " Redis was wiped: restore it with standkeeper import"
         raise UnknownNameError(f"the airport {quoted(code)} is not loaded.{remedy}")
 
     def state(self, code: str) -> State:
         """A copy of the stored state, which the caller may change."""
         self._require(code)
-        return self.lookout.state(code)
+        return self.read_model.state(code)
 
     def board(self, code: str, may_operate: bool) -> tuple[str, str]:
         self._require(code)
@@ -98,15 +98,15 @@ class Backend:
         texts = self._store.history(code, HISTORY_KEPT if people_only else count)
         return list(islice(newest_first(texts, people_only), count))
 
-    def deed(self, code: str, name: str | None) -> Deed:
-        return deed_to_undo(self._store.history(code), name)
+    def undo_record(self, code: str, name: str | None) -> UndoRecord:
+        return undo_record_for(self._store.history(code), name)
 
     def acknowledge(self, code: str, request: AcknowledgeRequest, caller: str | None) -> list[ListedChange]:
         state, signed = self.state(code), self.signature(code, request, caller)
         mark = Acknowledgement(who=signed["who"], time=signed["at"]) if request.acknowledged else None
-        if unknown := self._store.changes.acknowledge(airport_lane(code), request.ids, mark):
+        if unknown := self._store.changes.acknowledge(airport_worker_name(code), request.ids, mark):
             raise UnknownNameError(f"the change list has no {listed(sorted(map(quoted, unknown)))}")
-        return self.lookout.changes(state)
+        return self.read_model.changes(state)
 
     def signature(self, code: str, request: Request, caller: str | None) -> dict[str, Any]:
         """The fields that every action has."""
@@ -213,7 +213,7 @@ class Backend:
 
     def _submit(self, action: Action) -> Proposal:
         bus, topic, code = self._services.bus, self._services.settings.events_topic, action.airport
-        submit(bus, bus.partition_for(topic, code, self._store.roll().partitions().get(code)), action)
+        submit(bus, bus.partition_for(topic, code, self._store.registry().partitions().get(code)), action)
         deadline = time.monotonic() + ANSWER_SECONDS
         while time.monotonic() < deadline and not self._stop.is_set():
             if answer := self._store.reply(action.id):

@@ -96,14 +96,14 @@ def load(code: str, request: LoadRequest, backend: TheBackend, caller: Caller) -
 def get_plan(code: str, backend: TheBackend) -> LivePlan:
     """The plan in force, and how fresh it is."""
     state = backend.state(code)
-    return LivePlan(**dict(whole_plan(state)), freshness=backend.lookout.freshness(state))
+    return LivePlan(**dict(whole_plan(state)), freshness=backend.read_model.freshness(state))
 
 
 @router.get("/{code}/status")
 def get_status(code: str, backend: TheBackend) -> Status:
     """What needs attention now."""
     state = backend.state(code)
-    return Status(**dict(overview(state)), freshness=backend.lookout.freshness(state))
+    return Status(**dict(overview(state)), freshness=backend.read_model.freshness(state))
 
 
 @router.get("/{code}/board", response_model=Board, responses={304: {"description": "It is as that ETag had it."}})
@@ -127,7 +127,7 @@ def get_history(
 @router.get("/{code}/changes")
 def get_changes(code: str, backend: TheBackend) -> list[ListedChange]:
     """The changes of stand of flights that have not left, and who has acknowledged each."""
-    return backend.lookout.changes(backend.state(code))
+    return backend.read_model.changes(backend.state(code))
 
 
 @router.post("/{code}/changes/acknowledge")
@@ -191,7 +191,7 @@ def enter_event(code: str, request: EventRequest, backend: TheBackend, caller: C
 def undo(code: str, backend: TheBackend, caller: Caller, request: UndoRequest | None = None) -> Proposal:
     """Takes back a person's action, and reverses its moves where that is still legal."""
     state, request = backend.state(code), request or UndoRequest()
-    action = Undo(**backend.signature(code, request, caller), deed=backend.deed(code, request.id))
+    action = Undo(**backend.signature(code, request, caller), undo_record=backend.undo_record(code, request.id))
     return backend.act(state, action, request.dry_run)
 
 

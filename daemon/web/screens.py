@@ -3,16 +3,16 @@
 import hashlib
 import threading
 
-from standkeeper.daemon.lanes.lookout import Lookout
 from standkeeper.daemon.monitoring.freshness import Freshness
 from standkeeper.daemon.web.board_data import board
 from standkeeper.daemon.web.live import Status
+from standkeeper.daemon.workers.read_model import ReadModel
 from standkeeper.model.reports.overview import overview
 
 
 class Screens:
-    def __init__(self, lookout: Lookout) -> None:
-        self._lookout = lookout
+    def __init__(self, read_model: ReadModel) -> None:
+        self._read_model = read_model
         self._making = threading.Lock()
         self._latest: dict[tuple[str, bool], tuple[str, str]] = {}
 
@@ -20,13 +20,13 @@ class Screens:
         """A tag that changes whenever the board does, and the board as JSON."""
         with self._making:
             # The moment is read first, so that a board is never older than its tag says.
-            moment = self._lookout.moment(code)
-            state = self._lookout.state(code)
-            freshness = self._lookout.freshness(state)
+            moment = self._read_model.moment(code)
+            state = self._read_model.state(code)
+            freshness = self._read_model.freshness(state)
             tag = hashlib.sha256(repr((moment, may_operate, _as_shown(freshness))).encode()).hexdigest()[:24]
             if self._latest.get((code, may_operate), ("", ""))[0] != tag:
                 status = Status(**dict(overview(state)), freshness=freshness)
-                made = board(state, status, self._lookout.changes(state), may_operate)
+                made = board(state, status, self._read_model.changes(state), may_operate)
                 self._latest[code, may_operate] = tag, made.model_dump_json()
             return self._latest[code, may_operate]
 

@@ -327,6 +327,21 @@ ROWS: dict[str, list[stat.Panel | timeseries.Panel]] = {
             },
         ),
         graph(
+            "Who did the work, in 15 minutes",
+            "Repairs, by what found the plan and by what proved it best.",
+            "short",
+            {
+                "found by {{found_by}}": count("repair_engines_total", "found_by", "15m"),
+                "proved by {{proved_by}}": count("repair_engines_total", "proved_by", "15m"),
+            },
+        ),
+        graph(
+            "Faults in Standkeeper, in 15 minutes",
+            "Unexpected errors that it has survived, by stage. The log has each. It should be 0.",
+            "short",
+            {"{{stage}}": f"sum by (stage) ({gain('standkeeper_faults_total', '15m')})"},
+        ),
+        graph(
             "Consumer lag",
             "Records that wait for the airport, or are unread in its partition.",
             "short",

@@ -136,7 +136,7 @@ class Taxilane(Entry):
 
 
 class Towing(Entry):
-    """How a long stay is cut into parts."""
+    """How a long stay is split into parts."""
 
     when: When = Field(default_factory=dict)
     arrival_minutes: int = Field(0, ge=0)
@@ -159,7 +159,7 @@ class Towing(Entry):
     def conditions(self) -> When:
         return self.when
 
-    def cuts(self, minutes: int) -> bool:
+    def splits(self, minutes: int) -> bool:
         """Whether a stay of this length has more than one part."""
         return any(least and minutes >= least for least in (self.two_parts_from_minutes, self.three_parts_from_minutes))
 

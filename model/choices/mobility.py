@@ -51,7 +51,7 @@ class Mobility:
         rotation = self.state.rotations[operation.rotation]
         if self._only is not None or rotation.arrival <= self._frozen_until:
             return False
-        return not (rotation.berths[0].pinned if not rotation.cuts else any(each.pinned for each in rotation.berths))
+        return not (rotation.berths[0].pinned if not rotation.splits else any(each.pinned for each in rotation.berths))
 
     def movable_parts(self, name: str) -> list[Operation]:
         return [part for part in self.state.parts[name] if self.may_move(part)]

@@ -1,7 +1,7 @@
 """Which clashes are left for now, since they may yet go away.
 
 T1 is on A1 from 11:00 to 12:00, and T2 from 12:20. At 08:00, T1 is said to leave at 12:50.
-With `settle_minutes` at 75 that is *at risk* until 11:05, and is mended only if it is still there then.
+With `settle_minutes` at 75 that is *at risk* until 11:05, and is repaired only if it is still there then.
 """
 
 from collections.abc import Iterable
@@ -16,7 +16,7 @@ from standkeeper.model.rules.kinds import PairRule
 
 @dataclass(frozen=True)
 class Triage:
-    due: list[Breach]  # to be mended now, or else conflicts
+    due: list[Breach]  # to be repaired now, or else conflicts
     at_risk: list[Breach]
     momentary: list[Breach]  # with an aircraft that is due out this very minute, whose off-block may be on the way
 
@@ -26,7 +26,7 @@ class Triage:
 
 
 def triage(state: State, breaches: Iterable[Breach]) -> Triage:
-    """All clashes between two rotations are mended together, when the first of them is due."""
+    """All clashes between two rotations are repaired together, when the first of them is due."""
     found = list(breaches)
     settling = {breach for breach in found if _may_settle(state, breach)}
     momentary = {breach for breach in found if _is_momentary(state, breach)} - settling

@@ -1,11 +1,11 @@
 """Towing a parked aircraft off its stand, as a choice of stands.
 
-A repair works on a sketch in which each aircraft that may be towed off has the rest of its stay cut into parts:
+A repair works on a sketch in which each aircraft that may be towed off has the rest of its stay split into parts:
 
     as published    whole on A1, 08:00 to 16:00
     in the sketch   arrival on A1 until 09:00, the soonest tow;  parking on A1 until 15:00;  departure on A1
 
-If the parking part stays, nothing has changed. If it takes a remote stand, the cut becomes real, and the tow is then
+If the parking part stays, nothing has changed. If it takes a remote stand, the split becomes real, and the tow is then
 put as late as A1 can spare.
 """
 
@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 
 from standkeeper.model.costs.cost_model import terms_of
 from standkeeper.model.costs.kinds import OperationTerm
-from standkeeper.model.deriving.cutting import UNBOARDED, boarding_minutes
+from standkeeper.model.deriving.splitting import UNBOARDED, boarding_minutes
 from standkeeper.model.plan.crews import Crews
 from standkeeper.model.plan.rotation import PARTS, Berth, Operation, Rotation
 from standkeeper.model.plan.state import State
@@ -33,7 +33,7 @@ class TowOff:
 
     parking: Operation  # in the sketch
     invented: tuple[Operation, ...]  # the parts that only the sketch has; none if it has a parking part ahead anyway
-    surcharge: int  # what the cut itself adds to the plan's cost, since a stand's price counts for each part
+    surcharge: int  # what the split itself adds to the plan's cost, since a stand's price counts for each part
 
     def adapted(self, sketch: State, confinement: Confinement) -> Confinement:
         """An invented departure part moves only after a tow off. A real one may, with the parking part left behind."""
@@ -54,12 +54,12 @@ def sketch_tow_offs(state: State, due: list[Breach]) -> tuple[State, dict[str, T
                 found[rotation.id] = TowOff(state.parts[rotation.id][1], (), 0)
             continue
         time = _soonest_tow(state, rotation, promised)
-        cut = cut_at(state, rotation, time) if time else None
-        if time and cut:
+        split = split_at(state, rotation, time) if time else None
+        if time and split:
             sketch = state.sketch() if sketch is state else sketch
-            sketch.put(cut)
+            sketch.put(split)
             parts = sketch.parts[rotation.id]
-            invented = parts[1:] if position == len(rotation.cuts) else parts[1:2]
+            invented = parts[1:] if position == len(rotation.splits) else parts[1:2]
             surcharge = _stand_prices(sketch, rotation.id) - _stand_prices(state, rotation.id)
             found[rotation.id] = TowOff(parts[1], invented, surcharge)
             promised += [time] if rotation.id in in_breach else []
@@ -95,7 +95,7 @@ def _has_an_end(rotation: Rotation) -> bool:
 
 def _is_left_on_its_stand(state: State, rotation: Rotation) -> bool:
     """Whether its parking part, which is ahead, is on its arrival's stand, with time to order a tow instead."""
-    has_notice = rotation.cuts[0] >= state.now + state.airport.policy.tow_notice_minutes
+    has_notice = rotation.splits[0] >= state.now + state.airport.policy.tow_notice_minutes
     return has_notice and len(set(rotation.stands)) == 1
 
 
@@ -120,26 +120,26 @@ def _latest_allowed(state: State, rotation: Rotation, parked_until: int, soonest
     return max(soonest, min(latest, parked_until - 1))
 
 
-def cut_at(state: State, rotation: Rotation, time: int) -> Rotation | None:
+def split_at(state: State, rotation: Rotation, time: int) -> Rotation | None:
     """With a parking part from this time, still on the stand where the aircraft is."""
     position = rotation.position_at(state.now)
     here = rotation.berths[position]
     kept = Berth(here.stand, here.first_stand)
     berths: tuple[Berth, ...]
-    if position < len(rotation.cuts):
-        cuts, berths = (time, rotation.cuts[-1]), (here, kept, rotation.berths[-1])
+    if position < len(rotation.splits):
+        splits, berths = (time, rotation.splits[-1]), (here, kept, rotation.berths[-1])
     elif rotation.departs:
         boarding = boarding_minutes(state.airport.towing(rotation.fields), may_be_towed_off=True)
-        cuts, berths = (time, rotation.departure - boarding), (here, kept, kept)
+        splits, berths = (time, rotation.departure - boarding), (here, kept, kept)
     else:
-        cuts, berths = (time, rotation.departure), (here, kept)
-    if cuts[1] <= time:
+        splits, berths = (time, rotation.departure), (here, kept)
+    if splits[1] <= time:
         return None
     came_by_tow = any(stand != here.stand for stand in rotation.stands[:position])
     return replace(
         rotation,
         parts=PARTS[3] if len(berths) == len(PARTS[3]) else UNBOARDED,
-        cuts=cuts[: len(berths) - 1],
+        splits=splits[: len(berths) - 1],
         berths=berths,
         towed_at=state.parts[rotation.id][position].start if came_by_tow else rotation.towed_at,
         must_tow=False,

@@ -26,14 +26,14 @@ def entries_of(state: State, operation: Operation) -> list[Entry]:
     entries = []
     for time in range(soonest, max(due + policy.max_wait_minutes, operation.start) + 1):
         end = announced_end(known, policy, time)
-        if rotation.cuts and (end != rotation.departure or time >= operation.end):
+        if rotation.splits and (end != rotation.departure or time >= operation.end):
             break  # a wait changes no later part
         is_only_overdue = time == soonest and not rotation.wait
         wait = 0 if is_only_overdue else time - due
         held_up = 0 if time == soonest and rotation.awaited else end - end_on_time
         timed = operation
         if time != operation.start:
-            own_end = operation.end if rotation.cuts else end
+            own_end = operation.end if rotation.splits else end
             timed = Operation(rotation.id, operation.part, time, own_end, operation.aircraft, operation.weight)
         entries.append(Entry(timed, end, wait, held_up, wait_price(state, rotation, wait, time, held_up)))
     return entries if any(entry.operation is operation for entry in entries) else []

@@ -6,7 +6,7 @@ When events run again, a new repair could decide otherwise, and the aircraft hav
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from standkeeper.model.choices.tow_offs import cut_at
+from standkeeper.model.choices.tow_offs import split_at
 from standkeeper.model.choices.waits import entries_of, retimed
 from standkeeper.model.day.difference import as_move, difference, keep_published_moves
 from standkeeper.model.day.step import Step
@@ -58,7 +58,7 @@ def take_decisions(
     """Those of a repair that was made elsewhere. `entries` has when arrivals enter their stands; None is at once."""
     state = step.state
     for tow_off in tows_off:
-        _cut_for(state, tow_off)
+        _split_for(state, tow_off)
     for name, entry in sorted(entries.items()):
         _let_enter(state, name, entry)
     decided: dict[tuple[str, Part], tuple[str | None, Reason, str]] = {
@@ -80,14 +80,14 @@ def take_decisions(
     )
 
 
-def _cut_for(state: State, tow_off: PlannedTowOff) -> None:
+def _split_for(state: State, tow_off: PlannedTowOff) -> None:
     rotation, time = state.rotations.get(tow_off.rotation), to_minute(tow_off.start, state.airport.zone)
     if rotation is None or not rotation.has_arrived(state.now) or time <= state.now:
         return
     position = rotation.position_at(state.now)
     has_the_part = rotation.parts[position + 1 : position + 2] == ("parking",)
-    if cut := rotation if has_the_part else cut_at(state, rotation, time):
-        state.put(replace(cut, cuts=(time, *cut.cuts[1:]), towed_off=True, must_tow=rotation.must_tow))
+    if split := rotation if has_the_part else split_at(state, rotation, time):
+        state.put(replace(split, splits=(time, *split.splits[1:]), towed_off=True, must_tow=rotation.must_tow))
 
 
 def _let_enter(state: State, name: str, time: int | None) -> None:

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import ValidationError
 
-from standkeeper.model.day import leg_news, reporting, retraction, stand_news
+from standkeeper.model.day import leg_events, reporting, retraction, stand_events
 from standkeeper.model.day.joining import add_rotation
 from standkeeper.model.deriving.refresh import refresh
 from standkeeper.model.errors import InputError, problems_of
@@ -24,7 +24,7 @@ from standkeeper.model.messages.events import (
     StandReopened,
     Tick,
 )
-from standkeeper.model.messages.lookup import Meant, find
+from standkeeper.model.messages.lookup import ResolvedFlight, find
 from standkeeper.model.minutes import BEFORE_ALL, DAY, in_utc, to_minute, to_seconds
 from standkeeper.model.plan.state import State
 
@@ -54,9 +54,11 @@ def apply_in_parts(state: State, event: Event, wall_clock: bool) -> Parts:
             raise InputError(f"{event.flight}: {problems_of(error)[0]}") from None
     else:
         stamp = to_seconds(event.at, state.airport.zone)
-        meant = _meant(state, event, stamp)
-        _refuse_a_wrong_clock(state, stamp // 60, [leg.time for leg in meant.visit.legs] if meant else [], wall_clock)
-        parts = [(event, _apply(state, event, meant, stamp, wall_clock))]
+        resolved = _meant(state, event, stamp)
+        _refuse_a_wrong_clock(
+            state, stamp // 60, [leg.time for leg in resolved.visit.legs] if resolved else [], wall_clock
+        )
+        parts = [(event, _apply(state, event, resolved, stamp, wall_clock))]
     state.remember(event.id)
     return parts
 
@@ -66,17 +68,17 @@ def effect_of(parts: Parts) -> Effect:
     return effects.pop() if len(effects) == 1 else "applied" if "applied" in effects else "unchanged"
 
 
-def _meant(state: State, event: Event, stamp: int) -> Meant | None:
-    return find(state, event, leg_news.hints(state, event, stamp)) if isinstance(event, Naming) else None
+def _meant(state: State, event: Event, stamp: int) -> ResolvedFlight | None:
+    return find(state, event, leg_events.hints(state, event, stamp)) if isinstance(event, Naming) else None
 
 
-def _apply(state: State, event: Event, meant: Meant | None, stamp: int, wall_clock: bool) -> Effect:
+def _apply(state: State, event: Event, resolved: ResolvedFlight | None, stamp: int, wall_clock: bool) -> Effect:
     now = state.now if wall_clock else max(state.now, stamp // 60)
-    is_news = _record(state, event, meant, stamp, now)
+    is_fresh = _record(state, event, resolved, stamp, now)
     changed = refresh(state, now)
-    if not is_news:
+    if not is_fresh:
         return "stale"
-    return "unchanged" if meant and not changed else "applied"
+    return "unchanged" if resolved and not changed else "applied"
 
 
 def _apply_report(state: State, report: FlightReport, wall_clock: bool) -> Parts:
@@ -103,7 +105,7 @@ def _apply_report(state: State, report: FlightReport, wall_clock: bool) -> Parts
     return parts or [(report, "unchanged")]
 
 
-def _record(state: State, event: Event, meant: Meant | None, stamp: int, now: int) -> bool:
+def _record(state: State, event: Event, resolved: ResolvedFlight | None, stamp: int, now: int) -> bool:
     """Writes an event into the facts. False if newer news, or an actual time, is already held."""
     match event:
         case Tick():
@@ -111,30 +113,30 @@ def _record(state: State, event: Event, meant: Meant | None, stamp: int, now: in
         case NewRotation():
             return add_rotation(state, event, stamp, now)
         case StandClosure() | Maintenance():
-            return stand_news.close(state, event, stamp, now)
+            return stand_events.close(state, event, stamp, now)
         case StandReopened():
-            return stand_news.reopen(state, event, stamp)
+            return stand_events.reopen(state, event, stamp)
         case Retraction():
             return retraction.retract(state, event)
-    assert meant and not isinstance(event, FlightReport)
-    news = leg_news.LegNews(state, meant, event.id, stamp, now)
+    assert resolved and not isinstance(event, FlightReport)
+    legs = leg_events.LegEvents(state, resolved, event.id, stamp, now)
     match event:
         case FlightDelay():
-            return news.retime(event)
+            return legs.retime(event)
         case Cancellation():
-            return news.cancel(event)
+            return legs.cancel(event)
         case AircraftChange():
-            return news.change_type(event)
+            return legs.change_type(event)
         case AircraftSwap():
-            return news.swap(event)
+            return legs.swap(event)
         case Block():
-            return news.block(event)
+            return legs.block(event)
 
 
 def _refuse_a_wrong_clock(state: State, at: int, times_named: list[int], wall_clock: bool) -> None:
     """One wrong `at` would outrank every later estimate and, on the events clock, end the whole day."""
     if wall_clock:
-        latest = state.now + leg_news.CLOCK_TOLERANCE
+        latest = state.now + leg_events.CLOCK_TOLERANCE
     elif at <= state.now + LONGEST_SILENCE or any(abs(at - time) <= DAY for time in times_named):
         return
     else:

@@ -37,7 +37,9 @@ class Difference:
 
 def difference(state: State, moves: Moves) -> Difference:
     journal = state.published.journal
-    names = journal.to_resend | {name for name, former in journal.published.items() if _is_news(state, name, former)}
+    names = journal.to_resend | {
+        name for name, former in journal.published.items() if _must_be_told(state, name, former)
+    }
     moved = {name for name, _ in moves if name in state.rotations}
     rotations = {name: placed_rotation(state, name) for name in sorted(names | moved)}
     changes = net_changes(moves, rotations, {name: _published_stands(state, name) for name in moved})
@@ -47,7 +49,7 @@ def difference(state: State, moves: Moves) -> Difference:
     return Difference(changes, departure_changes(state, published, changes), listed, published)
 
 
-def _is_news(state: State, name: str, former: Rotation | None) -> bool:
+def _must_be_told(state: State, name: str, former: Rotation | None) -> bool:
     """New times alone are not, unless they bring back an operation that had ended. Nor is forgetting the past."""
     rotation = state.rotations.get(name)
     if all(is_long_gone(state, each) for each in (former, rotation) if each):

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from standkeeper.model.airport.airport import Airport
 from standkeeper.model.airport.file import AirportFile
-from standkeeper.model.day import leg_news, loading
+from standkeeper.model.day import leg_events, loading
 from standkeeper.model.day.catching_up import catch_up
 from standkeeper.model.day.step import Outcome, advance
 from standkeeper.model.day.summary import Summary, Tally
@@ -61,14 +61,16 @@ def _as_a_time(state: State, block: Block, arrived: set[str]) -> Event:
     """The report of a tow tells only that time has passed. `arrived` gathers the legs that have come on block."""
     zone, time = state.airport.zone, block.time or block.at
     with suppress(InputError):
-        meant = find(state, block, leg_news.hints(state, block, to_seconds(block.at, zone)))
-        arrival, departure = meant.visit.arrival, meant.visit.departure
-        rotation = state.holder(meant.visit.first)
+        resolved = find(state, block, leg_events.hints(state, block, to_seconds(block.at, zone)))
+        arrival, departure = resolved.visit.arrival, resolved.visit.departure
+        rotation = state.holder(resolved.visit.first)
         named = {"id": block.id, "airport": block.airport, "at": block.at, "rotation": rotation and rotation.id}
         if block.type == "on_block" and arrival and arrival.key not in arrived:
             arrived.add(arrival.key)
             return FlightDelay.model_validate(named | {"type": "flight_delay", "arrival": time})
-        is_leaving = not departure or meant.side == "departure" or departure.time - to_minute(time, zone) <= NEAR_A_TOW
+        is_leaving = (
+            not departure or resolved.side == "departure" or departure.time - to_minute(time, zone) <= NEAR_A_TOW
+        )
         if block.type == "off_block" and is_leaving:
             return FlightDelay.model_validate(named | {"type": "flight_delay", "departure": time})
         return Tick(id=block.id, airport=block.airport, at=block.at, type="tick")

@@ -13,7 +13,7 @@ from standkeeper.model.errors import UnknownNameError
 from standkeeper.model.facts.legs import Leg
 from standkeeper.model.facts.names import flight_key, flight_parts, registration_key
 from standkeeper.model.feeds.finding import Sought, find_leg
-from standkeeper.model.feeds.news import News
+from standkeeper.model.feeds.implied_events import ImpliedEvents
 from standkeeper.model.messages.events import AircraftSwap, Event, FlightReport, NewRotation
 from standkeeper.model.minutes import in_utc, on_clock, to_minute
 from standkeeper.model.plan.state import State
@@ -46,10 +46,10 @@ def follow(state: State, report: FlightReport, leg: Leg | None, record: Record) 
             _add(state.copy(), report, record)
             _add(state, report, record)
         return False
-    news = News(state, report, leg, is_new=False)
-    if len(news.events) > 1:  # one alone changes nothing if it is refused
-        _carry_out(state.copy(), leg, news, record)
-    return _carry_out(state, leg, news, record)
+    implied = ImpliedEvents(state, report, leg, is_new=False)
+    if len(implied.events) > 1:  # one alone changes nothing if it is refused
+        _carry_out(state.copy(), leg, implied, record)
+    return _carry_out(state, leg, implied, record)
 
 
 def _is_worth_adding(state: State, report: FlightReport) -> bool:
@@ -66,7 +66,7 @@ def _add(state: State, report: FlightReport, record: Record) -> None:
     new = _new_rotation(state, report)
     record(state, new)
     if leg := leg_reported(state, report.model_copy(update={"scheduled": report.scheduled or report.time})):
-        _carry_out(state, leg, News(state, report, leg, is_new=True), record)
+        _carry_out(state, leg, ImpliedEvents(state, report, leg, is_new=True), record)
 
 
 def _new_rotation(state: State, report: FlightReport) -> NewRotation:
@@ -93,13 +93,13 @@ def _new_rotation(state: State, report: FlightReport) -> NewRotation:
     return NewRotation.model_validate(further | row | envelope)
 
 
-def _carry_out(state: State, leg: Leg, news: News, record: Record) -> bool:
+def _carry_out(state: State, leg: Leg, implied: ImpliedEvents, record: Record) -> bool:
     has_joined_legs = False
-    for event in news.events:
-        if isinstance(event, AircraftSwap) and news.pair and link_if_both_are_lone(state, *news.pair):
+    for event in implied.events:
+        if isinstance(event, AircraftSwap) and implied.pair and link_if_both_are_lone(state, *implied.pair):
             has_joined_legs = refresh(state)
         else:
             record(state, event)
     if held := state.facts.legs.get(leg.key):
-        state.facts.put(replace(held, heard=news.heard))
+        state.facts.put(replace(held, heard=implied.heard))
     return has_joined_legs

@@ -11,11 +11,11 @@ from standkeeper.model.choices.settling import Triage, next_look, triage
 from standkeeper.model.choices.waits import shorten_waits
 from standkeeper.model.day.apply import Effect, Parts, apply_in_parts, effect_of
 from standkeeper.model.day.difference import Difference, difference, keep_published_moves
-from standkeeper.model.day.mending import Mending, mending
+from standkeeper.model.day.repair_changes import RepairChanges, repair_changes
 from standkeeper.model.deriving.refresh import refresh
 from standkeeper.model.errors import InputError
-from standkeeper.model.messages.deeds import Deed, Shape
 from standkeeper.model.messages.events import Event
+from standkeeper.model.messages.undo_records import Shape, UndoRecord
 from standkeeper.model.messages.updates import SolverReport, Update
 from standkeeper.model.minutes import in_utc
 from standkeeper.model.plan.rotation import Move, Operation, Reason
@@ -62,7 +62,7 @@ class Step:
     is_decided: bool = False  # a person has seen and accepted its consequences, so no repair may add any
     stays: list[str] = field(default_factory=list)  # the facts that an action might have ended and has not, in words
     caveats: list[str] = field(default_factory=list)  # such as an imagined event that has had no effect
-    undoes: Deed | None = None
+    undoes: UndoRecord | None = None
     wanted_back: dict[str, tuple[Shape, str]] = field(default_factory=dict)  # by that undo, each with what hinders it
     backlog_seconds: float = 0  # spent on applying a backlog, which is not taken from the repair's time
 
@@ -119,11 +119,11 @@ class Step:
         state.memory.watched = rotations_in(found.due + found.left) | without_stand
         state.memory.next_look = next_look(state, found.at_risk)
         self.waits_served = remedies.waits_served(state)
-        is_news = self._note_what_is_open(found)
+        must_be_told = self._note_what_is_open(found)
         self.difference = difference(state, self.moves)
         keep_published_moves(state, self.moves, self.difference.changes)
         state.mark_published()
-        if not (self.difference.rotations or self.renamed_stands or is_news or always):
+        if not (self.difference.rotations or self.renamed_stands or must_be_told or always):
             return None
         state.version = max(state.version + 1, state.least_next_version)
         return self.describe(found)
@@ -133,9 +133,9 @@ class Step:
         state = self.state
         reported = {breach_key(breach) for breach in found.due}
         announced = remedies.open_remedies(state, found.at_risk)
-        is_news = bool(reported - state.published.conflicts) or announced != state.published.remedies
+        must_be_told = bool(reported - state.published.conflicts) or announced != state.published.remedies
         state.published.conflicts, state.published.remedies = reported, announced
-        return is_news
+        return must_be_told
 
     def finish_first(self, solver: Solver) -> Update | None:
         """A first plan has a version, even if it is the airport's own and there is nothing to publish."""
@@ -177,7 +177,7 @@ class Step:
         for number in range(MOST_PASSES):
             before, found = found, self._after_one_pass(found, solver)
             self.report = self.report.without_its_proof() if number > 0 else self.report
-            if found is before or not _can_be_mended(self.state, found):
+            if found is before or not _can_be_repaired(self.state, found):
                 break
         return found
 
@@ -199,22 +199,22 @@ class Step:
         """
         state, started = self.state, time.monotonic()
         try:
-            mended = self._search(found, solver)
+            changes = self._search(found, solver)
         except Exception as error:
             log.exception("a fault in the optimiser", extra={"airport": state.airport.code})
             self.has_met_a_fault = True
-            mended = self._without_a_search(found, f"a fault in Standkeeper ({type(error).__name__}); see the log")
-        if mended is None:
+            changes = self._without_a_search(found, f"a fault in Standkeeper ({type(error).__name__}); see the log")
+        if changes is None:
             return False
-        for rotation in mended.reshaped:
+        for rotation in changes.reshaped:
             state.put(rotation)
-        self.move(mended.moves)
+        self.move(changes.moves)
         if self.report.status == "feasible":
-            state.memory.hopeless |= {operation.rotation for operation in state.without_stand(mended.tried)}
+            state.memory.hopeless |= {operation.rotation for operation in state.without_stand(changes.tried)}
         self.repair_seconds = time.monotonic() - started
-        return bool(mended.reshaped or mended.moves)
+        return bool(changes.reshaped or changes.moves)
 
-    def _search(self, found: Triage, solver: Solver) -> Mending | None:
+    def _search(self, found: Triage, solver: Solver) -> RepairChanges | None:
         """None if no search is worth it. It changes no rotation."""
         state = self.state
         trouble = Trouble(state, found, self.parameters)
@@ -236,19 +236,19 @@ class Step:
             out_of_time=result.statistics.ran_out_of_time,
         )
         state.memory.dual_prices = result.dual_prices
-        return mending(state, trouble, result.changes)
+        return repair_changes(state, trouble, result.changes)
 
-    def _without_a_search(self, found: Triage, failure: str) -> Mending:
+    def _without_a_search(self, found: Triage, failure: str) -> RepairChanges:
         self.report = SolverReport(name="ace", status="fallback", free_operations=0, found_by="greedy", error=failure)
         try:
             trouble = Trouble(self.state, found, self.parameters)
-            return mending(self.state, trouble, greedy_changes(trouble.choices, trouble.rotations))
+            return repair_changes(self.state, trouble, greedy_changes(trouble.choices, trouble.rotations))
         except Exception:
             log.exception("the quick plan has failed too, so nothing moves", extra={"airport": self.state.airport.code})
-            return Mending([], {}, set())
+            return RepairChanges([], {}, set())
 
 
-def _can_be_mended(state: State, found: Triage) -> bool:
+def _can_be_repaired(state: State, found: Triage) -> bool:
     mobility = Mobility(state, rotations_in(found.due))
     return any(mobility.may_move(operation) for breach in found.due for operation in breach.operations)
 

@@ -39,7 +39,7 @@ class Summary(Message):
     """To a stand that the aircraft had been moved away from."""
     median_notice_minutes: float | None
     departure_changes: int = 0
-    """Departures sent to another stand by a swap, a tow or a new cut, beside those that moves account for."""
+    """Departures sent to another stand by a swap, a tow or a new split, beside those that moves account for."""
     stands_lost: int
     began_without_stand: int
     solver: dict[str, int]

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from standkeeper.model.airport.airport import Airport
 from standkeeper.model.airport.file import Towing
-from standkeeper.model.deriving import cutting
+from standkeeper.model.deriving import splitting
 from standkeeper.model.deriving.columns import columns_of
 from standkeeper.model.deriving.following import Follower, unconfirmed_tow
 from standkeeper.model.deriving.stay import SHOWN_AHEAD, Known, Stay, stay_of
@@ -44,26 +44,26 @@ def derive(airport: Airport, name: str, known: Known, now: int, before: Rotation
         must_tow=bool(towing and towing.must_tow),
         moves=before.moves if before and before.id == name else (),
     )
-    follower = _cut_and_follow(rotation, stay, towing, airport, now, before)
+    follower = _split_and_follow(rotation, stay, towing, airport, now, before)
     rotation = follower.rotation
     if airport.policy.confirm_tows and rotation.has_arrived(now) and not rotation.gone:
         rotation = replace(rotation, lingering=unconfirmed_tow(rotation, now))
     return rotation, [] if cancelled else follower.moves
 
 
-def _cut_and_follow(
+def _split_and_follow(
     rotation: Rotation, stay: Stay, towing: Towing | None, airport: Airport, now: int, before: Rotation | None
 ) -> Follower:
     ground = rotation.ground
     if before and _tows_are_booked(rotation, before, now):
-        boarding = cutting.boarding_minutes(towing, airport.policy.tow_off or before.towed_off)
-        follower = Follower(cutting.keep_booked(rotation, stay, boarding, before, now), now)
+        boarding = splitting.boarding_minutes(towing, airport.policy.tow_off or before.towed_off)
+        follower = Follower(splitting.keep_booked(rotation, stay, boarding, before, now), now)
         follower.comes_on_again(ground.sightings[len(before.ground.sightings) :])
     else:
         # A departure that turns out to have left with another aircraft never used the stand of its former one.
         has_left_from_elsewhere = stay.lacks == "aircraft" and stay.gone and before and before.lacks != "aircraft"
         lender = None if has_left_from_elsewhere and not rotation.visit.arrival else before
-        follower = Follower(cutting.cut_afresh(rotation, stay, towing, lender), now)
+        follower = Follower(splitting.split_afresh(rotation, stay, towing, lender), now)
         if ground.sightings:
             follower.arrives(ground.sightings[0])
             follower.comes_on_again(ground.sightings[1:])
@@ -94,5 +94,5 @@ def falls_due(rotation: Rotation, airport: Airport, now: int) -> bool:
         return True
     if policy.hold_until_off_block and rotation.departure <= now:
         return True
-    tow_is_due = bool(rotation.cuts) and rotation.cuts[0] <= now
+    tow_is_due = bool(rotation.splits) and rotation.splits[0] <= now
     return tow_is_due and (policy.confirm_tows or (bool(rotation.ground.sightings) and None in rotation.stands))

@@ -47,13 +47,13 @@ class Follower:
         """If this is the next planned tow, made early."""
         rotation = self.rotation
         position = rotation.position_at(sighting.time)
-        if position == len(rotation.cuts) or sighting.stand == rotation.stands[position]:
+        if position == len(rotation.splits) or sighting.stand == rotation.stands[position]:
             return
         as_planned = sighting.stand in rotation.stands[position + 1 :]
-        is_near = rotation.cuts[position] - sighting.time <= NEAR_A_TOW
-        if (as_planned or is_near) and sighting.time > (rotation.arrival, *rotation.cuts)[position]:
-            cuts = (*rotation.cuts[:position], sighting.time, *rotation.cuts[position + 1 :])
-            self.rotation = replace(rotation, cuts=cuts)
+        is_near = rotation.splits[position] - sighting.time <= NEAR_A_TOW
+        if (as_planned or is_near) and sighting.time > (rotation.arrival, *rotation.splits)[position]:
+            splits = (*rotation.splits[:position], sighting.time, *rotation.splits[position + 1 :])
+            self.rotation = replace(rotation, splits=splits)
 
     def _put_on(self, position: int, stand: str | None, why: str) -> None:
         """Later parts that were to follow with no tow go along."""
@@ -74,11 +74,11 @@ def unconfirmed_tow(rotation: Rotation, now: int) -> Lingering | None:
     sightings, stands = rotation.ground.sightings, rotation.stands
     position = rotation.position_at(sightings[-1].time) if len(sightings) > 1 else 0
     position = max(position, rotation.position_at(rotation.towed_at))
-    while position < len(rotation.cuts) and stands[position] in (None, stands[position + 1]):
+    while position < len(rotation.splits) and stands[position] in (None, stands[position + 1]):
         position += 1
-    if position == len(rotation.cuts) or rotation.cuts[position] > now:
+    if position == len(rotation.splits) or rotation.splits[position] > now:
         return None
-    return Lingering(position, min(next_step(rotation.cuts[position], now), rotation.departure))
+    return Lingering(position, min(next_step(rotation.splits[position], now), rotation.departure))
 
 
 def planned_stand(rotation: Rotation, time: int) -> str | None:
@@ -93,8 +93,8 @@ def nearest_tow(rotation: Rotation, time: int) -> int | None:
     """The position of the part that a planned tow near this time ends."""
     stands = rotation.stands
     tows = [
-        (abs(cut - time), position)
-        for position, cut in enumerate(rotation.cuts)
+        (abs(split - time), position)
+        for position, split in enumerate(rotation.splits)
         if stands[position] != stands[position + 1]
     ]
     distance, position = min(tows, default=(NEAR_A_TOW + 1, 0))

@@ -171,5 +171,5 @@ def _without_an_aircraft(known: Known, departure: Leg, policy: Policy, towing: T
         length = max(end - departure.other_end.time, min(length, policy.min_turn_minutes))
     elif former:
         stayed = max(end - former.time, policy.min_turn_minutes)
-        length = min(length, towing.departure_minutes if towing and towing.cuts(stayed) else stayed)
+        length = min(length, towing.departure_minutes if towing and towing.splits(stayed) else stayed)
     return Stay(end - max(1, length), end, end, "aircraft", awaited=not leaving, gone=bool(leaving))

@@ -49,7 +49,7 @@ def carry_out(step: Step, shown: Shown, perform: Callable[[Step], None]) -> None
     make(trial)
     if _ends(difference(trial.state, trial.moves).changes) != _ends(shown.changes):
         raise _outdated("other flights would move")
-    # Nothing has mended what broke during a pause, so a resumption answers for all of it.
+    # Nothing has repaired what broke during a pause, so a resumption answers for all of it.
     unrelated = {} if state.paused and not trial.state.paused else _faults(state)
     for key, why in _faults(trial.state).items():
         if key not in shown.faults and key not in unrelated:

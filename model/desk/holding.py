@@ -6,8 +6,8 @@ from typing import Literal
 
 from standkeeper.model.choices.mobility import Mobility
 from standkeeper.model.day.step import Step
-from standkeeper.model.deriving.cutting import towed_now
 from standkeeper.model.deriving.refresh import refresh
+from standkeeper.model.deriving.splitting import towed_now
 from standkeeper.model.errors import InputError, RefusedError
 from standkeeper.model.messages.actions import Pin, Tow, Unpin
 from standkeeper.model.messages.lookup import rotation_with_id
@@ -25,7 +25,7 @@ class Verdict(Message):
 
     stand: str
     kind: Literal["free", "taken", "barred"]
-    """`taken`: whoever is in the way would be moved. `barred`: it breaks a rule that nobody else can mend."""
+    """`taken`: whoever is in the way would be moved. `barred`: it breaks a rule that nobody else can repair."""
     why: str
 
 
@@ -68,21 +68,21 @@ def pin(step: Step, action: Pin, by: str) -> None:
 
 
 def _refuse_breaches(state: State, targets: dict[Operation, Stand]) -> None:
-    for breach, own, can_be_mended in _breaches(state, targets):
-        if not can_be_mended:
+    for breach, own, can_be_repaired in _breaches(state, targets):
+        if not can_be_repaired:
             why = breach.why(state, own)
             raise RefusedError(f"that breaks the {breach.rule.name} rule: {why}. Force the pin to do it anyway")
 
 
 def _breaches(state: State, targets: dict[Operation, Stand]) -> Iterator[tuple[Breach, Operation, bool]]:
-    """Each with one of these operations that has part in it, and whether moving somebody else can mend it."""
+    """Each with one of these operations that has part in it, and whether moving somebody else can repair it."""
     found = find_breaches(state, {operation.rotation for operation in targets}, Trial(state.plan, targets))
     mobility = Mobility(state, rotations_in(found))
     for breach in found:
         own = [operation for operation in breach.operations if operation in targets]
         others = [operation for operation in breach.operations if operation not in targets]
         if isinstance(breach.rule, StayRule):
-            # Only the confined part can mend it.
+            # Only the confined part can repair it.
             confinement = breach.rule.confinement(state, breach.operations[0].rotation)
             others = others if confinement and breach.operations[confinement.position] in others else []
         if own:
@@ -100,7 +100,7 @@ def verdicts(state: State, name: str, part: Part) -> list[Verdict]:
     found = []
     for stand in (stand for stand in state.airport.stands if stand != own_stand):
         breaches = list(_breaches(state, {operation: stand}))
-        barring = [breach for breach, _, can_be_mended in breaches if not can_be_mended]
+        barring = [breach for breach, _, can_be_repaired in breaches if not can_be_repaired]
         telling = barring or [breach for breach, _, _ in breaches]
         why = "; ".join(dict.fromkeys(breach.why(state, operation) for breach in telling))
         found.append(

@@ -62,7 +62,7 @@ def perform_in(step: Step, action: Action, wall_clock: bool) -> None:
 def _marks(action: Action) -> dict[str, str]:
     """What may be done only once, even by two people at a time, is remembered as an event's id is."""
     marks = {f"applied {action.shown.id}": "the plan has changed: this is applied already"} if action.shown else {}
-    return marks | ({f"undone {action.deed.id}": "that is undone already"} if isinstance(action, Undo) else {})
+    return marks | ({f"undone {action.undo_record.id}": "that is undone already"} if isinstance(action, Undo) else {})
 
 
 def _perform(step: Step, action: Action, wall_clock: bool) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from standkeeper.model.day.step import Step
-from standkeeper.model.messages.deeds import Shape
+from standkeeper.model.messages.undo_records import Shape
 from standkeeper.model.messages.updates import Change
 from standkeeper.model.minutes import spoken
 from standkeeper.model.plan.rotation import Part, Rotation
@@ -35,10 +35,10 @@ def stays(before: State, step: Step) -> list[str]:
 
 def is_in_vain(before: State, step: Step) -> bool:
     """Whether this is the undo of an action that was nothing but moves, and has reversed none of them."""
-    if (deed := step.undoes) is None:
+    if (undo_record := step.undoes) is None:
         return False
     # Format 5 did not record which flight a tow was for.
-    ordered = deed.ordered or [each.rotation for each in deed.rotations if deed.is_tow]
+    ordered = undo_record.ordered or [each.rotation for each in undo_record.rotations if undo_record.is_tow]
     left = leftovers(before, step).keys() & set(ordered)
     is_unmoved = all(_stands_of(before, name) == _stands_of(step.state, name) for name in ordered)
     return bool(left) and is_unmoved
@@ -78,7 +78,7 @@ def _times(state: State, rotation: Rotation, former: Shape) -> Iterator[str]:
     stands = tuple(berth.stand for berth in former.berths)
     if (rotation.stands, rotation.arrival, rotation.departure) != (stands, former.arrival, former.departure):
         return
-    for position, (cut, was) in enumerate(zip(rotation.cuts, former.cuts, strict=True)):
-        if cut != was and stands[position] != stands[position + 1]:
-            now, then = (spoken(time, state.airport.zone, state.now) for time in (cut, was))
+    for position, (split, was) in enumerate(zip(rotation.splits, former.splits, strict=True)):
+        if split != was and stands[position] != stands[position + 1]:
+            now, then = (spoken(time, state.airport.zone, state.now) for time in (split, was))
             yield f"{rotation.label} is towed to {stands[position + 1] or 'no stand'} at {now}, not at {then}"

@@ -9,29 +9,29 @@ from standkeeper.model.choices.settling import triage
 from standkeeper.model.day import loading
 from standkeeper.model.day.step import Step
 from standkeeper.model.deriving.refresh import refresh
-from standkeeper.model.desk.deeds import digest_of
-from standkeeper.model.desk.unsaying import unsay
+from standkeeper.model.desk.reverting import revert
+from standkeeper.model.desk.undo_records import digest_of
 from standkeeper.model.errors import RefusedError
 from standkeeper.model.facts.ground import SAME_ON_BLOCK_MINUTES
 from standkeeper.model.messages.actions import Undo
-from standkeeper.model.messages.deeds import Deed, Reshaping, Shape
+from standkeeper.model.messages.undo_records import Reshaping, Shape, UndoRecord
 from standkeeper.model.plan.rotation import Berth, Rotation
 from standkeeper.model.plan.state import State
 from standkeeper.model.reports.attention import breach_key
 from standkeeper.model.rules.breaches import find_breaches
 
-_CUTTING = ("parts", "cuts", "berths", "towed_at", "towed_off", "lingering", "dropped_tows", "spare_berths")
+_SPLITTING = ("parts", "splits", "berths", "towed_at", "towed_off", "lingering", "dropped_tows", "spare_berths")
 _TIMING = ("arrival", "departure", "wait", "held_up")
 
 
 def undo(step: Step, action: Undo, by: str) -> None:
-    state, deed = step.state, action.deed
-    if deed.plan_id != state.plan_id:
+    state, undo_record = step.state, action.undo_record
+    if undo_record.plan_id != state.plan_id:
         raise RefusedError("the plan has been loaded anew since that was done")
-    untouched = [each for each in deed.rotations if _is_as_it_was_left(state, each)]
-    if deed.former_file:
-        _bring_back_the_file(step, Airport(deed.former_file), deed.file_digest)
-    step.stays += unsay(state, deed, action.id)
+    untouched = [each for each in undo_record.rotations if _is_as_it_was_left(state, each)]
+    if undo_record.former_file:
+        _bring_back_the_file(step, Airport(undo_record.former_file), undo_record.file_digest)
+    step.stays += revert(state, undo_record, action.id)
     refresh(state)
 
     wanted: dict[str, Rotation] = {}
@@ -39,15 +39,15 @@ def undo(step: Step, action: Undo, by: str) -> None:
     for each in untouched:
         if (rotation := state.rotations.get(each.rotation)) and not rotation.cancelled:
             state.put(rotation := _with_former_pins(rotation, each))
-            if _has_gone_on(state, deed, rotation, each):
+            if _has_gone_on(state, undo_record, rotation, each):
                 followed.add(rotation.id)
             if (restored := _restored(state, rotation, each.before, rotation.id in followed)) != rotation:
                 wanted[rotation.id] = restored
-    causes = _drop_the_illegal(state, deed, wanted)
+    causes = _drop_the_illegal(state, undo_record, wanted)
     _put_back(step, wanted, f"taken back {by}")
 
-    step.undoes = deed
-    for each in deed.rotations:
+    step.undoes = undo_record
+    for each in undo_record.rotations:
         if each.rotation in causes:
             step.wanted_back[each.rotation] = each.before, causes[each.rotation]
         elif each.rotation in followed:
@@ -89,10 +89,12 @@ def _restored(state: State, rotation: Rotation, former: Shape, has_gone_on: bool
     restored = rotation
     if not has_gone_on and _would_be_timed_alike(state, rotation, former):
         restored = replace(restored, **{name: getattr(former, name) for name in _TIMING})
-    fits = all(restored.arrival < cut < restored.departure for cut in former.cuts) and former.lacks == rotation.lacks
+    fits = (
+        all(restored.arrival < split < restored.departure for split in former.splits) and former.lacks == rotation.lacks
+    )
     are_still_stands = all(berth.stand is None or berth.stand in state.airport.stands for berth in former.berths)
     if not has_gone_on and fits and are_still_stands:
-        return replace(restored, **{name: getattr(former, name) for name in _CUTTING})
+        return replace(restored, **{name: getattr(former, name) for name in _SPLITTING})
 
     berths = dict(zip(former.parts, former.berths, strict=True))
     for operation in state.parts[rotation.id]:
@@ -102,11 +104,13 @@ def _restored(state: State, rotation: Rotation, former: Shape, has_gone_on: bool
     return restored
 
 
-def _has_gone_on(state: State, deed: Deed, rotation: Rotation, reshaping: Reshaping) -> bool:
+def _has_gone_on(state: State, undo_record: UndoRecord, rotation: Rotation, reshaping: Reshaping) -> bool:
     """Whether the aircraft has come, been towed or left since the action, and so followed the plan that it made."""
-    times = (rotation.arrival, *rotation.cuts, *reshaping.before.cuts, rotation.departure)
-    has_moved = rotation.has_arrived(state.now) and any(deed.minute < time <= state.now for time in times)
-    was_towed = deed.is_tow and not rotation.lingering and state.now - deed.minute >= SAME_ON_BLOCK_MINUTES
+    times = (rotation.arrival, *rotation.splits, *reshaping.before.splits, rotation.departure)
+    has_moved = rotation.has_arrived(state.now) and any(undo_record.minute < time <= state.now for time in times)
+    was_towed = (
+        undo_record.is_tow and not rotation.lingering and state.now - undo_record.minute >= SAME_ON_BLOCK_MINUTES
+    )
     return has_moved or was_towed or len(rotation.ground.sightings) != reshaping.sightings
 
 
@@ -121,7 +125,7 @@ def _would_be_timed_alike(state: State, rotation: Rotation, former: Shape) -> bo
     return min(rotation.arrival, former.arrival) > state.now and without_its_wait(rotation) == without_its_wait(former)
 
 
-def _drop_the_illegal(state: State, deed: Deed, wanted: dict[str, Rotation]) -> dict[str, str]:
+def _drop_the_illegal(state: State, undo_record: UndoRecord, wanted: dict[str, Rotation]) -> dict[str, str]:
     """Returns why each was dropped. One that is really on its former stand is put there, whatever that breaks."""
     really_there = {name for name, each in wanted.items() if _here(state, each) != _here(state, state.rotations[name])}
     broken_anyway = {breach_key(breach) for breach in find_breaches(state, wanted)}
@@ -133,7 +137,7 @@ def _drop_the_illegal(state: State, deed: Deed, wanted: dict[str, Rotation]) -> 
         # What was open before may be open again, unless a repair would now move the flight once more.
         mobility = Mobility(trial, wanted)
         conflicts = [breach for breach in found.due if not any(map(mobility.may_move, breach.operations))]
-        lived_with = {breach_key(breach) for breach in found.left + conflicts} & set(deed.open_before)
+        lived_with = {breach_key(breach) for breach in found.left + conflicts} & set(undo_record.open_before)
         dropped = {}
         for breach in found.due + found.left:
             own = [op for op in breach.operations if op.rotation in wanted and op.rotation not in really_there]

@@ -6,7 +6,7 @@ from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from standkeeper.model.airport.closures import Closure
-from standkeeper.model.day import leg_news
+from standkeeper.model.day import leg_events
 from standkeeper.model.errors import InputError, so_many
 from standkeeper.model.facts.legs import BlockReport, Cancelled, Leg, Side
 from standkeeper.model.messages.actions import Action, Enter, Load, Pause, Pin, Replan, Tow, Undo, Unpin
@@ -26,7 +26,7 @@ from standkeeper.model.messages.events import (
     StandReopened,
     Tick,
 )
-from standkeeper.model.messages.lookup import Hints, Meant, find
+from standkeeper.model.messages.lookup import Hints, ResolvedFlight, find
 from standkeeper.model.minutes import FOREVER, in_utc, spoken, to_minute, to_seconds
 from standkeeper.model.plan.state import State
 from standkeeper.model.reports.entries import entries_about
@@ -98,15 +98,15 @@ def text_in(state: State, event: Event) -> str:
     """With the flight numbers and clock times that the state knows."""
     zone = state.airport.zone
 
-    def meant(naming: Naming) -> Meant | None:
+    def resolved(naming: Naming) -> ResolvedFlight | None:
         with suppress(InputError):
             stamp = to_seconds(event.at, zone)
-            hints = leg_news.hints(state, naming, stamp) if naming is event else Hints(stamp, "arrival")
+            hints = leg_events.hints(state, naming, stamp) if naming is event else Hints(stamp, "arrival")
             return find(state, naming, hints)
         return None
 
     def called(naming: Naming, side: Side | None) -> str:
-        if (found := meant(naming)) is None:
+        if (found := resolved(naming)) is None:
             return as_written(naming)
         own = found.visit.leg(side) if side else None
         legs = [own] if own else found.legs or found.visit.legs
@@ -115,7 +115,7 @@ def text_in(state: State, event: Event) -> str:
 
     if isinstance(event, Retraction) and (said := _what_was_said(state, event.event)):
         return f"taken back: {said}"
-    if isinstance(event, FlightDelay) and event.delay_minutes is not None and (found := meant(event)) and found.side:
+    if isinstance(event, FlightDelay) and event.delay_minutes is not None and (found := resolved(event)) and found.side:
         time = in_utc(found.legs[0].scheduled + event.delay_minutes)
         event = event.model_copy(update={"delay_minutes": None, found.side: time})
     return event_text(event, zone, called)
@@ -171,6 +171,6 @@ def action_text(state: State | None, action: Action) -> str:
         case Pause():
             return "repairs paused" if action.type == "pause" else "repairs resumed"
         case Undo():
-            return f"{'redo' if action.deed.is_undo else 'undo'}: {action.deed.text}"
+            return f"{'redo' if action.undo_record.is_undo else 'undo'}: {action.undo_record.text}"
         case Enter():
             return text_in(state, action.event) if state else action.event.type

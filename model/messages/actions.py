@@ -7,8 +7,8 @@ from pydantic import Field
 from standkeeper.model import limits
 from standkeeper.model.airport.file import AirportFile
 from standkeeper.model.deriving.rows import Row
-from standkeeper.model.messages.deeds import Deed
 from standkeeper.model.messages.events import TaggedEvent
+from standkeeper.model.messages.undo_records import UndoRecord
 from standkeeper.model.messages.updates import Change, PlacedRotation, PlannedTowOff, SolverReport
 from standkeeper.model.plan.rotation import Part
 from standkeeper.model.values import Document, Name, Text, Time
@@ -104,7 +104,7 @@ class Undo(Signed):
     """It brings all that it needs from the history, so that it can be run again without."""
 
     type: Literal["undo"] = "undo"
-    deed: Deed
+    undo_record: UndoRecord = Field(alias="deed")
 
 
 Action = Load | Replan | Pin | Unpin | Tow | Pause | Enter | Undo

@@ -16,7 +16,7 @@ NEAR = 6 * HOUR  # a `scheduled` time may be this far off, and a leg is talked a
 
 
 @dataclass(frozen=True)
-class Meant:
+class ResolvedFlight:
     visit: Visit  # as it was linked when the news was given
     legs: list[Leg]  # those that the name fits
     is_one_leg: bool  # whether it picks a leg, and not the aircraft's whole stay
@@ -37,7 +37,7 @@ class Hints:
     before: int | None = None  # the aircraft that is meant is here by about this time
 
 
-def find(state: State, naming: Naming, hints: Hints) -> Meant:
+def find(state: State, naming: Naming, hints: Hints) -> ResolvedFlight:
     if naming.rotation:
         return _by_id(state, naming, hints)
     what = f"flight {quoted(naming.flight)}" if naming.flight else f"registration {quoted(naming.registration)}"
@@ -64,10 +64,10 @@ def find(state: State, naming: Naming, hints: Hints) -> Meant:
 
     visit = state.facts.visit(named[0], as_of=hints.stamp)
     is_one_leg = bool(naming.leg or (naming.flight and len(named) == 1))
-    return Meant(visit, named if is_one_leg or naming.flight else visit.legs, is_one_leg)
+    return ResolvedFlight(visit, named if is_one_leg or naming.flight else visit.legs, is_one_leg)
 
 
-def _by_id(state: State, naming: Naming, hints: Hints) -> Meant:
+def _by_id(state: State, naming: Naming, hints: Hints) -> ResolvedFlight:
     """Daily files may use an id again, so it too can fit more than one."""
     name = naming.rotation or ""
     listed = state.facts.called("rotation", name)
@@ -85,8 +85,8 @@ def _by_id(state: State, naming: Naming, hints: Hints) -> Meant:
     number = flight_key(naming.flight or "")
     legs = [leg for leg in visit.legs if naming.leg in (None, leg.side) and (not number or number == leg.number)]
     if number and not legs and not naming.leg:
-        return Meant(visit, visit.legs, is_one_leg=False)
-    return Meant(visit, legs, is_one_leg=bool(naming.leg or (number and len(legs) == 1)))
+        return ResolvedFlight(visit, visit.legs, is_one_leg=False)
+    return ResolvedFlight(visit, legs, is_one_leg=bool(naming.leg or (number and len(legs) == 1)))
 
 
 def _of_flight(state: State, naming: Naming) -> list[Leg]:
@@ -205,7 +205,7 @@ def rotation_called(state: State, name: str, day: date | None = None) -> tuple[R
             f"there is no flight, rotation or registration {quoted(name)} at {state.airport.code}. "
             "Check the number, or search for it on the board"
         )
-    meant = find(state, naming, Hints(60 * state.clock_reading() + 59))
-    rotation = state.holder(meant.legs[0])
+    resolved = find(state, naming, Hints(60 * state.clock_reading() + 59))
+    rotation = state.holder(resolved.legs[0])
     assert rotation
-    return rotation, meant.side
+    return rotation, resolved.side

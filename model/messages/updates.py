@@ -91,7 +91,7 @@ class AtRisk(Message):
     rule: RuleName
     operations: list[PlacedOperation]
     mend_by: datetime
-    """It is mended then, if it is still there."""
+    """It is repaired then, if it is still there."""
     why: str
 
 

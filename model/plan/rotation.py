@@ -1,8 +1,10 @@
-"""A rotation is one aircraft's stay, as derived from the facts. Tows cut it into operations."""
+"""A rotation is one aircraft's stay, as derived from the facts. Tows split it into operations."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
+
+from pydantic import Field
 
 from standkeeper.model.facts.ground import Ground
 from standkeeper.model.facts.legs import Side, Visit
@@ -100,9 +102,9 @@ class Rotation:
     wait: int = 0  # the minutes that it waits, or has waited, for its stand; `arrival` is the end of them
     held_up: int = 0  # the minutes by which that wait has put off `departure`
 
-    # How it is cut, and where
+    # How it is split, and where
     parts: tuple[Part, ...] = PARTS[1]
-    cuts: tuple[int, ...] = ()
+    splits: Annotated[tuple[int, ...], Field(alias="cuts")] = ()  # when one part ends and the next begins
     berths: tuple[Berth, ...] = (Berth(),)
     must_tow: bool = False
     towed_at: int = BEFORE_ALL  # it came onto its stand in the middle of a part, which then starts anew
@@ -153,12 +155,12 @@ class Rotation:
 
     def is_to_be_towed_off(self, now: int) -> bool:
         """Not while its remote stand is lost, since nobody is towed to nowhere."""
-        is_ahead = self.towed_off and not self.cancelled and self.cuts[0] > now
+        is_ahead = self.towed_off and not self.cancelled and self.splits[0] > now
         return is_ahead and self.stands[1] not in (None, self.stands[0])
 
     def position_at(self, time: int) -> int:
         """Of the part that is under way at a time; or of the first or the last."""
-        return sum(cut <= time for cut in self.cuts)
+        return sum(split <= time for split in self.splits)
 
     def position_of(self, part: Part) -> int:
         return position_of(part, self.parts, self.dropped_tows)
@@ -166,7 +168,7 @@ class Rotation:
     def operations(self) -> tuple[Operation, ...]:
         if self.cancelled:
             return ()
-        starts, ends = [self.arrival, *self.cuts], [*self.cuts, self.departure]
+        starts, ends = [self.arrival, *self.splits], [*self.splits, self.departure]
         restarted = self.position_at(self.towed_at)
         if starts[restarted] < self.towed_at < ends[restarted]:
             starts[restarted] = self.towed_at

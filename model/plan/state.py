@@ -182,7 +182,7 @@ class State:
     def to_be_towed_off(self) -> list[Rotation]:
         """The rotations whose tow off is still ahead, in order of time."""
         found = (rotation for rotation in self._with_a_remedy() if rotation.is_to_be_towed_off(self.now))
-        return sorted(found, key=lambda rotation: (rotation.cuts[0], rotation.id))
+        return sorted(found, key=lambda rotation: (rotation.splits[0], rotation.id))
 
     def _with_a_remedy(self) -> Iterable[Rotation]:
         return map(self.rotations.__getitem__, self.stand_plan.with_a_remedy)

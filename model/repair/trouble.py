@@ -46,10 +46,10 @@ class Trouble:
 
     def _in_the_sketch(self, sketch: State, breaches: list[Breach]) -> list[Breach]:
         """The same breaches, of the parts that the sketch has."""
-        cut = {name for name, tow_off in self.tow_offs.items() if tow_off.invented}
-        same = [breach for breach in breaches if cut.isdisjoint(rotations_in([breach]))]
-        others = [rotations_in([breach]) for breach in breaches if not cut.isdisjoint(rotations_in([breach]))]
-        found = find_breaches(sketch, cut & set().union(*others))
+        split = {name for name, tow_off in self.tow_offs.items() if tow_off.invented}
+        same = [breach for breach in breaches if split.isdisjoint(rotations_in([breach]))]
+        others = [rotations_in([breach]) for breach in breaches if not split.isdisjoint(rotations_in([breach]))]
+        found = find_breaches(sketch, split & set().union(*others))
         return same + [each for each in found if rotations_in([each]) in others and not isinstance(each.rule, Parking)]
 
     def is_worth_a_search(self) -> bool:

@@ -45,7 +45,7 @@ def _cause(state: State, former: Rotation, rotation: Rotation, move: Change | No
     if rotation.lacks and formerly and not arrival:
         return "swap", f"it has lost the aircraft of {formerly.label}" + (f", and {move.why}" if move else "")
     if move:
-        was_parked = former.has_arrived(state.now) and rotation.position_at(state.now) == len(rotation.cuts)
+        was_parked = former.has_arrived(state.now) and rotation.position_at(state.now) == len(rotation.splits)
         is_towed = rotation.towed_at != former.towed_at or (was_parked and move.reason == "manual")
         return "tow" if is_towed or move.reason == "tow" else "move", move.why
     if len(rotation.parts) < len(former.parts):

@@ -23,7 +23,7 @@ def loose_ends(state: State) -> list[LooseEnd]:
 
 
 def loose_ends_of(state: State, rotation: Rotation) -> list[LooseEnd]:
-    is_tidy = not (rotation.lacks or rotation.awaited or rotation.lingering or rotation.cuts)
+    is_tidy = not (rotation.lacks or rotation.awaited or rotation.lingering or rotation.splits)
     if is_tidy or rotation.cancelled or rotation.gone or rotation.departure <= state.now:
         return []
 
@@ -47,7 +47,7 @@ def loose_ends_of(state: State, rotation: Rotation) -> list[LooseEnd]:
     if rotation.lingering:
         held = rotation.lingering.position
         source, target = rotation.stands[held : held + 2]
-        why = f"its tow from {source} to {target} was due at {at(rotation.cuts[held])}, and has not been reported"
+        why = f"its tow from {source} to {target} was due at {at(rotation.splits[held])}, and has not been reported"
         found.append(("tow_unconfirmed", held, why))
     parts = state.parts[rotation.id]
     for own in _tows_without_a_crew(state, parts):

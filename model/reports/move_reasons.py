@@ -15,8 +15,8 @@ def with_reasons(
     state: State, changes: Mapping[Operation, Option], breaches: list[Breach]
 ) -> dict[Operation, tuple[Stand, Reason, str]]:
     """Each new stand, with its reason as a word and as a sentence. `breaches` are those before the repair."""
-    mended = [breach for breach in breaches if not _stays_broken(state, breach, changes)]
-    first_breach = {operation: breach for breach in reversed(mended) for operation in breach.operations}
+    repaired = [breach for breach in breaches if not _stays_broken(state, breach, changes)]
+    first_breach = {operation: breach for breach in reversed(repaired) for operation in breach.operations}
     return {
         operation: (option.stand, *_reason(state, operation, first_breach.get(operation), changes))
         for operation, option in changes.items()

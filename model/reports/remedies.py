@@ -14,7 +14,7 @@ from standkeeper.model.rules.breaches import Breach, find_breaches, rotations_in
 def open_remedies(state: State, at_risk: list[Breach]) -> set[Remedy]:
     return {
         *(Remedy("wait", (each.id,), f"{each.stands[0]} {each.arrival} {each.wait}") for each in state.with_a_wait()),
-        *(Remedy("tow_off", (each.id,), f"{each.stands[1]} {each.cuts[0]}") for each in state.to_be_towed_off()),
+        *(Remedy("tow_off", (each.id,), f"{each.stands[1]} {each.splits[0]}") for each in state.to_be_towed_off()),
         *(Remedy("at_risk", tuple(sorted(rotations_in([breach]))), breach_key(breach)) for breach in at_risk),
     }
 
@@ -54,7 +54,7 @@ def why_it_waits(state: State, rotation: Rotation) -> str:
 
 
 def at_risk(state: State, breaches: list[Breach]) -> list[AtRisk]:
-    """The first to be mended come first."""
+    """The first to be repaired come first."""
     return [
         AtRisk(
             rule=breach.rule.name,

@@ -170,7 +170,7 @@ def plan_of(state):
     found = {}
     for name in {operation.rotation for operation in state.plan if operation.end > state.now}:
         rotation = state.rotations[name]
-        starts = zip((rotation.arrival, *rotation.cuts), rotation.stands, (object(), *rotation.stands), strict=False)
+        starts = zip((rotation.arrival, *rotation.splits), rotation.stands, (object(), *rotation.stands), strict=False)
         found[name] = (
             rotation.wait * rotation.is_waiting(state.now),
             [(start, stand) for start, stand, former in starts if stand != former],

@@ -10,10 +10,10 @@ import signal
 import sys
 
 from standkeeper.daemon.cli.main import main
-from standkeeper.daemon.lanes import routing
-from standkeeper.daemon.lanes.batch import Batch
 from standkeeper.daemon.storage.store import Store
 from standkeeper.daemon.topics.bus import Bus
+from standkeeper.daemon.workers import routing
+from standkeeper.daemon.workers.batch import Batch
 from standkeeper.model.day import step as day_step
 
 STEPS = {

@@ -6,7 +6,7 @@ import json
 from standkeeper.daemon.formats.decode import decode_action
 from standkeeper.daemon.topics.own_records import own_record
 from standkeeper.model.desk import as_shown, interventions, proposals
-from standkeeper.model.desk.deeds import deed_of
+from standkeeper.model.desk.undo_records import undo_record_of
 from standkeeper.model.desk.wording import action_text
 from standkeeper.model.minutes import in_utc
 from tests.support.apron import dated
@@ -17,7 +17,7 @@ ACTIONS = ("pin", "unpin", "tow", "pause", "resume", "replan", "undo", "load")
 
 class Desk:
     def __init__(self, apron):
-        self.apron, self.deeds, self._ids = apron, [], itertools.count()
+        self.apron, self.undo_records, self._ids = apron, [], itertools.count()
 
     def action(self, kind, **fields):
         state = self.apron.state
@@ -38,14 +38,16 @@ class Desk:
         else:
             step = interventions.perform(state, action, wall_clock=False)
         update = step.finish(self.apron.solver) or step.describe()
-        self.deeds.append(json.loads(deed_of(action, text, before, state).model_dump_json(exclude_defaults=True)))
+        self.undo_records.append(
+            json.loads(undo_record_of(action, text, before, state).model_dump_json(exclude_defaults=True))
+        )
         return proposals.proposal(update, before, step, text)
 
     def do(self, kind, **fields):
         return self.perform(self.action(kind, **fields))
 
     def undo(self, position=-1):
-        return self.do("undo", deed=self.deeds[position])
+        return self.do("undo", undo_record=self.undo_records[position])
 
     def propose(self, kind, **fields):
         """The trial, and the action that is to do the same."""

@@ -65,7 +65,7 @@ class EveryRemedy:
             for wait in range(self.policy.max_wait_minutes + 1):
                 known = known_of(state.facts, rotation.visit)
                 timed, _ = derive(state.airport, name, known, state.now, replace(rotation, wait=wait))
-                if timed.arrival != rotation.arrival and timed.arrival >= state.now and timed.cuts == rotation.cuts:
+                if timed.arrival != rotation.arrival and timed.arrival >= state.now and timed.splits == rotation.splits:
                     yield timed
 
     def _ways(self, name):
@@ -176,7 +176,7 @@ class EveryRemedy:
         for name, ways in self.ways.items():
             rotation, tow_off = after.rotations[name], self.tow_offs.get(name)
             stands = rotation.stands
-            if tow_off and tow_off.invented and not (rotation.towed_off and rotation.cuts[0] > after.now):
+            if tow_off and tow_off.invented and not (rotation.towed_off and rotation.splits[0] > after.now):
                 home = self.state.rotations[name].stands[0]
                 stands = (home, home, stands[-1])[: len(self.state.parts[name])]
             # A wait may have been shortened since.

@@ -4,11 +4,11 @@ import itertools
 import json
 
 from standkeeper.daemon.formats.decode import decode_action, event_from
-from standkeeper.daemon.lanes import batching
-from standkeeper.daemon.lanes.batch import Batch
-from standkeeper.daemon.storage.history import deed_to_undo, newest_first
+from standkeeper.daemon.storage.history import newest_first, undo_record_for
 from standkeeper.daemon.topics.own_records import own_record
 from standkeeper.daemon.topics.records import Record
+from standkeeper.daemon.workers import batching
+from standkeeper.daemon.workers.batch import Batch
 from standkeeper.model.day.catching_up import due_before
 from standkeeper.model.desk import as_shown, interventions, proposals
 from standkeeper.model.desk.change_list import Acknowledgement, change_list
@@ -64,7 +64,7 @@ class Shift:
         return trial, action.model_copy(update={"shown": as_shown.shown_by(action.id, self.state, after, trial)})
 
     def undo(self, name=None):
-        return self.do("undo", deed=deed_to_undo(self.history, name).model_dump(mode="json"))
+        return self.do("undo", undo_record=undo_record_for(self.history, name).model_dump(mode="json"))
 
     def entries(self):
         return list(newest_first(self.history))
@@ -79,7 +79,7 @@ class Shift:
     def _handle(self, contents):
         records = [Record("events", 0, 0, 60.0 * (self.wall_minute or 0), None, None, each) for each in contents]
         if self.state and self.wall_minute is None:
-            while (due := due_before(self.state, batching.told_in(records[0]))) is not None:
+            while (due := due_before(self.state, batching.minute_told_by(records[0]))) is not None:
                 self._run([], due)
         return self._run(records)
 
@@ -92,9 +92,9 @@ class Shift:
         if batch.began_a_plan:
             self.notices, self.acknowledged = [], {}
         if update:
-            batch.chronicle.published(update, batch.step, is_the_actions=bool(batch.performed))
-        answer = batch.chronicle.answer(update, batch.step) if batch.performed else None
-        self.history += batch.chronicle.history
-        self.notices += [notice.model_dump_json(exclude_defaults=True) for notice in batch.chronicle.notices]
+            batch.history_writer.published(update, batch.step, is_the_actions=bool(batch.performed))
+        answer = batch.history_writer.answer(update, batch.step) if batch.performed else None
+        self.history += batch.history_writer.history
+        self.notices += [notice.model_dump_json(exclude_defaults=True) for notice in batch.history_writer.notices]
         self.after_each(update)
         return batch, answer

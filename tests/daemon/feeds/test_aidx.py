@@ -113,8 +113,8 @@ def test_a_bad_leg_is_named_and_costs_no_other_and_one_between_other_airports_is
 
 @pytest.mark.parametrize(("stamp", "at"), [("07:00:00", "05:00"), ("04:00:00", "04:00"), ("07:00:00Z", "07:00")])
 def test_a_time_stamp_with_no_zone_is_no_later_than_its_record(stamp, at):
-    told = aidx.read(notification(at=f"2026-06-01T{stamp}"), received=datetime(2026, 6, 1, 5, tzinfo=UTC))
-    assert {f"{notice.report.at:%H:%M}" for notice in told.notices} == {at}
+    parsed = aidx.read(notification(at=f"2026-06-01T{stamp}"), received=datetime(2026, 6, 1, 5, tzinfo=UTC))
+    assert {f"{notice.report.at:%H:%M}" for notice in parsed.notices} == {at}
 
 
 def test_files_are_put_in_the_order_of_their_real_times(tmp_path):

@@ -102,7 +102,7 @@ def test_a_real_day_in_each_format_gives_the_same_stays_after_every_event(shared
 
     def stays(state):
         return {
-            name: (each.flights, each.arrival, each.departure, each.cuts, each.cancelled)
+            name: (each.flights, each.arrival, each.departure, each.splits, each.cancelled)
             for name, each in state.rotations.items()
         }
 

@@ -6,8 +6,8 @@ import pytest
 from redis import Redis
 
 from standkeeper.daemon.cli.embedded import free_port
-from standkeeper.daemon.lanes.intake import POLLED_AT_ONCE
-from standkeeper.daemon.lanes.partition import MOST_QUEUED
+from standkeeper.daemon.workers.intake import POLLED_AT_ONCE
+from standkeeper.daemon.workers.partition import MOST_QUEUED
 from tests.support.faults import Relay, carries_on
 from tests.support.random_airport import at
 from tests.support.site import eventually, redis_server

@@ -110,7 +110,7 @@ def test_the_facts_read_from_format_1_give_the_rotations_that_it_held(name):
 
     def held():
         whole = [rotation for rotation in state.rotations.values() if not rotation.lacks]
-        return {r.id: (r.fields, r.arrival, r.cuts, r.departure, r.berths, r.cancelled, r.towed_at) for r in whole}
+        return {r.id: (r.fields, r.arrival, r.splits, r.departure, r.berths, r.cancelled, r.towed_at) for r in whole}
 
     before = held()
     state.facts.touch(state.facts.legs)

@@ -9,7 +9,7 @@ from kafka.admin import ACL, ACLOperation, ACLPermissionType, ResourcePattern, R
 
 from standkeeper.daemon.cli import embedded
 from standkeeper.daemon.settings import Settings
-from standkeeper.daemon.topics import transports
+from standkeeper.daemon.topics import kafka_internals
 from standkeeper.daemon.topics.bus import Bus, Outgoing
 from standkeeper.daemon.topics.errors import KAFKA_ERRORS, KafkaSetupError
 from tests.conftest import tool
@@ -70,7 +70,7 @@ def test_a_port_that_needs_tls_is_named(real_kafka):
 
 
 def test_a_port_that_never_answers_the_handshake_is_given_up(monkeypatch):
-    monkeypatch.setattr(transports, "HANDSHAKE_SECONDS", 1)
+    monkeypatch.setattr(kafka_internals, "HANDSHAKE_SECONDS", 1)
     with (
         socket.create_server(("127.0.0.1", 0)) as mute,
         pytest.raises(KAFKA_ERRORS, match="no answer to TLS") as raised,

@@ -78,3 +78,15 @@ def test_one_that_is_called_off_in_time_is(shift):
     tow = shift.do("tow", rotation="T1", stand="R1")
     shift.undo()
     assert [(each.undone, each.stays) for each in shift.entries() if each.action_id == tow.action_id] == [(True, [])]
+
+
+def test_a_part_that_was_over_when_it_was_reported_does_not_come_back_with_a_tow_off(apron, solver):
+    apron.stands("A1", "A2", "R1", "R2").rules(towing=[TOWING]).policy(tow_off=True)
+    shift = Shift(solver)
+    shift.do("load", file=apron.file, rows=[turn("T1", "A1>R1>A1", "AF1 08:00", "AF2 18:00")])
+    named = {"airport": "TST", "at": "09:00"}
+    shift.send(dated(named | {"id": "on", "type": "on_block", "flight": "AF1", "time": "08:00", "stand": "A2"}))
+    shift.send(
+        dated(named | {"id": "shut", "type": "stand_closure", "stands": ["R1"], "start": "12:00", "parked": "clear"})
+    )
+    assert still_open(shift) == [(["AF1", "AF2"], "R1", "R2")]

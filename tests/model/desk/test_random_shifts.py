@@ -86,15 +86,15 @@ def test_undoing_later_and_in_any_order_keeps_the_plan_legal_and_parked_aircraft
         state = desk.apron.state
         try:
             desk.do(kind, **fields)
-            left.append(len(desk.deeds) - 1)
+            left.append(len(desk.undo_records) - 1)
         except InputError:
             pass
         if left and random.random() < 0.6:
             desk.undo(left.pop(random.randrange(len(left))))
-            left += [len(desk.deeds) - 1] * (random.random() < 0.3)
+            left += [len(desk.undo_records) - 1] * (random.random() < 0.3)
             check_that_nothing_is_left_to_repair(state)
             assert sorted(leg.key for r in state.rotations.values() for leg in r.visit.legs) == sorted(state.facts.legs)
             for rotation in (each for each in state.rotations.values() if each.ground.sightings and not each.gone):
                 assert any(part.start <= state.now < part.end for part in state.parts[rotation.id])
             assert all(operation.start < operation.end for operation in state.live())
-    assert len(desk.deeds) > 10
+    assert len(desk.undo_records) > 10

@@ -266,7 +266,7 @@ def test_an_overdue_aircraft_is_shown_as_before_once_its_cancellation_is_taken_b
     before = apron.shown()
     desk.do("cancel", flight="AF2")
     assert apron.shown() == {"T1": "AF1 A1 08:00-11:00"}
-    desk.undo() if by == "undo" else apron.happen("retraction", "09:25", event=desk.deeds[-1]["event"])
+    desk.undo() if by == "undo" else apron.happen("retraction", "09:25", event=desk.undo_records[-1]["event"])
     assert apron.shown() == before == {"T1": "AF1/AF2 A1 08:00-09:31"}
 
 
@@ -281,3 +281,14 @@ def test_a_wait_and_a_lost_stand_that_an_undo_leaves_are_listed(apron, desk):
     desk.do("close", stands=["A1"], start="10:50")
     apron.close("A1", at="08:32", start="11:30")
     assert desk.undo().stays == ["AF7/AF8 has no stand, where it had A1: A1 is closed from 11:30 until further notice"]
+
+
+def test_a_diversion_that_is_taken_back_leaves_the_tow_that_was_made(apron, desk):
+    apron.policy(tow_off=True).turn("T1", "A1", "AF1 08:00", "AF2 18:00").park("T2", "R1", "07:00", "07:30")
+    apron.close("A1", at="09:00", start="11:00", end="12:00", parked="clear")
+    apron.happen("cancellation", at="12:30", flight="AF2")
+    before = apron.shown(ended=True)
+    desk.do("flight_report", leg="arrival", flight="AF1", status="diverted")
+    assert apron.shown(ended=True) != before
+    desk.undo()
+    assert apron.shown(ended=True) == before
