@@ -122,7 +122,7 @@ ROWS: dict[str, list[stat.Panel | timeseries.Panel]] = {
         ),
         tile(
             "Open conflicts",
-            "Act now: broken rules that no repair may mend.",
+            "Act now: broken rules that no repair may resolve.",
             gauge("open_conflicts"),
             "short",
             ANY_IS_BAD,

@@ -195,7 +195,7 @@ class Step:
     def _repair(self, found: Triage, solver: Solver) -> bool:
         """Repairs whatever can be repaired, and reports on it. Returns whether anything changed.
 
-        The facts are in, and a fault in the optimiser must not cost them: the quick plan answers, or nothing moves.
+        The facts are in, and a fault in the optimiser must not cost them: the greedy plan answers, or nothing moves.
         """
         state, started = self.state, time.monotonic()
         try:
@@ -244,7 +244,9 @@ class Step:
             trouble = Trouble(self.state, found, self.parameters)
             return repair_changes(self.state, trouble, greedy_changes(trouble.choices, trouble.rotations))
         except Exception:
-            log.exception("the quick plan has failed too, so nothing moves", extra={"airport": self.state.airport.code})
+            log.exception(
+                "the greedy plan has failed too, so nothing moves", extra={"airport": self.state.airport.code}
+            )
             return RepairChanges([], {}, set())
 
 

@@ -78,6 +78,7 @@ class _Search:
             log.warning("%s; the best legal plan so far is used", error)
             self._place_the_waiting()
             self._eject_for(self.troubled)
+        self.solver.replace_the_dead()
         statistics.ran_out_of_time &= not statistics.proved_by
         has_an_answer = statistics.proved_by or statistics.ace_answers or statistics.found_by == "highs"
         if not moves_never_pay(self.choices.state):

@@ -181,6 +181,15 @@ class Solver:
                 return answer
             on_progress(answer)
 
+    def replace_the_dead(self) -> None:
+        """Restarts any idle worker that has died, so that the next job does not have to find that out."""
+        with self._changed:
+            dead = [worker for worker in self._idle if worker.process.poll() is not None]
+            self._idle = [worker for worker in self._idle if worker not in dead]
+        for worker in dead:
+            log.error("the solver has died, and is being restarted")
+            self._replace(worker)
+
     def _take(self, deadline: float) -> _Worker:
         with self._changed:
             if not self._idle and self._places < self._most:

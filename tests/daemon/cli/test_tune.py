@@ -16,6 +16,7 @@ def history(folder, ticks=0):
     """On the day, one clash went away again, and another of five minutes was mended by a move to S1."""
     turn = {"airline": "ZA", "aircraft": "320", "stand": "S0"}
     rows = [turn | {"rotation": f"T{k}", "arrival": at(k), "departure": at(k + 60)} for k in (200, 275, 350)]
+    rows = [row | {"weight": 2 if row["rotation"] == "T275" else 1} for row in rows]  # so T350 gives way at first
     news = [
         (0, "flight_delay", {"rotation": "T275", "departure": at(380)}),
         (100, "flight_delay", {"rotation": "T275", "departure": at(335)}),

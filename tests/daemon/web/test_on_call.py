@@ -194,7 +194,11 @@ def test_actions_are_undone_from_the_latest_back_or_by_their_ids(guarded, code):
     assert "retract" in daemon.post(f"{code}/undo", id="e9", status=404)["error"]
     assert "ZA133 now arrives 15:30: no change of stand (undone)" in " ".join(run("history", "--people").split())
     [latest] = daemon.get(f"{code}/history", limit=1)
-    assert (latest["undoes"], latest["can_undo"], bool({"deed", "undo_record"} & latest.keys())) == (action, True, False)
+    assert (latest["undoes"], latest["can_undo"], bool({"deed", "undo_record"} & latest.keys())) == (
+        action,
+        True,
+        False,
+    )
 
 
 def test_a_proposal_outlives_other_news_and_otherwise_gives_way_to_a_new_one(guarded, code):

@@ -268,10 +268,21 @@ def test_an_offset_that_has_aged_out_is_an_error_and_a_metric(site, running, rea
 def test_a_hung_solver_during_a_rebalance_and_a_long_silence(site):
     """The repair's deadline, and the silence, each outlast the group's session."""
     daemon = site.start(solver_workers=1).ready()
-    daemon.load(plain_airport() | {"policy": {"repair_seconds": 5}}, [])
+    turn = {"airline": "ZA", "aircraft": "320", "stand": "S0"}
+    rows = [turn | {"rotation": f"L{k}", "arrival": at(k), "departure": at(k + 60)} for k in (2000, 2100)]
+    daemon.load(plain_airport() | {"policy": {"repair_seconds": 5}}, rows)
     [worker] = daemon.children()
     worker.suspend()
-    site.send(arrivals(0, 1))
+    # Either of the two could move, so this needs the solver.
+    clash = {
+        "id": "d",
+        "airport": "TST",
+        "at": at(0),
+        "type": "flight_delay",
+        "rotation": "L2000",
+        "departure": at(2120),
+    }
+    site.send([clash, *arrivals(0, 1)])
     other = site.start().ready()
     other.await_event("TST", "n0")
     eventually(lambda: daemon.metric("solver_restarts_total") == 1)

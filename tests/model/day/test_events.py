@@ -254,7 +254,11 @@ def test_fuzzed_events_are_applied_or_refused_and_a_refusal_changes_nothing(apro
         trial.paused = True
         outcome = advance(trial, [event], apron.solver)
         if isinstance(outcome.effects[0], InputError):
-            assert (trial.rotations, trial.closures, trial.now) == (state.rotations, state.facts.closures, state.now)
+            assert (trial.rotations, trial.facts.closures, trial.now) == (
+                state.rotations,
+                state.facts.closures,
+                state.now,
+            )
             assert (trial.facts.legs, trial.facts.relinks) == (state.facts.legs, state.facts.relinks)
         assert all(part.start < part.end for part in trial.plan)
         outcomes.add("refused" if isinstance(outcome.effects[0], InputError) else "applied")

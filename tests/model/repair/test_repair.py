@@ -19,6 +19,7 @@ from standkeeper.model.deriving.rows import Row
 from standkeeper.model.plan.trial import Trial
 from standkeeper.model.rules.breaches import find_breaches
 from standkeeper.model.solver.jobs import Answer
+from standkeeper.model.solver.pool import Solver
 from tests.support import estimates
 from tests.support.apron import TOWING, moves
 from tests.support.random_airport import random_day, with_more_rules, write_day
@@ -190,7 +191,7 @@ def test_the_referee_finds_no_fault_and_no_cheaper_repair_on_a_real_day(shared, 
 
 
 def test_an_answer_that_breaks_a_rule_is_not_used(apron):
-    class Careless:
+    class Careless(Solver):
         def solve(self, job):
             return Answer((0,) * len(job.problem.prices), proven=True)
 

@@ -49,6 +49,17 @@ def test_a_solver_that_dies_or_hangs_is_reported_as_that_and_replaced(apron, blo
             os.kill(worker, 0)
 
 
+def test_a_repair_that_needs_no_solver_is_optimal_without_one_and_has_a_dead_one_replaced(apron):
+    with Solver() as apron.solver:
+        apron.solver.wait_until_ready()
+        [worker] = apron.solver.process_ids
+        os.kill(worker, signal.SIGKILL)
+        os.waitid(os.P_PID, worker, os.WEXITED | os.WNOWAIT)
+        report = apron.park("T1", "A1", "08:00", "09:00").close("A1").solver
+        assert (report.status, report.proved_by) == ("optimal", "bound")
+        assert worker not in apron.solver.process_ids and apron.solver.wait_until_ready()
+
+
 def test_a_solver_without_the_memory_to_run_is_reported_as_that(apron):
     with Solver(heap_megabytes=3) as apron.solver:
         assert not apron.solver.wait_until_ready()
