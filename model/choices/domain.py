@@ -48,6 +48,7 @@ class Domain:
         worth_pricing = self._candidates if len(self.entries) > 1 else self.open_stands(soonest)
         self._stand_prices = objective.stand_prices(operation, worth_pricing, soonest, nearby)
         self._prices: Prices = {}
+        self._published_obstacles: Obstacles | None = None
         self._unsorted = self._first_prices(soonest)
 
     def _could_overlap(self, nearby: list[Operation], waiting: Waiting) -> list[Operation]:
@@ -126,6 +127,7 @@ class Domain:
             self.offered.add(case)
             if stand in self.open_stands(entry.operation):
                 self._unsorted[self._listed(stand, entry)] = self.price(stand, entry)
+                self._published_obstacles = None
 
     def _listed(self, stand: str, entry: Entry) -> Option:
         option = self.option(stand, entry)
@@ -151,23 +153,33 @@ class Domain:
         return found
 
     def obstacles(self, plan: Assignment) -> Obstacles:
-        """For each option, the rivals that keep the operation from it in this plan."""
-        by_stand: dict[str, list[Operation]] = {}
-        special: list[Operation] = []
+        """For each option, the rivals that keep the operation from it in this plan. Do not change the result."""
+        if len(plan) > len(self.rivals):
+            return self._obstacles_among(self.rivals, plan)
+        # A repair changes few rivals, so it is quicker to correct the obstacles of the published plan.
+        if self._published_obstacles is None:
+            self._published_obstacles = self._obstacles_among(self.rivals, Assignment(plan.published))
+        changed = [rival for rival in self.rivals if rival in plan and plan.is_changed(rival)]
+        found = dict(self._published_obstacles)
+        for option in self._obstacles_among(changed, Assignment(plan.published)):
+            if others := [rival for rival in found.pop(option) if rival not in changed]:
+                found[option] = others
+        for option, rivals in self._obstacles_among(changed, plan).items():
+            found[option] = [*found.get(option, ()), *rivals]
+        return found
+
+    def _obstacles_among(self, rivals: list[Operation], plan: Assignment) -> Obstacles:
+        found: Obstacles = {}
         operation, lone, denied, published = self.operation, self._rules.lone, self._rules.denied, self._state.plan
         start, end = operation.start - self._state.airport.buffer, operation.end + self._state.airport.buffer
         near_a_wait = {near for stand in self.retimed for near in self._rules.related[stand]}
         tolerated = self.mobility.tolerated.get(operation, ())
-        for rival in self.rivals:
+        for rival in rivals:
             held, entry = plan[rival] if rival in plan else (published[rival], None)
-            # Most rivals have nothing to do with a wait, and deny plain stands only, which is quicker to see.
             if entry or held in near_a_wait or rival in tolerated:
-                special.append(rival)
-            elif held and rival.start < end and start < rival.end:
+                for option in self.denied(rival, plan[rival]):
+                    found.setdefault(option, []).append(rival)
+            elif held and rival.start < end and start < rival.end:  # as most are, which is quicker to see
                 for stand in lone.get(held) or denied(operation, rival, held):
-                    by_stand.setdefault(stand, []).append(rival)
-        found = dict(zip(map(on, by_stand), by_stand.values(), strict=True))
-        for rival in special:
-            for option in self.denied(rival, plan[rival]):
-                found.setdefault(option, []).append(rival)
+                    found.setdefault(on(stand), []).append(rival)
         return found

@@ -63,6 +63,16 @@ def _beyond(end: Outlook, start: Outlook) -> list[float]:
     return chances
 
 
+@cache
+def _by_end(start: Outlook) -> dict[Outlook, list[float]]:
+    return {end: _beyond(end, start) for end in ERRORS}
+
+
+@cache
+def _by_start(end: Outlook) -> dict[Outlook, list[float]]:
+    return {start: _beyond(end, start) for start in ERRORS}
+
+
 def _by_minute(outlook: Outlook) -> np.ndarray:
     errors = np.interp(np.linspace(0, 1, 1000), SHARES, ERRORS[outlook]).round().clip(-_WIDEST, _WIDEST)
     return np.bincount(errors.astype(int) + _WIDEST, minlength=2 * _WIDEST + 1) / len(errors)
@@ -82,8 +92,7 @@ class Forecast:
     """The chances of a clash in one state, which must not change meanwhile."""
 
     def __init__(self, state: State) -> None:
-        self._state, self._buffer = state, state.airport.buffer
-        self._absorbed = state.airport.policy.max_wait_minutes - self._buffer
+        self._state, self._absorbed = state, state.airport.policy.max_wait_minutes - state.airport.buffer
         self._starts: dict[Operation, Outlook] = {}
         self._ends: dict[Operation, Outlook] = {}
 
@@ -92,16 +101,18 @@ class Forecast:
 
         The first of two may also be so late that it comes after the other has left, which is no clash.
         """
-        state, starts, ends = self._state, self._starts, self._ends
-        own_start, own_end = start_outlook(state, operation), end_outlook(state, operation)
+        state, starts, ends, absorbed = self._state, self._starts, self._ends, self._absorbed
+        start, end, buffer, now = operation.start, operation.end, state.airport.buffer, state.now
+        if_second, if_first = _by_end(start_outlook(state, operation)), _by_start(end_outlook(state, operation))
         for other in others:
-            if other.start < operation.start:
-                first, second = other, operation
-                beyond = _beyond(ends.get(other) or ends.setdefault(other, end_outlook(state, other)), own_start)
+            if other.start < start and now < start:
+                beyond = if_second[ends.get(other) or ends.setdefault(other, end_outlook(state, other))]
+                harmless, passed, weight = start - other.end + absorbed, end - other.start + buffer, operation.weight
+            elif start <= other.start and now < other.start:
+                beyond = if_first[starts.get(other) or starts.setdefault(other, start_outlook(state, other))]
+                harmless, passed, weight = other.start - end + absorbed, other.end - start + buffer, other.weight
             else:
-                first, second = operation, other
-                beyond = _beyond(own_end, starts.get(other) or starts.setdefault(other, start_outlook(state, other)))
-            harmless, passed = second.start - first.end + self._absorbed, second.end - first.start + self._buffer
-            if harmless < _SPAN and second.start > state.now:
+                continue  # both have begun
+            if harmless < _SPAN:
                 chance = beyond[_SPAN + harmless] if harmless > -_SPAN else 1
-                yield other, (chance - beyond[_SPAN + passed] if passed < _SPAN else chance) * second.weight
+                yield other, weight * (chance - beyond[_SPAN + passed] if passed < _SPAN else chance)

@@ -59,10 +59,10 @@ class Pricing:
 
     def _rough_offers(self, rotations: list[Parts]) -> Iterator[Offers]:
         operations, shape = [part for parts in rotations for part in parts], (len(rotations), len(rotations[0]))
-        rows, without = zip(*map(self._rough_prices, operations), strict=True)
-        prices = np.array(rows).reshape(*shape, -1)
+        rows, without = self._rough_prices(operations)
+        prices = rows.reshape(*shape, -1)
         closed = {operation: self._barred_by_time(operation) for operation in filter(self._may_move, operations)}
-        offers = self._offers(rotations, self._less(prices, operations, closed), np.reshape(without, shape))
+        offers = self._offers(rotations, self._less(prices, operations, closed), without.reshape(shape))
         yield offers
 
         policy, firsts = self._choices.policy, [parts[0] for parts in rotations]
@@ -75,18 +75,17 @@ class Pricing:
             starts = offers.starts + longest * (np.arange(shape[1]) == 0)
             yield replace(offers, prices=waiting, starts=starts, entry=np.full(len(rotations), SOME_WAIT))
 
-    def _rough_prices(self, operation: Operation) -> tuple[Numbers, float]:
-        """The least that each stand, and having none, would add to what the operation costs as published."""
-        objective, home = self._choices.objective, self._state.plan[operation]
-        without: float = unassigned_price(self._state, operation)
-        if self._may_move(operation):
-            now = objective.staying(operation) if home else without
-            row, without = self._own_prices(operation) + (objective.leaving(operation) - now), without - now
-        else:
-            row, without = np.full(len(self.stands), np.inf), np.inf if home else 0
-        if home:
-            row[self.stand_number[home]] = 0
-        return row, without
+    def _rough_prices(self, operations: list[Operation]) -> tuple[Numbers, Numbers]:
+        """The least that each stand, and having none, would add to what each operation costs as published."""
+        state, objective = self._state, self._choices.objective
+        homes = np.array([self.stand_number[state.plan[operation]] for operation in operations])
+        is_placed, may_move = homes != NOWHERE, np.array([self._may_move(operation) for operation in operations])
+        without = np.array([unassigned_price(state, operation) for operation in operations])
+        now = np.where(is_placed, [objective.staying(each) if state.plan[each] else 0 for each in operations], without)
+        leaving = np.where(may_move, [objective.leaving(operation) for operation in operations], np.inf)
+        prices = np.array([self._own_prices(operation) for operation in operations]) + (leaving - now)[:, None]
+        prices[is_placed, homes[is_placed]] = 0
+        return prices, np.where(may_move | ~is_placed, without - now, np.inf)
 
     def _own_prices(self, operation: Operation) -> Numbers:
         """By stand, the terms of one operation. It is infinite where a lasting rule bars the operation."""

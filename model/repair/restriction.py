@@ -75,6 +75,17 @@ class Restriction:
             if not any(any(options.values()) for options in self.options.values()):
                 return
 
+    def leaves_a_choice(self) -> bool:
+        """Whether any operation has an option beside its own that does not push one who has nowhere else to go."""
+        able_to_go = {
+            op.rotation for op, options in self.options.items() if list(options) != [on(self.plan.published[op])]
+        }
+        return any(
+            option != self.plan[operation] and able_to_go.issuperset(self._pushes[operation].get(option, ()))
+            for operation, options in self.options.items()
+            for option in options
+        )
+
     # Options that are too dear
 
     def _drop_too_dear(self, troubled: Collection[str], is_thorough: bool) -> None:

@@ -241,6 +241,8 @@ class _Search:
 
     def _solve(self, restriction: Restriction) -> tuple[Engine | None, Chosen]:
         """Adopts each group's optimum that displaces nobody. Returns what proved them all, and the other optima."""
+        if not restriction.leaves_a_choice():
+            return "bound", {}
         proofs: set[Engine | None] = set()
         displacing: Chosen = {}
         for group in independent_groups(compile_restriction(restriction), self.parameters.small_group):

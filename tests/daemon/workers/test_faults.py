@@ -268,9 +268,16 @@ def test_an_offset_that_has_aged_out_is_an_error_and_a_metric(site, running, rea
 def test_a_hung_solver_during_a_rebalance_and_a_long_silence(site):
     """The repair's deadline, and the silence, each outlast the group's session."""
     daemon = site.start(solver_workers=1).ready()
-    turn = {"airline": "ZA", "aircraft": "320", "stand": "S0"}
+    turn = {"airline": "ZA", "aircraft": "320"}
     rows = [turn | {"rotation": f"L{k}", "arrival": at(k), "departure": at(k + 60)} for k in (2000, 2100)]
-    daemon.load(plain_airport() | {"policy": {"repair_seconds": 5}}, rows)
+    daemon.load(
+        plain_airport()
+        | {
+            "policy": {"repair_seconds": 5},
+            "affinity": {"ZA": {"S0": 100}, "*": dict.fromkeys(("S1", "S2", "S3"), 10)},
+        },
+        rows,
+    )
     [worker] = daemon.children()
     worker.suspend()
     # Either of the two could move, so this needs the solver.
