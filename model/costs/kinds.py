@@ -6,6 +6,7 @@ The repair, the planner, their bounds, a plan's `costs` and `explain` know only 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from operator import attrgetter
 from typing import ClassVar, NamedTuple
 
 from standkeeper.model.airport.airport import Airport
@@ -141,7 +142,7 @@ class PairTerm(Term):
         """One sweep through the day, which looks back only on the near stands."""
         total, reach = 0, self.state.airport.buffer + self.reach
         recent: dict[str, list[Operation]] = {}
-        for operation in self.state.live():
+        for operation in sorted(filter(self.state.is_live, self.state.plan), key=attrgetter("start")):
             if stand := plan[operation]:
                 recent[stand] = [other for other in recent.get(stand, ()) if other.end + reach > operation.start]
                 earlier = [
@@ -150,8 +151,8 @@ class PairTerm(Term):
                     for other in recent.get(near, ())
                     if other.end + reach > operation.start and other.rotation != operation.rotation
                 ]
-                partners = self.among(operation, earlier) if earlier else ()
-                total += sum(self.price(operation, stand, other, plan[other] or "", plan) for other in partners)
+                if partners := earlier and self.among(operation, earlier):
+                    total += self.prices_against(operation, partners, plan).get(stand, 0)
                 recent[stand].append(operation)
         return total
 

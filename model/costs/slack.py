@@ -15,7 +15,7 @@ from standkeeper.model.plan.state import State
 from standkeeper.model.plan.trial import Stands
 from standkeeper.model.rules.rulebook import Rulebook
 
-BUS_SHARE, BUS_SHARE_ONCE_SETTLED = 0.35, 1 / 40  # of a later move
+BUS_SHARE, BUS_SHARE_ONCE_SETTLED = 0.45, 1 / 40  # of a later move
 
 
 def later_move_price(state: State, weight: float) -> float:

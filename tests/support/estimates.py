@@ -28,7 +28,7 @@ def on_a_new_stand(state, part, stand, may_move, unwaited=None, waits=False, is_
         return not state.overlap(timed, other) and not has_to_leave
 
     settle = state.airport.policy.settle_minutes
-    bus_share = 1 / 40 if settle and part.start <= state.now + settle else 0.35
+    bus_share = 1 / 40 if settle and part.start <= state.now + settle else 0.45
     by_bus = round(bus_share * own) if stand in state.airport.remote and part.part != "parking" else 0
     for_leaving = round(own) if is_a_tow_off else bool(state.plan[part]) * round(own / 2)
     return slack(state, timed, stand, is_counted) + by_bus + for_leaving + waits * round(own / 2)
