@@ -119,7 +119,7 @@ class Day:
         self._solver.close()
 
     def apply(self, event: Mapping[str, object] | str | bytes) -> Update | None:
-        """The update, if there is news. A bad event raises InputError, and changes nothing.
+        """The update, if there is one. A bad event raises InputError, and changes nothing.
 
         Text is a feed's record, AIDX or Type B, or else JSON. If only some of its flights are bad, the others are
         applied, and the error is a PartlyAppliedError. What fell due since the former event is done first, each thing
@@ -141,7 +141,7 @@ class Day:
     def _events_in(self, given: Mapping[str, object] | str | bytes) -> tuple[list[Event], list[str]]:
         if not isinstance(given, str | bytes):
             return [event_from(dict(given))], []
-        # The same words of Type B can be news twice, and are told apart by their place.
+        # The same words of Type B can be two events, and are told apart by their place.
         place = f"record {next(self._records)}"
         content = given.encode(errors="replace") if isinstance(given, str) else given
         items = items_in(as_text(content, Path(place), Reading()), place) or [Item(place, content)]

@@ -141,9 +141,9 @@ def show_explanation(explanation: Explanation, everything: bool) -> None:
         "bold",
     )
     for leg in explanation.legs:
-        news = ", cancelled" if leg.cancelled else f", expected {clock(leg.estimated, zone)}" if leg.estimated else ""
-        news += f", {'on' if leg.leg == 'arrival' else 'off'} block {clock(leg.actual, zone)}" if leg.actual else ""
-        say(f"{leg.leg.capitalize()} {leg.flight or 'without a number'}: scheduled {clock(leg.scheduled, zone)}{news}.")
+        more = ", cancelled" if leg.cancelled else f", expected {clock(leg.estimated, zone)}" if leg.estimated else ""
+        more += f", {'on' if leg.leg == 'arrival' else 'off'} block {clock(leg.actual, zone)}" if leg.actual else ""
+        say(f"{leg.leg.capitalize()} {leg.flight or 'without a number'}: scheduled {clock(leg.scheduled, zone)}{more}.")
     for why in explanation.attention:
         say(f"Needs attention: {why}.", "yellow")
     for why in explanation.remedies:

@@ -1,4 +1,4 @@
-"""A made-up hub with a day of traffic and news, the same for the same seed. The demo and the benchmarks play it.
+"""A made-up hub with a day of traffic and events, the same for the same seed. The demo and the benchmarks play it.
 
 A roomy one has banks of short turns, remote stands to spare, and wide stands that can be split. A full one has rows
 of alike stands with strict lists of who may use them, stays of up to days, and more aircraft than places.
@@ -56,9 +56,9 @@ def generate(seed: int, is_full: bool, scale: float = 1) -> Hub:
     airport = {"code": "HUB", "timezone": "UTC", "aircraft_groups": TYPES, **layout}
     turns = [_turn(random, number, is_full) for number in range(round(scale * (700 if is_full else 800)))]
     contact = [stand["id"] for stand in airport["stands"] if stand["kind"] == "contact"]
-    news = [*(event for turn in turns for event in _delays(random, turn)), *_closures(random, contact)]
-    news.sort(key=lambda event: event["at"])
-    events = [{"id": f"e{k}", "airport": "HUB", **event} for k, event in enumerate(news, 1)]
+    unnumbered = [*(event for turn in turns for event in _delays(random, turn)), *_closures(random, contact)]
+    unnumbered.sort(key=lambda event: event["at"])
+    events = [{"id": f"e{k}", "airport": "HUB", **event} for k, event in enumerate(unnumbered, 1)]
     return Hub(airport, [_row(turn) for turn in sorted(turns, key=lambda turn: turn.arrival)], events)
 
 

@@ -14,7 +14,7 @@ _MOVEMENTS = ("MVT", "MVA", "DIV")
 
 
 def read(record: bytes, received: datetime, place: str, is_recorded: bool = False) -> ParsedMessage:
-    """The same words can be news twice, so the record's `place` is part of its events' ids.
+    """The same words can be two events, so the record's `place` is part of its events' ids.
 
     If it `is_recorded`, then `received` is only a plan's clock, which each message may bring forward.
     """

@@ -1,4 +1,4 @@
-"""Files of news: events as JSON lines or an array, AIDX messages, or Type B messages."""
+"""Files of events: JSON lines or an array, AIDX messages, or Type B messages."""
 
 import heapq
 import json

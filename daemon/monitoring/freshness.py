@@ -1,4 +1,4 @@
-"""Whether a plan has all the news, and if not, why. Any daemon can tell, from its owner's heartbeat in Redis."""
+"""Whether a plan has every event, and if not, why. Any daemon can tell, from its owner's heartbeat in Redis."""
 
 import time
 from collections.abc import Mapping, Sequence

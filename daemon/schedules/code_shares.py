@@ -13,7 +13,7 @@ Clue = tuple[str, ...]
 
 
 def without_code_shares(drafts: list[Draft], warnings: list[str]) -> list[Draft]:
-    """The operator's row is kept, and takes the others' numbers, so that news by any of them finds it."""
+    """The operator's row is kept, and takes the others' numbers, so that an event by any of them finds it."""
     at_one_time: dict[tuple[object, ...], list[Draft]] = {}
     for draft in drafts:
         at_one_time.setdefault(tuple(draft.columns.get(side) for side in SIDES), []).append(draft)

@@ -134,7 +134,7 @@ def _affinity_lines(stands: dict[str, _Seen]) -> Iterator[str]:
 
 
 def _towing_lines(drafts: list[Draft]) -> Iterator[str]:
-    """Stays are cut from the length of the shortest that was towed."""
+    """Stays are split from the length of the shortest that was towed."""
     shortest: dict[int, int] = {}
     for draft in (draft for draft in drafts if len(draft.sides) == 2):
         minutes = int((draft.columns["departure"] - draft.columns["arrival"]).total_seconds()) // 60

@@ -1,4 +1,4 @@
-"""Reads a rotation of format 1, which held one row that events overwrote, as two legs with their news."""
+"""Reads a rotation of format 1, which held one row that events overwrote, as two legs with their facts."""
 
 from pydantic import BaseModel, Field
 

@@ -29,7 +29,7 @@ class Entry(Message):
     """The first fifty."""
     change_count: int = 0
     departure_changes: list[DepartureChange] = []  # noqa: RUF012
-    """The first fifty that a swap, a tow or a new cut brought about."""
+    """The first fifty that a swap, a tow or a new split brought about."""
     who: str | None = None
     why: str | None = None
     refused: str | None = None

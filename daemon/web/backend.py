@@ -176,7 +176,7 @@ class Backend:
             update=self.signature(code, request, caller) | {"why": request.why or proposed.why}
         )
         if isinstance(action, Enter) and action.is_dated_on_entry:
-            # Or news that has come since the trial would outrank it.
+            # Or an event that has come since the trial would outrank it.
             said_now = action.event.model_copy(update={"at": self._now(self.state(code))})
             action = action.model_copy(update={"event": said_now})
         try:

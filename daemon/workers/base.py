@@ -164,7 +164,7 @@ class Worker(ABC):
             self._deliver(int(revision), outbox, is_latest)
 
     def _addressed(self, message: Outgoing) -> Outgoing:
-        """Its topic may since have been made anew, with fewer partitions."""
+        """The message with a partition that exists, since its topic may have been made anew with fewer."""
         if not message.partition:
             return message
         bus, key = self.services.bus, message.key or ""

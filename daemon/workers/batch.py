@@ -124,7 +124,7 @@ class Batch:
         self.outcomes.update(outcomes)
 
     def _when_it_came(self, record: Record, event: Event | None = None) -> int:
-        """By its time stamp, so that a backlog plays out as it would have live. A stamp long before `at` is wrong."""
+        """The minute of a record's stamp, so that a backlog plays out as if live. One long before `at` is wrong."""
         minute = int(record.timestamp) // 60
         with suppress(InputError):
             if event:

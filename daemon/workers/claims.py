@@ -121,7 +121,7 @@ def _start(
     where = {"topic": lease.topic, "partition": lease.partition, "offset": offset}
 
     def is_of_a_former_topic(place: Place, passed: int) -> bool:
-        """By its id; or, where the broker or an earlier release kept none, by an offset that it does not have."""
+        """The topic's id shows it; or, where none was kept, an offset that the topic does not have."""
         if place.topic_id and lease.topic_id and place.topic_id != lease.topic_id:
             return True
         return passed > readable.end

@@ -72,7 +72,7 @@ class HistoryWriter:
         self._follows_a_load = False
 
     def answer(self, update: Update | None, step: Step) -> Proposal:
-        """For the caller of the last action, which was alone in its batch."""
+        """The reply to the caller of the last action, which was alone in its batch."""
         assert self._last
         action, before = self._last.action, self._last.before or step.state
         if update is None:  # the repair may have reversed all that the action did

@@ -23,12 +23,12 @@ class ReadProgress:
     end: int
     furthest: ReadPosition | None = None  # that any owner has read to, if its epoch is known
     awaits_feed: bool = False  # a backlog of AIDX is still being turned into events
-    cut_off: bool = False  # a server is missing, so there may be news that cannot be read
+    cut_off: bool = False  # a server is missing, so there may be records that cannot be read
     stuck: bool = False  # at a batch that cannot be read
 
     @property
     def start(self) -> ReadPosition:
-        """For a new owner: the position, with its epoch if that is known."""
+        """Where a new owner starts reading, with its epoch if that is known."""
         return self.furthest if self.furthest and self.furthest.offset == self.position else ReadPosition(self.position)
 
     def has_read_to(self, position: ReadPosition) -> None:
@@ -73,7 +73,7 @@ class Inbox:
             return len(self._queue) - self._in_hand[0], self._bytes - self._in_hand[1]
 
     def is_dry(self) -> bool:
-        """Whether no news waits, here or in Kafka."""
+        """Whether no record waits, here or in Kafka."""
         # In this order, since the position moves after a delivery.
         return not self._progress.may_hide_records and not self._queue
 

@@ -30,7 +30,7 @@ class Publisher:
         self._sequence = int(own.get("sequence", 0))
 
     def fields(self, with_stands: bool) -> dict[str, str]:
-        """For the next commit. Until it is `with_stands`, a topic that lacks ours must still be found to."""
+        """What the next commit stores of this. The stands topic counts as written only `with_stands`."""
         fields = {"updates_partition": str(self._partition), "updates_topic_id": self._updates.id}
         if self._moved:
             fields["published"], self._moved = str(self._read_from), False

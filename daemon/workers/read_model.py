@@ -90,7 +90,7 @@ class ReadModel:
         return False
 
     def sight(self) -> Sight:
-        """For a scrape. Without Redis it is the last one, marked as stale, so that no alert ends by itself."""
+        """What a scrape shows. Without Redis it is the last one, marked as stale, so that no alert ends itself."""
         with suppress(*OUTAGES):
             if self._store.answers:
                 self._last_sight, self._last_sight_at = self._look(), time.monotonic()

@@ -41,7 +41,7 @@ class Recovery:
             )
 
     def keep_versions_apart(self, state: State) -> None:
-        """Before a repair."""
+        """Makes the next update's version higher than any that readers have seen."""
         used = self._highest.get(state.plan_id, -1)
         state.least_next_version = max(state.least_next_version, self._least_version, used + 1)
 
@@ -54,5 +54,5 @@ class Recovery:
         return update.model_copy(update={"rewound_to": stands_until})
 
     def fields(self, with_stands: bool) -> dict[str, str]:
-        """For the next commit. A recovery is over once the stands topic has been written again."""
+        """What the next commit stores of this. A recovery is over once the stands topic has been written again."""
         return {"skipped_since": str(self._events_skipped_since), "restored": "" if with_stands else "to run again"}

@@ -68,7 +68,7 @@ class Mobility:
         return tow_off if tow_off and tow_off.parking is operation else None
 
     def confinements(self, name: str) -> list[Confinement]:
-        """Those that limit a rotation's choices. One on a part that may not move is past, or a person's decision."""
+        """The stay rules that limit a rotation's choices. One on a fixed part is past, or a person's decision."""
         if name not in self._confinements:
             parts, asked = self.state.parts[name], self.rules.confinements(self.state, name)
             asked = [each for each in asked if self.may_move(parts[each.position])]

@@ -39,21 +39,21 @@ def triage(state: State, breaches: Iterable[Breach]) -> Triage:
     )
 
 
-def mend_by(state: State, breach: Breach) -> int:
+def repair_time(state: State, breach: Breach) -> int:
     """A clash begins when the second of its aircraft comes."""
     return breach.operations[-1].start - state.airport.policy.settle_minutes
 
 
 def next_look(state: State, at_risk: Iterable[Breach]) -> int | None:
     """When time alone next calls for a repair: a clash comes near, or the aircraft ahead of a wait should be gone."""
-    times = [mend_by(state, breach) for breach in at_risk]
+    times = [repair_time(state, breach) for breach in at_risk]
     if state.airport.policy.hold_until_off_block:
         times += [max(state.now + 1, rotation.arrival - state.airport.buffer) for rotation in state.with_a_wait()]
     return min(times, default=None)
 
 
 def _may_settle(state: State, breach: Breach) -> bool:
-    is_far = state.airport.policy.settle_minutes > 0 and mend_by(state, breach) > state.now
+    is_far = state.airport.policy.settle_minutes > 0 and repair_time(state, breach) > state.now
     if not is_far or not isinstance(breach.rule, PairRule):
         return False
     # It comes from estimates if it is gone with one of the two, or both, back at the scheduled times.

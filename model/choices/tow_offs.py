@@ -100,7 +100,7 @@ def _is_left_on_its_stand(state: State, rotation: Rotation) -> bool:
 
 
 def _soonest_tow(state: State, rotation: Rotation, promised: Collection[int]) -> int | None:
-    """With notice, after its passengers have left, and with a crew."""
+    """The soonest time for a tow off: with notice, after its passengers have left, and with a crew."""
     policy, towing = state.airport.policy, state.airport.towing(rotation.fields)
     under_way = state.parts[rotation.id][rotation.position_at(state.now)]
     emptied = rotation.arrival + ((towing.arrival_minutes if towing else 0) or policy.min_turn_minutes)
@@ -121,7 +121,7 @@ def _latest_allowed(state: State, rotation: Rotation, parked_until: int, soonest
 
 
 def split_at(state: State, rotation: Rotation, time: int) -> Rotation | None:
-    """With a parking part from this time, still on the stand where the aircraft is."""
+    """The rotation with a parking part from this time, still on the stand where the aircraft is."""
     position = rotation.position_at(state.now)
     here = rotation.berths[position]
     kept = Berth(here.stand, here.first_stand)

@@ -46,7 +46,8 @@ class Slack(PairTerm):
     def among(self, operation: Operation, nearby: list[Operation]) -> list[Operation]:
         """Two that already overlap are a matter for the rules."""
         start, end = operation.start - self.state.airport.buffer, operation.end + self.state.airport.buffer
-        return [other for other in nearby if other.end <= start or end <= other.start]
+        earliest, latest = start - self.reach, end + self.reach
+        return [other for other in nearby if earliest < other.end <= start or end <= other.start < latest]
 
     def price(self, a: Operation, p: str, b: Operation, q: str, plan: Stands) -> int:
         return self.prices_against(a, [b], {b: q}).get(p, 0)

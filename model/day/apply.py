@@ -106,7 +106,7 @@ def _apply_report(state: State, report: FlightReport, wall_clock: bool) -> Parts
 
 
 def _record(state: State, event: Event, resolved: ResolvedFlight | None, stamp: int, now: int) -> bool:
-    """Writes an event into the facts. False if newer news, or an actual time, is already held."""
+    """Writes an event into the facts. False if a newer event, or an actual time, is already held."""
     match event:
         case Tick():
             return True

@@ -1,4 +1,4 @@
-"""What news of a flight or an aircraft adds to the facts. Everything is checked before anything is changed."""
+"""What an event about a flight or an aircraft adds to the facts. All is checked before anything changes."""
 
 from dataclasses import replace
 from typing import Literal
@@ -133,7 +133,7 @@ class LegEvents:
         return bool(legs)
 
     def _is_presumed_there(self, arrival: Leg) -> bool:
-        """By the time of this news, where no on-block is waited for."""
+        """By the time of this event, where no on-block is waited for."""
         needs_report = self.airport.policy.begin_at_on_block and arrival.time > arrival.heard_from
         return not needs_report and not arrival.cancellations and arrival.time <= self.stamp // 60
 

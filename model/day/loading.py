@@ -50,7 +50,7 @@ def rotations_of(airport: Airport, rows: Iterable[Row], now: int = BEFORE_ALL) -
 
 
 def begin(airport: Airport, rotations: Iterable[Rotation], plan_id: str, now: int = BEFORE_ALL) -> Step:
-    """A new plan. The stands that the schedule brings are the airport's own, so they are not news."""
+    """A new plan. The stands that the schedule brings are the airport's own, so they are no change."""
     state = State(airport, plan_id, rotations)
     link_night_stops(state, {leg.registration for leg in state.facts.legs.values()})
     refresh(state, now)
@@ -60,7 +60,7 @@ def begin(airport: Airport, rotations: Iterable[Rotation], plan_id: str, now: in
 
 
 def join(running: State, airport: Airport, rotations: Sequence[Rotation]) -> Step:
-    """A copy of a running state with a new airport file and schedule. Published stands and all news stay."""
+    """A copy of a running state with a new airport file and schedule. Published stands and all facts stay."""
     state = running.copy()
     state.seen_ids, state.published.journal = running.seen_ids, running.published.journal.copy()
     state.unsaved = Unsaved(set(running.unsaved.rotations), list(running.unsaved.seen_ids))

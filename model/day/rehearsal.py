@@ -1,7 +1,7 @@
 """A past day played again under another policy, with aircraft that go wherever that plan sends them.
 
 The recorded block reports say where and when aircraft went under the plan of the day, which another plan would not
-have followed. So each is read only as news of the flight's time.
+have followed. So each is read only as a report of the flight's time.
 """
 
 from collections.abc import Callable, Sequence

@@ -32,7 +32,7 @@ def candidates(present: Policy) -> list[Settings]:
     """The present policy; none of the remedies; each alone; then together, and with slack worth less or more."""
     keys = ("settle_minutes", "max_wait_minutes", "tow_off", "tight_gap_cost")
     slack = present.tight_gap_cost or Policy().tight_gap_cost
-    soon = present.notice_minutes + 15  # so that mending a clash is not itself a late move
+    soon = present.notice_minutes + 15  # so that repairing a clash is not itself a late move
     rows = [
         tuple(getattr(present, key) for key in keys),
         (0, 0, False, slack),

@@ -13,7 +13,7 @@ from standkeeper.model.minutes import DAY
 from standkeeper.model.plan.rotation import Rotation
 from standkeeper.model.plan.state import State
 
-# A departed rotation is kept this long, since news of a late departure can come after its former time.
+# A departed rotation is kept this long, since a report of a late departure can come after its former time.
 KEPT_MINUTES = DAY
 # An aircraft that never leaves must not keep a whole chain of swaps open.
 SWAP_OPEN_AT_MOST = 7 * DAY

@@ -64,7 +64,7 @@ class Row(Document):
         return given | {column: None for column in optional if str(given.get(column)).strip().lower() in ("", *NOTHING)}
 
     def as_rotation(self, airport: Airport, heard_from: int = BEFORE_ALL) -> Rotation:
-        """As the schedule has it, with no news. Times up to `heard_from` are taken to have been kept."""
+        """As the schedule has it, before any event. Times up to `heard_from` are taken to have been kept."""
         visit = self._visit(airport, heard_from)
         rotation, _ = derive(airport, self.rotation, Known(visit, Ground()), BEFORE_ALL, None)
         refuse_a_long_stay(self.rotation, rotation.arrival, rotation.departure)

@@ -135,8 +135,8 @@ def _replan(step: Step, action: Replan, by: str) -> None:
     intact = len(moves) == len(action.moves)
     if action.basis and not intact:
         raise RefusedError("flights have changed or begun since this proposal was made. Make a new dry run")
-    mends = any(operation.rotation in in_breach for operation in moves)
-    if mends or plan_costs(priced, Trial(state.plan, moves)).total <= plan_costs(priced).total:
+    repairs_a_breach = any(operation.rotation in in_breach for operation in moves)
+    if repairs_a_breach or plan_costs(priced, Trial(state.plan, moves)).total <= plan_costs(priced).total:
         step.move({operation: (stand, "manual", f"replanned {by}") for operation, stand in moves.items()})
     step.caveats += of_a_planner(action.solver)
     step.report = action.solver if intact else action.solver.without_its_proof()

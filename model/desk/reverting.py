@@ -13,7 +13,7 @@ from standkeeper.model.messages.undo_records import UndoRecord
 from standkeeper.model.plan.state import State
 
 Fact = TypeVar("Fact")
-# The fields of a leg that newer news, or a newer schedule, replaces.
+# The fields of a leg that a newer event, or a newer schedule, replaces.
 _LAST_WORDS = ("estimate", "other_end", "new_type", "heard", "scheduled", "fields", "weight", "partner")
 
 
@@ -77,7 +77,7 @@ def _drop_one_sided_links(state: State) -> None:
 
 
 def _withdraw_new_legs(state: State, added: list[str], undo_id: str) -> None:
-    """They leave no trace; but one that other news has come to rest on is cancelled instead."""
+    """They leave no trace; but one that another event has come to rest on is cancelled instead."""
     facts = state.facts
     held = {key for key in added if key in facts.legs}
     for keys in list(facts.entangled(sorted(held))):

@@ -156,7 +156,7 @@ def _here(state: State, rotation: Rotation) -> str | None:
 
 
 def _put_back(step: Step, wanted: Mapping[str, Rotation], why: str) -> None:
-    """Each is first cut as it was, on the stands that readers know, and then moved."""
+    """Each is first split as it was, on the stands that readers know, and then moved."""
     state = step.state
     for name, restored in wanted.items():
         held = state.rotations[name]

@@ -86,8 +86,8 @@ def event_text(event: Event, zone: ZoneInfo, called: Called) -> str:
             return what + (f" at {clock(event.arrival)}" if event.arrival else "")
         case FlightReport():
             reported = {"lands": event.landing, "is due": event.estimated, "is on or off block": event.actual}
-            news = [f"{verb} at {clock(time)}" for verb, time in reported.items() if time]
-            return f"{event.flight} {' and '.join(news) or 'is reported by its feed'}"
+            reports = [f"{verb} at {clock(time)}" for verb, time in reported.items() if time]
+            return f"{event.flight} {' and '.join(reports) or 'is reported by its feed'}"
         case Retraction():
             return f"event {event.event} is taken back"
         case Tick():

@@ -1,6 +1,6 @@
 """A leg is one arrival or one departure, with all that has been said of it.
 
-A *stamp* is an event's `at`, in seconds. It orders news, whatever the order in which it was delivered.
+A *stamp* is an event's `at`, in seconds. It orders events, whatever the order in which they were delivered.
 """
 
 from collections.abc import Mapping

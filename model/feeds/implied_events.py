@@ -1,6 +1,6 @@
 """The ordinary events that a report of a leg comes to.
 
-Feeds repeat all that they know, so a value is news only if it differs from the last one that a feed gave. That also
+Feeds repeat all that they know, so a value is new only if it differs from the last one that a feed gave. That also
 keeps a repeat from undoing what a person has entered since.
 """
 
@@ -53,7 +53,7 @@ class ImpliedEvents:
             self._return_to_stand(has_come_back)
 
     def _hears(self, subject: Subject, value: object) -> bool:
-        """Notes what is said, and returns whether it is news."""
+        """Notes what is said, and returns whether it is new."""
         held = self.heard.get(subject)
         if value is None or (held and held.stamp > self._stamp):
             return False

@@ -147,7 +147,7 @@ class LinkedFlight(Document):
 
 
 class FlightReport(Envelope):
-    """All that a feed says of one leg. What is news in it is applied as the other events are, all or none."""
+    """All that a feed says of one leg. What is new in it is applied as the other events are, all or none."""
 
     type: Literal["flight_report"]
     leg: Side
@@ -181,7 +181,7 @@ class FlightReport(Envelope):
     correction: bool = False
     """Whether it replaces a block time, whoever gave that."""
     if_known: bool = False
-    """Whether it is no news if the plan lacks the leg. Otherwise the leg is added."""
+    """Whether it is ignored if the plan lacks the leg. Otherwise the leg is added."""
     columns: dict[Name, Text] = Field(default_factory=dict, max_length=limits.COLUMNS // 2)
     """For the airport's rules, if the leg is added."""
 

@@ -17,7 +17,7 @@ NEAR = 6 * HOUR  # a `scheduled` time may be this far off, and a leg is talked a
 
 @dataclass(frozen=True)
 class ResolvedFlight:
-    visit: Visit  # as it was linked when the news was given
+    visit: Visit  # as it was linked when the event was sent
     legs: list[Leg]  # those that the name fits
     is_one_leg: bool  # whether it picks a leg, and not the aircraft's whole stay
 
@@ -28,7 +28,7 @@ class ResolvedFlight:
 
 @dataclass(frozen=True)
 class Hints:
-    """What the news itself says, beside the name."""
+    """What the event itself says, beside the name."""
 
     stamp: int
     side: Side | None = None  # that it is most likely about, if one number both arrives and departs

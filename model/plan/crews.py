@@ -58,7 +58,7 @@ class Crews:
         ]
 
     def has_room(self, time: int, booked: Sequence[int]) -> bool:
-        """For one more."""
+        """Whether a crew is free for one more tow at this time."""
         starts = [start for start in (*booked, time) if time - self._minutes < start <= time]
         return self.limit is None or all(self._within(start, booked) < self.limit for start in starts)
 
@@ -71,7 +71,7 @@ class Crews:
         return not self.has_room(tow.start, self.booked(tow.start, plan, ignoring=tow))
 
     def windows(self, free: Collection[str], plan: Stands) -> list[Window]:
-        """Those in which these rotations could add more tows than there are crews, with all others as in the plan."""
+        """The spans in which these rotations could add more tows than there are crews, with others as in the plan."""
         possible = sorted(tow for name in free for tow in self.could_add(name))
         return list(dict.fromkeys(window for tow in possible for window in self._around(tow, possible, free, plan)))
 

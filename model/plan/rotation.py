@@ -74,7 +74,7 @@ class Lingering:
 
 
 def position_of(part: Part, parts: tuple[Part, ...], dropped_tows: tuple[BookedTow, ...]) -> int:
-    """Of the part with this name; or, if the stay is split otherwise, of the part that takes its place.
+    """The position of the part with this name; or, if the stay is split otherwise, of the one that takes its place.
 
     An aircraft whose last tow is dropped leaves from where it is parked, so that part is then its last.
     """
@@ -159,7 +159,7 @@ class Rotation:
         return is_ahead and self.stands[1] not in (None, self.stands[0])
 
     def position_at(self, time: int) -> int:
-        """Of the part that is under way at a time; or of the first or the last."""
+        """The position of the part that is under way at a time; or of the first or the last."""
         return sum(split <= time for split in self.splits)
 
     def position_of(self, part: Part) -> int:
@@ -187,7 +187,7 @@ class Rotation:
         return replace(self, berths=berths)
 
     def moved(self, part: Part, stand: str | None, reason: Reason, why: str, now: int) -> Self:
-        """With a part on another stand, no longer pinned, and the move last in its history."""
+        """The rotation with a part on another stand, no longer pinned, and the move last in its history."""
         berth = self.berth(part)
         history = (*self.moves, Move(now, part, berth.stand, stand, reason, why))[-MOVES_KEPT:]
         return replace(self.with_berth(part, Berth(stand, first_stand=berth.first_stand or stand)), moves=history)

@@ -17,13 +17,13 @@ class Scope:
         self._zone = airport.zone
 
     def concerns(self, rotation: Rotation, operation: Operation) -> bool:
-        """By its leg and its hours."""
+        """Whether an operation has the entry's leg, and reaches into its hours."""
         if self.entry.leg and not rotation.has_passengers(operation.part, self.entry.leg):
             return False
         return not self._hours or self._hours.are_reached(operation.start, operation.end, self._zone)
 
     def columns(self, rotation: Rotation) -> Sequence[Mapping[str, str]]:
-        """Those of its leg. Without one, those of each leg, if they differ."""
+        """The columns of the entry's leg. Without one, those of each leg, if they differ."""
         if not rotation.departure_fields or self.entry.leg == "arrival":
             return (rotation.fields,)
         return (rotation.departure_fields,) if self.entry.leg else (rotation.fields, rotation.departure_fields)

@@ -127,7 +127,7 @@ class State:
         self.unsaved.closures = True
 
     def note_retraction(self, own_id: str, event_id: str, side: Side | None = None) -> None:
-        """By a retraction, or by the undo of an event that a person entered."""
+        """Notes that an event was taken back: by a retraction, or by the undo of a person's entry."""
         self.facts.retracted[own_id] = Retracted(event_id, side, self.clock_reading())
         self.unsaved.closures = True
 
@@ -200,7 +200,7 @@ class State:
         return self.between(start, operation.end + reach, but=operation.rotation)
 
     def overlapping_on(self, operation: Operation, stands: Iterable[str], slack: int = 0) -> list[Operation]:
-        """Those of them that are on these stands."""
+        """The same operations as `overlapping` gives, but only those on these stands."""
         reach = self.airport.buffer + slack
         start, end = max(operation.start - reach, self.now - self.airport.buffer), operation.end + reach
         return [

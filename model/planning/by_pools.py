@@ -1,17 +1,20 @@
 """The planner's first step where nothing has a stand yet: a bound and a plan from one program of pooled stands.
 
 An interior-point method solves it in seconds, and diving rounds it to a plan. It leaves out the order rule, the crews
-and the shared costs.
+and the terms of pairs and groups.
 """
 
 import math
+import threading
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
 
 from standkeeper.model.choices.choices import Choices
 from standkeeper.model.choices.options import Assignment, on
+from standkeeper.model.costs.kinds import OperationTerm
 from standkeeper.model.plan.rotation import Operation
 from standkeeper.model.plan.trial import Stand, Stands
 from standkeeper.model.planning.incumbent import Chosen
@@ -35,21 +38,22 @@ def search_pools(search: Search) -> None:
     is_too_large = len(movable) * len(choices.airport.stands) > parameters.most_pooled_options
     if is_too_large or any(choices.state.plan[part] for part in movable):
         return
-    day, most = _PooledDay(choices, search.names), parameters.columns_a_second * clock.seconds
+    day, most = _PooledDay(search), parameters.columns_a_second * clock.seconds
     if all(search.best.plan[part].stand for part in movable) and any(t.is_estimate for t in search.best.shared_terms):
         most = min(most, parameters.most_columns_with_estimates)
     if len(day.columns.price) > most:
         return
 
-    relaxed = day.program(day.columns)
-    relaxed.configure(run_crossover="off")
-    if not relaxed.solve(parameters.relaxing_share * clock.left(), "ipm", clock.stop):
+    if not (relaxed := day.relaxed(parameters.relaxing_share * clock.left(), clock.stop)):
         return
     search.note_a_solved_bound(search.fixed_cost + math.ceil(relaxed.cost * (1 - 1e-6) - 1e-3))
+    is_full = day.is_full(relaxed)
+    if is_full and day.drop_estimates():  # no estimate may cost an aircraft a better stand there
+        relaxed = day.relaxed(parameters.relaxing_share * clock.left(), clock.stop) or relaxed
     rounding = Clock(parameters.rounding_share * clock.left(), clock.stop)
     if placed := day.rounded(relaxed, parameters.nearly_used_columns, rounding):
         plan = _made_legal(search, Assignment(choices.state.plan, coloured(choices, placed, day.pools)))
-        if search.best.start_again(plan, parameters.full_apron_allowance if day.is_full(relaxed) else None):
+        if search.best.start_again(plan, parameters.full_apron_allowance if is_full else None):
             search.note_a_better_plan()
 
 
@@ -80,11 +84,26 @@ def coloured(choices: Choices, placed: Stands, pools: Pools) -> Chosen:
 
 
 class _PooledDay:
-    def __init__(self, choices: Choices, names: list[str]) -> None:
-        self._choices, self._pricing = choices, Pricing(choices)
-        columns = self._pricing.exact(names, is_tight=False)
+    def __init__(self, search: Search) -> None:
+        self._choices, self._pricing = search.choices, Pricing(search.choices)
+        plain = self._pricing.exact(search.names, is_tight=False)
+        estimates = [term for term in search.best.shared_terms if isinstance(term, OperationTerm)]
+        columns = replace(plain, price=plain.price + self._pricing.term_prices(estimates, plain))
         self.pools = self._alike(columns)
-        self.columns = columns.only(np.isin(columns.stand, [NOWHERE, *self._numbers(list(self.pools))]))
+        is_kept = np.isin(columns.stand, [NOWHERE, *self._numbers(list(self.pools))])
+        self.columns, self._plain_prices = columns.only(is_kept), plain.price[is_kept]
+
+    def drop_estimates(self) -> bool:
+        """Takes the estimates of single operations out of the prices. Returns whether there were any."""
+        had_some = bool((self.columns.price != self._plain_prices).any())
+        self.columns = replace(self.columns, price=self._plain_prices)
+        return had_some
+
+    def relaxed(self, seconds: float, stop: threading.Event) -> LinearProgram | None:
+        """The solved linear relaxation, unless the time runs out."""
+        program = self.program(self.columns)
+        program.configure(run_crossover="off")
+        return program if program.solve(seconds, "ipm", stop) else None
 
     def _numbers(self, stands: list[str]) -> list[int]:
         return [self._pricing.stand_number[stand] for stand in stands]

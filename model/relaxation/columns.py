@@ -58,7 +58,7 @@ class Offers:
         return ((first, last) for first in range(parts) for last in range(first + 1, parts + 1))
 
     def run_prices(self, first: int, last: int) -> Numbers:
-        """By rotation and stand, without the tow into the run."""
+        """A run's price by rotation and stand, without the tow into the run."""
         is_allowed = self.is_open[:, first:last].all(axis=1)
         if last - first == self.prices.shape[1]:
             is_allowed |= self.may_stay_put[:, None]

@@ -158,6 +158,10 @@ class Relaxation:
                     {each: places[each] for each in places if each.operation.rotation in self._exact}, unplaced
                 )
 
+    def bound_is_met_by(self, plan: Assignment) -> bool:
+        """Whether the branch that was solved last has no cheaper plan. It may move only rotations with exact prices."""
+        return self._bound > self._cutoff(plan)
+
     def _add_slots(self) -> bool:
         """Without waits the rough columns had them all, but for those of a rotation that has joined."""
         is_due, self._may_lack_slots = self._may_lack_slots and self._choices.policy.max_wait_minutes > 0, False

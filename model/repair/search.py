@@ -84,7 +84,7 @@ class _Search:
         if not moves_never_pay(self.choices.state):
             statistics.proved_by = None
         status: Status = "optimal" if statistics.proved_by else "feasible"
-        if not has_an_answer:
+        if not has_an_answer and (failure or statistics.ran_out_of_time):
             status, failure = "fallback", failure or "there was no time left for the solver"
         return Repair(self.best.changes(), status, failure, self.dual_prices, statistics)
 
@@ -193,7 +193,7 @@ class _Search:
             if solution.is_integral or not explored:
                 self._choose_within_the_bound(relaxation, solution)
             if solution.is_integral:
-                is_tight &= not relaxation.cheaper_than(self.best, branch)
+                is_tight &= relaxation.bound_is_met_by(self.best)
             else:
                 branches += relaxation.split(branch, solution)
         return is_tight and not branches
@@ -277,7 +277,7 @@ class _Search:
             if answer.values is None and answer.proven:
                 raise SolverError("the solver denied that the plan it was given is legal")
             self.statistics.ace_answers += answer.values is not None
-            self.statistics.ran_out_of_time |= answer.values is not None and not answer.proven
+            self.statistics.ran_out_of_time |= not answer.proven
         return self._answers[problem]
 
     def _is_cheaper(self, trial: Assignment) -> bool:

@@ -1,6 +1,6 @@
 """The remedies that are open, each with its reason in words: waits, clashes at risk, and tows off."""
 
-from standkeeper.model.choices.settling import mend_by, triage
+from standkeeper.model.choices.settling import repair_time, triage
 from standkeeper.model.choices.waits import a_minute_sooner, against_entering
 from standkeeper.model.messages.updates import AtRisk, PlannedTowOff, Wait, describe, placed
 from standkeeper.model.minutes import in_utc, spoken
@@ -59,7 +59,7 @@ def at_risk(state: State, breaches: list[Breach]) -> list[AtRisk]:
         AtRisk(
             rule=breach.rule.name,
             operations=[placed(state, operation) for operation in breach.operations],
-            mend_by=in_utc(mend_by(state, breach)),
+            mend_by=in_utc(repair_time(state, breach)),
             why=f"{state.label(breach.operations[-1])}: {why_at_risk(state, breach, -1)}",
         )
         for breach in sorted(breaches, key=lambda breach: (breach.operations[-1].start, breach_key(breach)))
@@ -68,7 +68,7 @@ def at_risk(state: State, breaches: list[Breach]) -> list[AtRisk]:
 
 def why_at_risk(state: State, breach: Breach, position: int) -> str:
     """From the side of one of its two operations."""
-    when = spoken(mend_by(state, breach), state.airport.zone, state.now)
+    when = spoken(repair_time(state, breach), state.airport.zone, state.now)
     return f"by the estimates, {breach.why(state, breach.operations[position])}. It is mended at {when} if that lasts"
 
 

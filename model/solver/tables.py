@@ -22,5 +22,5 @@ class Conflicts:
         return [Table(scope=[x[link.first], x[link.second]], conflicts=list(link.pairs)) for link in links]
 
     def of_further_rules(self) -> list[Any]:
-        """Those that the model has not asked for by name, so that a new rule can never be left out of it."""
+        """The tables that the model has not asked for by name, so that a new rule can never be left out of it."""
         return [table for rule in list(self._by_rule) for table in self.of(rule)]
