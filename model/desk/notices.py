@@ -52,6 +52,8 @@ def notices_of(state: State, update: Update, published: Sequence[Rotation], is_a
     for former in published:
         found += [each for each in _parts_split_anew(state, former) if (each["rotation"], each["part"]) not in moved]
         found += [each for each in _departure_elsewhere(state, former) if each["leg"] not in has_a_notice]
+    for name in (each.rotation for each in update.rotations if each.rotation not in known and not is_a_load):
+        found += _back_without_a_stand(state, name)
     return [KeptNotice(**fields, id=f"{update.version}.{k + 1}", at=update.at) for k, fields in enumerate(found)]
 
 
@@ -93,6 +95,17 @@ def _parts_split_anew(state: State, former: Rotation) -> Iterator[Fields]:
         why = f"its tow for {part} is called off" if is_dropped else "its stay is now split otherwise"
         named = describe(state, operation) | {"part": part, "leg": leg.key}
         yield named | {"source": None, "to": state.plan[operation], "why": why, "is_a_correction": True}
+
+
+def _back_without_a_stand(state: State, name: str) -> Iterator[Fields]:
+    """A flight that an undo brings back with no stand is in no change, though people may have been told of one."""
+    if (rotation := state.rotations.get(name)) is None or rotation.cancelled:
+        return
+    for part in PARTS[3]:
+        operation = state.parts[name][rotation.position_of(part)]
+        if state.plan[operation] is None:
+            named = describe(state, operation) | {"part": part, "leg": rotation.visit.first.key}
+            yield named | {"source": None, "to": None, "why": "it is back, and has no stand", "is_a_correction": True}
 
 
 def _departure_elsewhere(state: State, former: Rotation) -> Iterator[Fields]:

@@ -9,8 +9,14 @@ import pytest
 from redis import Redis
 
 from standkeeper.daemon.storage import codec
-from standkeeper.daemon.storage.backup import read_backup
+from standkeeper.daemon.storage.backup import Backup, read_backup
+from standkeeper.daemon.storage.history import KeptEntry
+from standkeeper.daemon.storage.store import PartitionAssignment, Stored
+from standkeeper.daemon.topics.own_records import own_record
 from standkeeper.model.deriving.refresh import refresh
+from tests.support.apron import TOWING
+from tests.support.desk import Desk
+from tests.support.random_airport import at
 from tests.support.site import ROOT, SAMPLE, eventually, json_lines
 
 STATES = ROOT / "tests" / "states"
@@ -146,3 +152,18 @@ def test_an_aircraft_that_format_5_held_after_an_estimate_that_had_passed_stays_
     apron.state.facts.touch(apron.state.facts.legs)
     refresh(apron.state)
     assert (count, apron.times("T1")) == (1, ["08:00", "11:00"])
+
+
+def test_fields_that_the_code_calls_otherwise_keep_their_stored_names(apron):
+    apron.rules(towing=[TOWING]).park("T1", "A1>R1>A2", "08:00", "14:00").wait("06:00")
+    apron.state.unsaved.rotations.add("T1")
+    assert "cuts" in json.loads(codec.encode_changes(apron.state)[1]["T1"])
+
+    desk = Desk(apron)
+    desk.do("delay", rotation="T1", departure="16:00")
+    [record] = desk.undo_records
+    assert "cuts" in record["rotations"][0]["before"]
+    assert "deed" in json.loads(own_record("events", 0, desk.action("undo", undo_record=record)).value)
+    assert "deed" in json.loads(KeptEntry(time=at(0), what="enter", undo_record=record).model_dump_json())
+    backup = Backup(format=6, airport="TST", home=PartitionAssignment(0, 0), stored=Stored({}, {}, [], {}), history=[])
+    assert "home" in json.loads(backup.model_dump_json())

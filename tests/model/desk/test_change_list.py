@@ -90,3 +90,24 @@ def test_a_part_that_was_over_when_it_was_reported_does_not_come_back_with_a_tow
         dated(named | {"id": "shut", "type": "stand_closure", "stands": ["R1"], "start": "12:00", "parked": "clear"})
     )
     assert still_open(shift) == [(["AF1", "AF2"], "R1", "R2")]
+
+
+def test_a_flight_that_comes_back_without_the_stand_that_people_were_told_of_opens_an_entry(shift):
+    extra = {"rotation": "X", "airline": "AF", "aircraft": "320", "arrival": "15:00", "departure": "16:00"}
+    shift.enter("new_rotation", **dated(extra))
+    shift.acknowledge(*shift.changes())
+    taken_back = shift.undo()
+    shift.send(
+        dated(
+            {
+                "id": "c",
+                "airport": "TST",
+                "at": "08:05",
+                "type": "stand_closure",
+                "stands": ["A1", "R1"],
+                "start": "14:00",
+            }
+        )
+    )
+    shift.undo(taken_back.action_id)
+    assert still_open(shift) == [([], "A1", None)]
