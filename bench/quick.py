@@ -12,7 +12,7 @@ from statistics import median
 from bench.judging import NO_GAPS, percentile, table
 from bench.reference import peers
 from bench.reference.apron import Apron
-from standkeeper.daemon.cli.hubs import Hub, generate
+from standkeeper.daemon.hubs.traffic import Hub, generate
 from tests.support.site import ROOT, files_of, json_lines, standkeeper
 
 SEED = int(os.environ.get("SEED", "1"))

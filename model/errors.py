@@ -74,7 +74,8 @@ def problems_of(error: ValidationError) -> list[str]:
 
 def worded(finding: ErrorDetails) -> str:
     """One of pydantic's findings as `stands[2].kind: cause`."""
-    place = "".join(f"[{step}]" if isinstance(step, int) else f".{step[:64]}" for step in finding["loc"])
+    steps = (step for step in finding["loc"] if str(step).strip())
+    place = "".join(f"[{step}]" if isinstance(step, int) else f".{step[:64]}" for step in steps)
     wording = _PLAINER.get(finding["type"]) or _EXPECTED.get(finding["type"])
     cause = finding["msg"].removeprefix("Value error, ")
     if wording:

@@ -16,6 +16,7 @@ CLOSURES = 5000
 REPEATS = 4000
 STAY_DAYS = 90
 WEIGHT = 1000
+PASSENGERS = 2000  # on one leg
 REPORTS = 200  # block reports and cancellations of one leg
 SWAPS = 20_000
 SEEN_IDS = 100_000

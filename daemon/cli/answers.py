@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from zoneinfo import ZoneInfo
 
+from standkeeper.daemon.cli import preferences
 from standkeeper.daemon.cli.terminal import (
     attention,
     clock,
@@ -28,7 +29,7 @@ ALTERNATIVES_SHOWN = 12
 CHANGES_SHOWN = 60
 LOOSE_ENDS_SHOWN = 20
 AT_RISK_SHOWN = 10
-_TERMS = {"moves": "move", "pushbacks": "taxilane", "unassigned": "no stand"}
+_TERMS = {"moves": "move", "pushbacks": "taxilane", "unassigned": "no stand", "area_changes": "other area"}
 _LOOSE_ENDS: dict[LooseEndKind, str] = {
     "no_departure": "No departure",
     "no_aircraft": "No aircraft",
@@ -69,6 +70,7 @@ def show_proposal(proposal: Proposal, zone: ZoneInfo, done: str) -> None:
     opened = proposal.opened or proposal
     attention(opened.conflicts, opened.without_stand, zone)
     open_remedies(opened)
+    preferences.soft_breaches(opened.soft_breaches)
     for caveat in proposal.caveats:
         say(f"{sentence(caveat)}.", "yellow")
     count = f"{len(changes) or 'No'} change{'s' * (len(changes) != 1)} of stand"
@@ -119,11 +121,14 @@ def show_overview(overview: Status) -> None:
     ):
         say("Nothing needs attention.", "green")
     open_remedies(overview)
+    preferences.show(overview)
     figures(
         {
             "operations ahead": counted.operations,
             "contact share": f"{counted.contact_share:.1%}",
+            **preferences.passenger_share(counted),
             "next three hours unmoved": f"{counted.steady_share:.1%}",
+            "in another area than first published": counted.in_another_area,
             "tows": counted.tows,
             "closed stands": ", ".join(overview.closed_stands) or "none",
             "last event": overview.last_event_id,
@@ -151,10 +156,12 @@ def show_explanation(explanation: Explanation, everything: bool) -> None:
     for operation in explanation.operations:
         times = f"{clock(operation.start, zone)} to {clock(operation.end, zone)}"
         say(f"{operation.part}, {times}, on {operation.stand or 'no stand'}: {operation.why}.")
+        if operation.kind:
+            say(f"{operation.stand} is a {operation.kind} stand, and costs it {_terms(operation.costs) or 'nothing'}.")
         shown = operation.alternatives if everything else operation.alternatives[:ALTERNATIVES_SHOWN]
         if shown:
-            rows = ((a.stand, a.extra_cost, _terms(a.costs), a.rule, a.why) for a in shown)
-            table(["other stand", "extra cost", "made up of", "rule", "why"], rows)
+            rows = ((a.stand, a.kind, a.extra_cost, _terms(a.costs), a.rule, a.why) for a in shown)
+            table(["other stand", "kind", "extra cost", "made up of", "rule", "why"], rows)
         if hidden := len(operation.alternatives) - len(shown):
             say(f"... and {hidden} more: give --stand or --all.")
     if explanation.moves:
@@ -170,7 +177,7 @@ def show_explanation(explanation: Explanation, everything: bool) -> None:
 
 def _terms(costs: Mapping[str, int]) -> str | None:
     """`move 150, affinity -20`"""
-    return ", ".join(f"{_TERMS.get(term, term)} {amount}" for term, amount in costs.items()) or None
+    return ", ".join(f"{_TERMS.get(term, term.replace('_', ' '))} {amount}" for term, amount in costs.items()) or None
 
 
 def show_history(entries: Sequence[Entry], zone: ZoneInfo) -> None:

@@ -9,11 +9,12 @@ from typing import Annotated, Literal
 
 import typer
 
-from standkeeper.daemon.cli import options, terminal
+from standkeeper.daemon.cli import options, preferences, terminal
 from standkeeper.daemon.cli.options import AirportPath, Json, Policy
 from standkeeper.daemon.formats import charts, drawings, plan_files
 from standkeeper.daemon.formats.airport_reader import read_airport
 from standkeeper.daemon.schedules.reader import read_schedule
+from standkeeper.model.costs.cost_model import Costs
 from standkeeper.model.day import loading
 from standkeeper.model.messages.updates import whole_plan
 from standkeeper.model.plan.state import State
@@ -23,6 +24,14 @@ from standkeeper.model.reports import overview
 from standkeeper.model.solver.jobs import Variant
 
 _METHOD = "The search"
+_BEYOND_THE_BOUND = {
+    "tight_gaps": "most tight gaps",
+    "pushbacks": "taxilanes",
+    "tow_distance": "the length of tows",
+    "connections": "connections",
+    "missed_connections": "missed connections",
+    "targets": "targets",
+}
 
 
 @options.with_reading_options
@@ -105,9 +114,9 @@ def plan(
             "solver": found.report(method).model_dump(),
             "solver_cost": found.solver_cost,
         }
-        extra |= seen.figures.model_dump(include={"contact_share", "tows"}) | seen.model_dump(
-            mode="json", include={"without_stand"}
-        )
+        extra |= seen.figures.model_dump(
+            include={"contact_share", "passenger_contact_share", "tows"}
+        ) | seen.model_dump(mode="json", include={"without_stand"})
         terminal.emit(
             whole_plan(state).model_dump(mode="json")
             | extra
@@ -115,24 +124,29 @@ def plan(
         )
         return
     terminal.attention([], seen.without_stand, airport.zone)
+    preferences.show(seen)
     terminal.figures(
         {
             "operations": seen.figures.operations,
             "contact share": seen.figures.contact_share,
+            **preferences.passenger_share(seen.figures),
             "tows": seen.figures.tows,
             "without a stand": seen.figures.without_stand,
             "cost": cost,
             **{
                 f"  {term}": value
                 for term, value in found.costs
-                if value or term not in ("moves", "waits", "pushbacks")
+                if value or term in ("unassigned", "affinity", "tows", "tight_gaps")
             },
-            "lower bound": (
-                f"{found.lower_bound} (gap {gap:.1%}{'; it leaves out most tight gaps' * bool(found.costs.tight_gaps)})"
-            ),
+            "lower bound": f"{found.lower_bound} (gap {gap:.1%}{_left_out_of_the_bound(found.costs) if gap else ''})",
             **({f"{solver}'s own best": found.solver_cost or "none found"} if search == "whole" else {}),
         }
     )
+
+
+def _left_out_of_the_bound(costs: Costs) -> str:
+    left_out = [words for term, words in _BEYOND_THE_BOUND.items() if getattr(costs, term)]
+    return f"; it leaves out {', '.join(left_out)}" if left_out else ""
 
 
 def _held_back(starting_up: float, operations: int, time_limit: float) -> float:

@@ -9,12 +9,14 @@ from typing import Annotated
 
 import typer
 
-from standkeeper.daemon.cli import hubs, options, terminal
+from standkeeper.daemon.cli import options, terminal
 from standkeeper.daemon.cli.client import Client
 from standkeeper.daemon.cli.options import Encoding, Json, Policy
 from standkeeper.daemon.formats.airport_reader import read_airport
 from standkeeper.daemon.formats.decode import decode_event
 from standkeeper.daemon.formats.event_files import Item, read_items
+from standkeeper.daemon.hubs.preferences import with_a_second_day, with_details, with_preferences
+from standkeeper.daemon.hubs.traffic import Hub, generate
 from standkeeper.daemon.schedules.reader import read_schedule
 from standkeeper.daemon.settings import OFF, read_settings
 from standkeeper.model.desk.proposals import Proposal
@@ -44,10 +46,14 @@ def demo(
     if hub and folder:
         raise InputError("give a folder or --hub, not both")
     with TemporaryDirectory(prefix="standkeeper-hub-") as scratch:
-        day = hubs.generate(seed=1, is_full=False).write(Path(scratch)) if hub else folder
+        day = _hub_of_the_demo().write(Path(scratch)) if hub else folder
         remedies = {"settle_minutes": "75", "max_wait_minutes": "10", "tow_off": "true"} if hub else {}
         seconds = seconds if seconds is not None else 0 if until else 90
         run_demo(day, remedies | options.pairs(policy), seconds if wait else None, until, as_json)
+
+
+def _hub_of_the_demo() -> Hub:
+    return with_a_second_day(with_preferences(with_details(generate(seed=1, is_full=False), seed=1)))
 
 
 def serve() -> None:

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from standkeeper.daemon.cli import options, terminal
+from standkeeper.daemon.cli import options, preferences, terminal
 from standkeeper.daemon.cli.options import AirportPath, Json, Policy, Reads
 from standkeeper.daemon.formats.airport_reader import examine_airport
 from standkeeper.daemon.formats.problems import Problems
@@ -21,12 +21,13 @@ from standkeeper.model.errors import InputError, so_many
 from standkeeper.model.messages.updates import whole_plan
 from standkeeper.model.plan.state import State
 from standkeeper.model.reports import overview
+from standkeeper.model.reports.idle_costs import lacking_in_the_airport, lacking_in_the_schedule, left_out_of_the_legs
 from standkeeper.model.reports.idle_rules import idle_rules
 from standkeeper.model.reports.loose_ends import loose_ends
 from standkeeper.model.rules.breaches import find_breaches
 
 STARTER = Path(__file__).parent / "starter"
-IDLE_RULES_SAID = 10
+WARNINGS_OF_A_KIND = 10
 
 
 @options.with_reading_options
@@ -80,6 +81,7 @@ def check(
     with reads() as reading:
         try:
             airport = examine_airport(airport_path, reading, problems).with_policy(options.pairs(policy))
+            reading.warnings += lacking_in_the_airport(airport) if not problems else ()
             state = _examine(schedule_path, airport, reading, problems) if schedule_path else State(airport, "check")
         except InputError as error:
             problems.include(error, "Files")
@@ -92,10 +94,13 @@ def check(
         found |= {"rotations": len(state.rotations), **counted.model_dump(include={"operations", "without_stand"})}
     if counted.without_stand < counted.operations:
         found |= {"contact_share": counted.contact_share, "tows": counted.tows, "cost": counted.costs.total}
+        found |= preferences.passenger_share(counted)
     if as_json:
         found |= {"warnings": reading.warnings, "reading": [asdict(account) for account in reading.accounts]}
         terminal.emit(found | (whole_plan(state).model_dump(mode="json") if schedule_path else {}))
     else:
+        if counted.without_stand < counted.operations:
+            preferences.show(overview.overview(state))
         terminal.figures(found)
         _conclude(reading)
 
@@ -116,9 +121,14 @@ def _examine(path: Path, airport: Airport, reading: Reading, problems: Problems)
         _add_breaches(state, schedule, problems)
     if not problems and state.rotations:
         idle = list(idle_rules(state))
-        reading.warnings += idle[:IDLE_RULES_SAID]
-        if rest := idle[IDLE_RULES_SAID:]:
+        reading.warnings += idle[:WARNINGS_OF_A_KIND]
+        if rest := idle[WARNINGS_OF_A_KIND:]:
             reading.warnings.append(f"these match nothing either: {', '.join(each.split()[0] for each in rest)}")
+        reading.warnings += lacking_in_the_schedule(state)
+        left_out = [f"{schedule.places[name]}: {why}" for name, why in left_out_of_the_legs(state)]
+        reading.warnings += left_out[:WARNINGS_OF_A_KIND]
+        if more := len(left_out[WARNINGS_OF_A_KIND:]):
+            reading.warnings.append(f"{more} more connections or counts of passengers are left out")
     reading.warnings += (
         f"{schedule.places[end.rotation]}: {end.why}" for end in loose_ends(state) if end.kind == "no_crew"
     )

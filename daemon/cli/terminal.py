@@ -20,6 +20,7 @@ from standkeeper.model.errors import InputError
 from standkeeper.model.messages.updates import Change, Conflict, DepartureChange, OperationName, Update, Waiting
 
 BAR_WIDTH = 50
+LINES_OF_A_KIND = 8
 
 out = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 160)
 err = Console(stderr=True, markup=False, highlight=False, emoji=False)
@@ -117,12 +118,13 @@ class AlreadyShown:
     """What the lines of earlier updates have said, so that it is not said again."""
 
     conflicts: set[str] = field(default_factory=set)
+    soft_breaches: set[tuple[str, str | None, str]] = field(default_factory=set)
     remedies: dict[tuple[str, ...], tuple[str, str]] = field(default_factory=dict)
 
 
 def update_lines(update: Update, shown: AlreadyShown) -> None:
     """An update under the event that caused it."""
-    if not update.event_ids and len(update.changes) > 8:
+    if not update.event_ids and len(update.changes) > LINES_OF_A_KIND:
         say(f"    {len(update.changes)} operations given a stand", "green")
     else:
         for change in update.changes:
@@ -133,6 +135,13 @@ def update_lines(update: Update, shown: AlreadyShown) -> None:
             shown.conflicts.add(conflict.why)
             say(f"    conflict: {_conflict_text(conflict)}", "red")
     _remedy_lines(update, shown)
+    broken = {(each.rotation, each.stand, each.name): each for each in update.soft_breaches}
+    new = [breach for key, breach in broken.items() if key not in shown.soft_breaches]
+    for breach in new[:LINES_OF_A_KIND]:
+        say(f"    soft rule broken, for {breach.cost}: {breach.why}", "yellow")
+    if len(new) > LINES_OF_A_KIND:
+        say(f"    and {len(new) - LINES_OF_A_KIND} more soft rules broken", "yellow")
+    shown.soft_breaches = set(broken)
 
 
 def _remedy_lines(update: Update, shown: AlreadyShown) -> None:

@@ -20,6 +20,8 @@ from standkeeper.model.messages.events import Event
 from standkeeper.model.planning.method import cores
 
 HEADINGS = ("", "settle", "wait", "tow off", "slack", "moves", "late", "min waited", "tows", "contact", "no stand")
+# These are shown if any policy has some.
+FURTHER = {"moves_to_another_area": "other area", "soft_breaches": "soft breaches", "target_cost": "target cost"}
 
 
 @options.with_reading_options
@@ -81,7 +83,9 @@ def _show(found: Tuning, everything: bool) -> None:
     present, chosen = found.tried[0], found.tried[found.chosen - 1]
     shown = [each for each in found.tried if everything or each is present or not each.beaten_by]
     shown.sort(key=lambda each: (each.figures.moves, each.number))
-    terminal.table([*HEADINGS, ""], ((*_cells(each), _note(each, found)) for each in shown))
+    further = {name: words for name, words in FURTHER.items() if any(getattr(each.figures, name) for each in shown)}
+    rows = ((*_cells(each), *(getattr(each.figures, name) for name in further), _note(each, found)) for each in shown)
+    terminal.table([*HEADINGS, *further.values(), ""], rows)
     if hidden := len(found.tried) - len(shown):
         terminal.say(f"Left out: {hidden} that another beats; --all lists them.")
     terminal.say("")

@@ -9,10 +9,10 @@ from xml.etree.ElementTree import Element
 from standkeeper.daemon.feeds import xml_documents
 from standkeeper.daemon.feeds.parsed_message import Fields, ParsedMessage, refuse_a_large_record
 from standkeeper.model import limits
+from standkeeper.model.airport.names import plain
 from standkeeper.model.airport.places import airport_key
 from standkeeper.model.errors import InputError, quoted
 from standkeeper.model.facts.legs import Side
-from standkeeper.model.facts.names import plain
 
 ROOTS = ("IATA_AIDX_FlightLegNotifRQ", "IATA_AIDX_FlightLegRS")
 _STATUSES = {"DX": "cancelled", "NOP": "cancelled", "SQ": "reinstated"}

@@ -12,8 +12,8 @@ from pathlib import Path
 
 from standkeeper.daemon.feeds.teletype import nearest_date, on_day
 from standkeeper.model import limits
+from standkeeper.model.airport.names import flight_key
 from standkeeper.model.errors import InputError, quoted
-from standkeeper.model.facts.names import flight_key
 
 WIDTH = 200
 MOST_PROBLEMS = 50

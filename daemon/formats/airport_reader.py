@@ -8,6 +8,7 @@ import yaml
 from pydantic import BaseModel, ValidationError
 
 from standkeeper.daemon.formats.decode import parse_json, without_repeats
+from standkeeper.daemon.formats.maps import with_positions
 from standkeeper.daemon.formats.problems import Problems
 from standkeeper.daemon.formats.reading import AirportDocument, KeptSettings, Reading
 from standkeeper.daemon.formats.stand_tables import read_stands
@@ -64,6 +65,10 @@ def examine_airport(path: Path, reading: Reading, problems: Problems) -> Airport
         table = path.parent / document["stands"]
         document["stands"], in_the_table = read_stands(table, reading, groups if isinstance(groups, dict) else ())
         problems.add("The table of stands", *in_the_table)
+    try:
+        _read_the_map(document, path.parent, reading)
+    except InputError as error:
+        problems.add("The map", *error.problems)
     airport = _sound_part(document, found)
     entries = dict(airport.file.entries()) if airport and not found else {}
     reading.warnings += (f"{path}, {_as_a_warning(key, entries)}" for key in unknown)
@@ -78,6 +83,13 @@ def examine_airport(path: Path, reading: Reading, problems: Problems) -> Airport
         if hint := suggestion(name, groups):
             reading.warnings.append(f"{path}: {quoted(name)} is no group, so it is taken as an aircraft type.{hint}")
     return airport
+
+
+def _read_the_map(document: dict[str, Any], folder: Path, reading: Reading) -> None:
+    if (name := document.pop("map", None)) is not None and not isinstance(name, str):
+        raise InputError("map: it is the name of a GeoJSON file, such as apron.geojson")
+    if name and isinstance(document.get("stands"), list):
+        document["stands"] = with_positions(document["stands"], folder / name, reading)
 
 
 def _read_document(path: Path, reading: Reading) -> dict[str, Any]:
@@ -159,7 +171,7 @@ def _unknown_keys(document: object, model: type[BaseModel], place: str) -> Itera
     for key, value in document.items() if isinstance(document, dict) else ():
         here = f"{place}.{key}".lstrip(".")
         if field := model.model_fields.get(key):
-            for inner in _models_in(field.annotation):
+            for inner in _models_in(field.annotation) if key != "when" else ():  # whose keys are the schedule's
                 by_name = value if key == "aircraft_types" and isinstance(value, dict) else {"": value}
                 for name, entry in by_name.items():
                     yield from _unknown_keys(entry, inner, f"{here}.{name}".rstrip("."))

@@ -39,6 +39,8 @@ class AirportDocument(AirportFile):
     """An airport file, with what concerns only the reading of files."""
 
     reading: KeptSettings | None = None
+    map: Cell | None = None
+    """A GeoJSON file with the stands' positions, by its path from this file."""
 
 
 @dataclass

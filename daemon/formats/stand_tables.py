@@ -22,6 +22,9 @@ _REMOTE = re.compile(
 )
 _CONTACT = re.compile(r"contact|gate|bridge|jetway|pier|terminal|pbb|finger|\Ac\Z")
 _LENGTH = re.compile(r"(?:<=?|≤|max\.?|up to)?\s*(\d+(?:[.,]\d+)?(?:e\+?0?\d)?)\s*(m|met(?:re|er)s?|ft|feet|')?\.?")
+_NUMBER = r"(\d{1,2}(?:\.\d+)?)"
+_DEGREES = re.compile(rf"([+-]?\d{{1,3}}(?:\.\d+)?(?:E[+-]?\d+)?)(?:[^\w.-]+{_NUMBER}(?:[^\w.-]+{_NUMBER})?)?[^\w.-]*")
+_RUN_TOGETHER = re.compile(r"(\d{2,3})(\d\d)(\d\d(?:\.\d+)?)")
 
 
 def _kind(cell: str) -> str | None:
@@ -92,6 +95,8 @@ _COLUMNS = {
     ),
     "max_length": Column("length maximumlength maxaircraftlength lengthlimit maxlengthm lengthm maxlengthft lengthft"),
     "parts": Column("substands subpositions"),
+    "latitude": Column("lat latitudedeg latdeg"),
+    "longitude": Column("lon long lng longitudedeg londeg"),
 }
 _VOCABULARY = Vocabulary(_COLUMNS, "reading: {{stand_columns: {{{name}: HEADING}}}} in the airport file")
 
@@ -136,7 +141,7 @@ def _stand(cells: dict[str, str], table: Table, groups: Collection[str]) -> dict
     stand["accepts"] = _types(cells.get("accepts", ""), groups) or None
     stand["parts"] = re.findall(r"[^\s,;|/+]+", cells.get("parts", "")) or None
     problems = []
-    for name in ("kind", "size", "max_wingspan", "max_length", "largest"):
+    for name in ("kind", "size", "max_wingspan", "max_length", "largest", "latitude", "longitude"):
         try:
             stand = _read(name, cells, table) | stand
         except ValueError as error:
@@ -152,6 +157,8 @@ def _read(name: str, cells: dict[str, str], table: Table) -> dict[str, Any]:
         return {"kind": _kind_of_a_row(cells, table)}
     if not cell:
         return {}
+    if name in ("latitude", "longitude"):
+        return {name: _degrees(cell, name)}
     if name == "size" and (letter := _size(cell)):
         return {"size": letter}
     if name == "size":
@@ -165,6 +172,21 @@ def _read(name: str, cells: dict[str, str], table: Table) -> dict[str, Any]:
         raise ValueError(f"{quoted(cell)} is not a length such as 36 or 118 ft")
     in_feet = re.search(r"(ft|feet|')\W*$", match[2] or table.headings[name].lower())
     return {name: round(float(match[1].replace(",", ".")) * (FOOT if in_feet else 1), 2) or None}
+
+
+def _degrees(cell: str, name: str) -> float:
+    """Reads `49.0036`, `2,564 W`, `49°00'13.0"N`, and `490013.0N` as an AIP prints it."""
+    text = cell.upper().replace(",", ".").replace("\N{MINUS SIGN}", "-").strip()
+    side = "".join(re.findall(r"^[NSEW]|[NSEW]$", text))
+    text = text.strip("NSEW ")
+    if side and (side in "NS") != (name == "latitude"):
+        raise ValueError(f"{quoted(cell)} is no {name}. Are latitude and longitude swapped?")
+    match = (_RUN_TOGETHER.fullmatch(text) if side else None) or _DEGREES.fullmatch(text)
+    degrees, minutes, seconds = (float(each or 0) for each in match.groups()) if match else (0, 60, 0)
+    if max(minutes, seconds) >= 60:
+        raise ValueError(f"{quoted(cell)} is not a {name} such as 49.0036 or 49°00'13\"N")
+    is_negative = side in ("S", "W") or text.startswith("-")
+    return round((-1 if is_negative else 1) * (abs(degrees) + minutes / 60 + seconds / 3600), 7)
 
 
 def _kind_of_a_row(cells: dict[str, str], table: Table) -> str:

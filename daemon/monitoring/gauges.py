@@ -9,6 +9,7 @@ from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
 from standkeeper.daemon.monitoring.freshness import Kind
+from standkeeper.model.messages.updates import TargetStanding
 from standkeeper.model.reports.overview import Figures
 
 PARTS = ("kafka", "redis", "solver", "state")
@@ -67,6 +68,10 @@ _PLAN: dict[str, tuple[str, Callable[[Figures], float]]] = {
         lambda f: f.moved_more_than_once,
     ),
     "contact_ratio": ("Share of passenger operations ahead that are on contact stands.", lambda f: f.contact_share),
+    "operations_in_another_area": (
+        "Operations ahead whose passengers are in another area than was first published.",
+        lambda f: f.in_another_area,
+    ),
     "tows": ("Tows ahead or under way.", lambda f: f.tows),
     "operations_without_stand": ("Operations that have no stand.", lambda f: f.without_stand),
     "operations_due_without_stand": ("Those that have begun or start within an hour.", lambda f: f.due_without_stand),
@@ -75,6 +80,11 @@ _PLAN: dict[str, tuple[str, Callable[[Figures], float]]] = {
     "open_waits": ("Arrivals that are to wait for their stand, or are waiting.", lambda f: f.waits),
     "clashes_at_risk": ("Clashes between estimates that are left to settle.", lambda f: f.at_risk),
     "tows_off": ("Parked aircraft that are to be towed off.", lambda f: f.tows_off),
+}
+_TARGETS: dict[str, tuple[str, Callable[[TargetStanding], float]]] = {
+    "target_wanted_ratio": ("The contact share that a target asks for.", lambda t: t.contact_share),
+    "target_planned_ratio": ("Its contact share today, with what has been flown.", lambda t: t.planned_share),
+    "target_shortfall": ("The legs or passengers that it lacks at contact stands today.", lambda t: t.short_by),
 }
 
 
@@ -104,6 +114,24 @@ def _of_the_plans(plans: Sequence[tuple[Gauges, Figures]]) -> Iterator[GaugeMetr
     yield _family("plan_cost", "The cost of the plan in force, by term.", ["airport", "term"], terms)
     loose = (([g.airport, kind], count) for g, figures in plans for kind, count in figures.loose_ends.items())
     yield _family("loose_ends", "Rotations that lack a leg, a block report or a tow crew.", ["airport", "kind"], loose)
+    yield from _of_preferences({gauges.airport: figures for gauges, figures in plans})
+
+
+def _of_preferences(plans: Mapping[str, Figures]) -> Iterator[GaugeMetricFamily]:
+    """An airport that has no passenger figures, soft rules or targets has no such series."""
+    shares = (([code], share) for code, each in plans.items() if (share := each.passenger_contact_share) is not None)
+    yield _family("passenger_contact_ratio", "Share of the passengers ahead at contact stands.", ["airport"], shares)
+    broken = (([code, rule], count) for code, each in plans.items() for rule, count in each.soft_breaches.items())
+    yield _family("soft_breaches", "Open breaches of each soft rule.", ["airport", "rule"], broken)
+    today = {
+        (code, target.name, target.each or "", target.by): target
+        for code, each in plans.items()
+        for target in reversed(each.targets)
+        if target.day == each.targets[0].day
+    }
+    for name, (text, of_target) in _TARGETS.items():
+        samples = ((list(labels), of_target(target)) for labels, target in today.items())
+        yield _family(name, text, ["airport", "target", "each", "by"], samples)
 
 
 def _family(name: str, text: str, labels: list[str], samples: Iterable[tuple[list[str], float]]) -> GaugeMetricFamily:

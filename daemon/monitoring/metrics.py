@@ -35,6 +35,7 @@ class Metrics:
 
         self.changes = counter("changes", "Published changes of stand, to and from none included.", "airport", "reason")
         self.moves = counter("moves", "Published changes from one stand to another.", "airport", "reason")
+        self.area_moves = counter("moves_to_another_area", "Moves that sent passengers to another area.", "airport")
         self.departure_changes = counter(
             "departure_changes", "Departures that were told of another stand.", "airport", "reason"
         )
@@ -102,6 +103,7 @@ class Metrics:
         for metric in (
             self.updates,
             self.rewinds,
+            self.area_moves,
             self.moves_per_event,
             self.notice,
             self.settled,
@@ -132,6 +134,7 @@ class Metrics:
             self.changes.labels(code, change.reason).inc()
         for departure in step.difference.departure_changes:
             self.departure_changes.labels(code, departure.reason).inc()
+        self.area_moves.labels(code).inc(sum(move.to_another_area for move in moves))
         for move in moves:
             self.moves.labels(code, move.reason).inc()
             if now != BEFORE_ALL:

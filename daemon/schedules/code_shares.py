@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 
 from standkeeper.daemon.schedules.drafts import Draft, is_yes
+from standkeeper.model.airport.names import flight_key, flight_parts, registration_key
 from standkeeper.model.facts.legs import SIDES, Side
-from standkeeper.model.facts.names import flight_key, flight_parts, registration_key
 
 CODE_SHARE = "code shares of another row"
 _NUMBER = re.compile(r"\b(?:[A-Z]{3}|[A-Z]\d|\d[A-Z]|[A-Z]{2}) ?\d{1,5}[A-Z]?\b")

@@ -13,10 +13,10 @@ from standkeeper.daemon.schedules.times import Times
 from standkeeper.daemon.schedules.vocabulary import is_flight
 from standkeeper.model.airport.aircraft import ON_THE_SURFACE
 from standkeeper.model.airport.airport import Airport
+from standkeeper.model.airport.names import flight_key, flight_parts
 from standkeeper.model.deriving.rows import NOTHING
 from standkeeper.model.errors import InputError
 from standkeeper.model.facts.legs import SIDES, Side
-from standkeeper.model.facts.names import flight_key, flight_parts
 
 CANCELLED, DIVERTED, NO_AIRCRAFT = "cancelled", "diverted elsewhere", "by road, rail or water"
 _CANCELLED = re.compile(

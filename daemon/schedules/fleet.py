@@ -7,8 +7,8 @@ from standkeeper.daemon.formats.reading import Reading
 from standkeeper.daemon.formats.tables import Wanted, read_tables, shown
 from standkeeper.daemon.schedules.drafts import Draft
 from standkeeper.model.airport.aircraft import code_of
+from standkeeper.model.airport.names import registration_key
 from standkeeper.model.errors import InputError
-from standkeeper.model.facts.names import registration_key
 
 _VOCABULARY = Vocabulary(
     {

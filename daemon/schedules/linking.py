@@ -10,9 +10,9 @@ from standkeeper.daemon.schedules.drafts import Draft
 from standkeeper.daemon.schedules.vocabulary import USED_UP
 from standkeeper.model.airport.aircraft import is_same_model
 from standkeeper.model.airport.airport import Airport
+from standkeeper.model.airport.names import flight_parts, registration_key
 from standkeeper.model.deriving.rows import Row
 from standkeeper.model.facts.legs import SIDES, Side
-from standkeeper.model.facts.names import flight_parts, registration_key
 
 LONGEST_GUESS = timedelta(hours=24)
 GUESSED = "arrivals are linked by a guess: to the next flight number, or the next departure of their airline and type"

@@ -21,11 +21,11 @@ from standkeeper.daemon.schedules.vocabulary import USED_UP, vocabulary
 from standkeeper.model import limits
 from standkeeper.model.airport.aircraft import UNKNOWN_TYPE as UNKNOWN
 from standkeeper.model.airport.airport import Airport
+from standkeeper.model.airport.names import plain
 from standkeeper.model.deriving.repeats import Listed
 from standkeeper.model.deriving.rows import Row
 from standkeeper.model.errors import InputError, UnknownNameError, problems_of, quoted, suggestion
 from standkeeper.model.facts.legs import SIDES
-from standkeeper.model.facts.names import plain
 from standkeeper.model.minutes import DAY, in_utc
 from standkeeper.model.plan.rotation import Rotation
 

@@ -129,6 +129,10 @@ _OTHERS = {
     "diverted": Column(),
     "weight": Column(),
 }
+_OF_PASSENGERS = {
+    "passengers": "pax paxcount totalpax passengercount totalpassengers bookedpax",
+    "connections": "connectingflights onwardflights",
+}
 _ALSO = {
     "arrival_flight": "inbound arrival arr",
     "departure_flight": "outbound departure dep",
@@ -169,6 +173,16 @@ def vocabulary(airport: Airport) -> Vocabulary:
     return _with_further_columns(tuple(airport.asked))
 
 
+def _of_passengers(asked: tuple[str, ...]) -> dict[str, Column]:
+    """A heading that a rule asks about under its own name keeps that name."""
+    own = {squeezed(name.removeprefix("arrival_").removeprefix("departure_")) for name in asked}
+    columns: dict[str, Column] = {}
+    for name, headings in _OF_PASSENGERS.items():
+        column = Column("|".join(heading for heading in headings.split() if heading not in own))
+        columns |= {name: column} | {f"{side}_{name}": _of_a_side(name, column, side) for side in SIDES}
+    return columns
+
+
 @lru_cache(maxsize=4)
 def _with_further_columns(further: tuple[str, ...]) -> Vocabulary:
     ours = {name: _OTHERS[name] for name in map(str, SIDES)} | _FOR_EITHER_LEG
@@ -179,4 +193,4 @@ def _with_further_columns(further: tuple[str, ...]) -> Vocabulary:
         plain = asked.removeprefix("arrival_").removeprefix("departure_")
         own = {plain: Column()} | {f"{side}_{plain}": _of_a_side(plain, Column(), side) for side in SIDES}
         columns |= {name: column for name, column in own.items() if squeezed(name) not in taken}
-    return Vocabulary(columns, "--column {name}=HEADING", _name_for)
+    return Vocabulary(columns | _of_passengers(further), "--column {name}=HEADING", _name_for)

@@ -13,15 +13,15 @@ from standkeeper.model.airport.file import AirportFile
 from standkeeper.model.facts.facts import Retracted
 from standkeeper.model.facts.links import Relink
 from standkeeper.model.facts.seen_ids import SeenIds
-from standkeeper.model.plan.published import Published, Remedy
+from standkeeper.model.plan.published import BreachKey, Published, Remedy
 from standkeeper.model.plan.rotation import Rotation
 from standkeeper.model.plan.solver_memory import SolverMemory
 from standkeeper.model.plan.state import State, Unsaved
 
 # 3 added the remedies to format 2; 4 the topics' ids, and what feeds have said; 5 the last day's retractions; 6 settled
-# swaps, an estimate's `held_until`, and the legs and corrections in the change list. All but `held_until` are read as
-# empty where they are absent.
-FORMAT = 6
+# swaps, an estimate's `held_until`, and the legs and corrections in the change list; 7 what an airport prefers, soft
+# breaches, and passengers. All but `held_until` are read as empty where they are absent.
+FORMAT = 7
 
 _ROTATION = TypeAdapter(Rotation)  # with its legs, so that the facts and the plan are always written together
 _RELINKS = TypeAdapter(tuple[Relink, ...])
@@ -42,6 +42,8 @@ class _Header(BaseModel):
     watched: list[str]
     announced: list[Remedy] = Field(default_factory=list)
     next_look: int | None = None
+    soft_breaches: list[BreachKey] = Field(default_factory=list)
+    unweighed: list[BreachKey] = Field(default_factory=list)
 
 
 class _Closures(BaseModel):
@@ -81,6 +83,8 @@ def encode_changes(state: State) -> tuple[dict[str, str], dict[str, str | None]]
         watched=sorted(state.memory.watched),
         announced=sorted(state.published.remedies),
         next_look=state.memory.next_look,
+        soft_breaches=sorted(state.published.soft_breaches),
+        unweighed=sorted(state.memory.unweighed),
     )
     own = {"header": header.model_dump_json(exclude_defaults=True), "rotation_count": str(len(state.rotations))}
     if state.unsaved.airport:
@@ -121,8 +125,8 @@ def decode_state(own: Mapping[str, str], rotations: Mapping[str, str], seen_ids:
     state = State(airport, header.plan_id, read, relinks)
     state.version, state.least_next_version = header.version, header.least_next_version
     state.now, state.paused, state.last_event_id = header.now, header.paused, header.last_event_id
-    state.published = Published(set(header.reported), set(header.announced))
-    state.memory = SolverMemory(set(header.watched), next_look=header.next_look)
+    state.published = Published(set(header.reported), set(header.announced), soft_breaches=set(header.soft_breaches))
+    state.memory = SolverMemory(set(header.watched), unweighed=frozenset(header.unweighed), next_look=header.next_look)
     facts = state.facts
     facts.closures = [Closure.from_stored(stored) for stored in closed.closures]
     facts.reopened, facts.reopened_for_now = closed.reopened, closed.reopened_for_now

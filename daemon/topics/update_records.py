@@ -13,7 +13,7 @@ from standkeeper.model.messages.updates import Update
 
 BASIS_HEADER = "standkeeper-basis"
 _SHARED_OUT = ("changes", "rotations", "departure_changes", "event_ids")
-_OPEN = ("conflicts", "without_stand", "waits", "at_risk", "tows_off")
+_OPEN = ("conflicts", "without_stand", "waits", "at_risk", "tows_off", "soft_breaches", "targets")
 
 
 class Basis(BaseModel):

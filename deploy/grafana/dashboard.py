@@ -61,7 +61,9 @@ def tile(title: str, description: str, query: str, unit: str, steps: Steps) -> s
     )
 
 
-def graph(title: str, description: str, unit: str, queries: dict[str, str], steps: Steps = CALM) -> timeseries.Panel:
+def graph(
+    title: str, description: str, unit: str, queries: dict[str, str], steps: Steps = CALM, least: float | None = 0
+) -> timeseries.Panel:
     """`queries` is by legend."""
     line = shapes.GraphThresholdsStyleMode.DASHED if len(steps) > 1 else shapes.GraphThresholdsStyleMode.OFF
     panel = (
@@ -70,7 +72,6 @@ def graph(title: str, description: str, unit: str, queries: dict[str, str], step
         .description(description)
         .datasource(SOURCE)
         .unit(unit)
-        .min(0)
         .fill_opacity(10)
         .thresholds(_thresholds(steps))
         .thresholds_style(common.GraphThresholdsStyleConfig().mode(line))
@@ -83,12 +84,15 @@ def graph(title: str, description: str, unit: str, queries: dict[str, str], step
         .span(8)
         .height(8)
     )
+    if least is not None:
+        panel.min(least)
     for letter, (legend, query) in zip("ABCD", queries.items(), strict=False):
         panel.with_target(prometheus.Dataquery().expr(query).legend_format(legend).ref_id(letter))
     return panel
 
 
 UNREADABLE = 'standkeeper_sorted_records_total{outcome="rejected"}'
+TARGET = "airport, target, each, by"
 STEADY = "The share of operations starting in the next three hours that are still on the stand first published."
 ROWS: dict[str, list[stat.Panel | timeseries.Panel]] = {
     "Is the plan steady, and does anyone need to act?": [
@@ -231,9 +235,9 @@ ROWS: dict[str, list[stat.Panel | timeseries.Panel]] = {
     "Quality": [
         graph(
             "Contact share",
-            "Of the operations ahead that carry passengers, the share on contact stands.",
+            "Of the operations ahead that carry passengers, the share on contact stands; and that of their passengers.",
             "percentunit",
-            {"{{airport}}": gauge("contact_ratio")},
+            {"{{airport}}": gauge("contact_ratio"), "{{airport}} by passengers": gauge("passenger_contact_ratio")},
         ),
         graph(
             "Cost by term",
@@ -260,6 +264,35 @@ ROWS: dict[str, list[stat.Panel | timeseries.Panel]] = {
             {"{{airport}} {{kind}}": gauge("loose_ends", "airport, kind")},
         ),
         graph("Closed stands", "Closed or under maintenance now.", "short", {"{{airport}}": gauge("closed_stands")}),
+    ],
+    "What the airport prefers": [
+        graph(
+            "Moves to another area",
+            "Those of the last hour, and the operations ahead that are in another area than was first published.",
+            "short",
+            {
+                "{{airport}} last hour": count("moves_to_another_area_total", window="1h"),
+                "{{airport}} ahead": gauge("operations_in_another_area"),
+            },
+        ),
+        graph(
+            "Soft rules broken",
+            "The open breaches of each. A replan mends those that are worth a move.",
+            "short",
+            {"{{airport}} {{rule}}": gauge("soft_breaches", "airport, rule")},
+        ),
+        graph(
+            "Targets: today's contact share, less what is asked",
+            "With what has been flown. Below the line, a target is missed.",
+            "percentunit",
+            {
+                "{{airport}} {{target}} {{each}}": (
+                    f"{gauge('target_planned_ratio', TARGET)} - {gauge('target_wanted_ratio', TARGET)}"
+                )
+            },
+            [(None, "red"), (0, "green")],
+            least=None,
+        ),
     ],
     "Health": [
         graph(

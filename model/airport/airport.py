@@ -1,18 +1,23 @@
 """An airport's file, checked and arranged for look-up."""
 
 import re
-from collections.abc import Callable, Container, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
 from typing import Any, TypeVar
 from zoneinfo import ZoneInfo
 
 from standkeeper.model.airport import stand_lists
 from standkeeper.model.airport.airlines import IATA_CODES, code_behind_a_name
-from standkeeper.model.airport.closures import Closure
-from standkeeper.model.airport.conditions import Condition, among, matches
-from standkeeper.model.airport.entry import When
-from standkeeper.model.airport.file import AirportFile, Towing
+from standkeeper.model.airport.buffers import Buffers
+from standkeeper.model.airport.closures import Closure, Outage
+from standkeeper.model.airport.conditions import Condition, Conditions, matches
+from standkeeper.model.airport.distances import Distances, wrong_positions
+from standkeeper.model.airport.entry import Entry, When, values_named
+from standkeeper.model.airport.file import AirportFile, Scoped, Towing
+from standkeeper.model.airport.hours import Hours, Period
 from standkeeper.model.airport.type_lists import AircraftTypes
 from standkeeper.model.errors import InputError, UnknownNameError
+from standkeeper.model.minutes import BEFORE_ALL, FOREVER, to_minute
 
 Derived = TypeVar("Derived")
 
@@ -23,11 +28,10 @@ class Airport:
         self.code = file.code
         self.zone = ZoneInfo(file.timezone)
         self.policy = file.policy
-        self.buffer = file.policy.buffer_minutes
         self.stands = {stand.id: stand for stand in file.stands}
         self.remote = frozenset(stand.id for stand in file.stands if stand.kind == "remote")
         self.maintenance: list[Closure] = []
-        problems = [*stand_lists.problems(file), *self._read_maintenance()]
+        problems = [*stand_lists.problems(file), *wrong_positions(file), *self._read_times()]
         try:
             self.types = AircraftTypes(file)
         except InputError as error:
@@ -41,12 +45,24 @@ class Airport:
             for part in parts:
                 self._sharing_ground.setdefault(part, set()).add(whole)
         self._iata_codes = IATA_CODES | (file.airline_codes or {})
+        self._icao_codes: dict[str, list[str]] = {}
+        for icao, iata in self._iata_codes.items():
+            self._icao_codes.setdefault(iata, []).append(icao)
         self._towing = [(self.condition(rule.when), rule) for rule in file.towing]
+        self.buffers = Buffers(file, partial(self.condition, keeps_out=True))
+        self.distances = Distances(file)
+        self._places = {id(entry): place for place, entry in file.entries()}
         self.asked = self._asked()
         self._columns = {_squeezed(column): column for column in self.asked}
         self._spellings = {
             column: {value.casefold(): value for value in values} for column, values in self.asked.items()
         }
+        self.counts_passengers = bool(
+            self.policy.passengers_per_weight
+            or self.policy.connection_cost
+            or self.policy.missed_connection_cost
+            or any(target.by == "passengers" for target in file.targets or ())
+        )
         self._affinities: dict[str, dict[str, int]] = {}
         self._derived: dict[object, Any] = {}
 
@@ -89,12 +105,17 @@ class Airport:
             return closure.stands
         return sorted(set(closure.stands).union(*(self._sharing_ground.get(stand, ()) for stand in closure.stands)))
 
+    def are_in_one_area(self, p: str, q: str) -> bool:
+        """A stand that the airport no longer has is taken to be in any area."""
+        first, second = self.stands.get(p), self.stands.get(q)
+        return not (first and second) or first.area == second.area
+
     # A schedule's words
 
     def airline_forms(self, code: str) -> list[str]:
         """The codes of one airline, with its IATA code first."""
         iata = self._iata_codes.get(code, code)
-        return [iata, *(icao for icao, its in self._iata_codes.items() if its == iata)]
+        return [iata, *self._icao_codes.get(iata, ())]
 
     def airline(self, code: str) -> str:
         """As the airport's rules spell it; or else by its IATA code, if that is known."""
@@ -133,30 +154,38 @@ class Airport:
         return next((rule for when, rule in self._towing if matches(when, fields)), None)
 
     def condition(self, when: When, keeps_out: bool = False) -> Condition:
-        """One that `keeps_out` also matches a type that only might be among those that it lists."""
+        """One that `keeps_out` also matches a type that only might be among those that it means."""
+        return Conditions(self.types, self.airline_forms).of(when, keeps_out)
 
-        def values(column: str, listed: list[str]) -> Container[str]:
-            if column == "aircraft":
-                return self.types.possibly_among(listed) if keeps_out else self.types.surely_among(listed)
-            other_codes = (form for code in listed for form in self.airline_forms(code))
-            return among([*listed, *other_codes] if column == "airline" else listed)
+    def period(self, entry: Scoped) -> Period:
+        start, end = (to_minute(time, self.zone) if time else None for time in (entry.start, entry.end))
+        if start and end and end <= start:
+            raise InputError("it ends before it starts")
+        days, hours = frozenset(entry.days) if entry.days else None, Hours.read(entry.hours) if entry.hours else None
+        return Period(self.zone, start or BEFORE_ALL, end or FOREVER, days, hours)
 
-        return {column: values(column, listed) for column, listed in when.items()}
+    def name_of(self, entry: Entry) -> str:
+        """Its name, or else its place in the file."""
+        return entry.name or self._places[id(entry)]
 
     def _asked(self) -> dict[str, set[str]]:
         """The schedule's columns that the rules ask about, and the values that they name."""
         asked: dict[str, set[str]] = {"airline": set(self.file.affinity)}
         for _, entry in self.file.entries():
-            for column, values in entry.conditions().items():
-                asked.setdefault(column, set()).update(values)
+            for column, wanted in entry.conditions().items():
+                asked.setdefault(column, set()).update(values_named(wanted))
         return asked
 
-    def _read_maintenance(self) -> Iterator[str]:
-        for k, outage in enumerate(self.file.unavailable):
+    def _read_times(self) -> Iterator[str]:
+        """Lists the maintenance, and yields what is wrong with any entry's times."""
+        for place, entry in self.file.entries():
             try:
-                self.maintenance.append(outage.as_closure(self.zone))
+                if isinstance(entry, Outage):
+                    self.maintenance.append(entry.as_closure(self.zone))
+                elif isinstance(entry, Scoped):
+                    self.period(entry)
             except InputError as error:
-                yield f"unavailable[{k}]: {error}"
+                yield f"{place}: {error}"
 
 
 def _loosely(stand: str) -> str:

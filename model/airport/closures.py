@@ -101,7 +101,7 @@ class Outage(Entry):
             start=to_minute(self.start, zone),
             end=to_minute(self.end, zone) if self.end else FOREVER,
             maintenance=True,
-            reason=self.reason or "",
+            reason=": ".join(filter(None, [self.name, self.reason])),
             parked=self.parked,
             every_days=self.every_days or 0,
             until=to_minute(self.until, zone) if self.until else 0,

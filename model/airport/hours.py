@@ -1,13 +1,18 @@
-"""Hours of each day, on an airport's clock."""
+"""When an entry holds: a period, some days of the week, and some hours of each day, on an airport's clock."""
 
 import re
-from typing import NamedTuple, Self
+from collections.abc import Iterator
+from datetime import datetime, time, timedelta
+from typing import Literal, NamedTuple, Self, get_args
 from zoneinfo import ZoneInfo
 
 from standkeeper.model.errors import quoted
-from standkeeper.model.minutes import DAY, HOUR, on_clock
+from standkeeper.model.minutes import BEFORE_ALL, DAY, FOREVER, HOUR, first_minute_from, on_clock
 
 _CLOCK = r"\s*([01]?\d|2[0-3]|24(?=:?00)):?([0-5]\d)\s*"
+
+Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 
 
 class Hours(NamedTuple):
@@ -34,5 +39,29 @@ class Hours(NamedTuple):
 
 
 def _reading(minute: int, zone: ZoneInfo) -> int:
-    time = on_clock(minute, zone)
-    return time.toordinal() * DAY + time.hour * HOUR + time.minute
+    shown = on_clock(minute, zone)
+    return shown.toordinal() * DAY + shown.hour * HOUR + shown.minute
+
+
+class Period(NamedTuple):
+    """The minutes that are from `start` to `end`, on one of the `days`, and within the `hours`."""
+
+    zone: ZoneInfo
+    start: int = BEFORE_ALL
+    end: int = FOREVER
+    days: frozenset[Weekday] | None = None
+    hours: Hours | None = None
+
+    def is_reached(self, start: int, end: int) -> bool:
+        """Whether any minute of this span is one of them."""
+        start, end = max(start, self.start), min(end, self.end)
+        spans = self._on_its_days(start, end) if self.days else [(start, end)]
+        return start < end and any(not self.hours or self.hours.are_reached(*span, self.zone) for span in spans)
+
+    def _on_its_days(self, start: int, end: int) -> Iterator[tuple[int, int]]:
+        while start < end:
+            day = on_clock(start, self.zone).date()
+            midnight = max(start + 1, first_minute_from(datetime.combine(day + timedelta(days=1), time()), self.zone))
+            if WEEKDAYS[day.weekday()] in (self.days or ()):
+                yield start, min(end, midnight)
+            start = midnight

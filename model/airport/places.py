@@ -2,20 +2,22 @@
 
 from dataclasses import dataclass
 from functools import cache
-from math import acos, cos, radians, sin
 from zoneinfo import ZoneInfo
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 EARTH_KM = 6371
 KM_A_MINUTE = 13.5  # of a jet in cruise
 MINUTES_BESIDE_THE_CRUISE = 35
+NEAR_KM = 150
 
 
 @dataclass(frozen=True, slots=True)
 class _Place:
     iata: str
     zone: str
-    latitude: float  # in radians
-    longitude: float
+    position: tuple[float, float]  # latitude and longitude, in degrees
 
 
 @cache
@@ -25,7 +27,7 @@ def _places() -> dict[str, _Place]:
 
     places = {}
     for iata, known in airportsdata.load("IATA").items():
-        places[iata] = places[known["icao"]] = _Place(iata, known["tz"], radians(known["lat"]), radians(known["lon"]))
+        places[iata] = places[known["icao"]] = _Place(iata, known["tz"], (known["lat"], known["lon"]))
     return places
 
 
@@ -45,5 +47,25 @@ def flying_minutes(origin: str | None, destination: str) -> int | None:
     a, b = (_places().get(code.upper()) if origin else None for code in (origin or "", destination))
     if not (a and b):
         return None
-    cosine = sin(a.latitude) * sin(b.latitude) + cos(a.latitude) * cos(b.latitude) * cos(a.longitude - b.longitude)
-    return round(MINUTES_BESIDE_THE_CRUISE + EARTH_KM * acos(max(-1, min(1, cosine))) / KM_A_MINUTE)
+    return round(MINUTES_BESIDE_THE_CRUISE + float(km_between(a.position, b.position)) / KM_A_MINUTE)
+
+
+def km_between(first: ArrayLike, second: ArrayLike) -> NDArray[np.float64]:
+    """Along the great circle, by the haversine formula. Each is a latitude and a longitude, or a list of such pairs."""
+    (north_a, east_a), (north_b, east_b) = np.radians(first).T, np.radians(second).T
+    across = np.cos(north_a) * np.cos(north_b) * np.sin((east_b - east_a) / 2) ** 2
+    km: NDArray[np.float64] = (
+        2 * EARTH_KM * np.arcsin(np.sqrt(np.clip(np.sin((north_b - north_a) / 2) ** 2 + across, 0, 1)))
+    )
+    return km
+
+
+def are_swapped(position: tuple[float, float], code: str, zone: str) -> bool:
+    """Whether only its two numbers exchanged are near the airport of this code, or else near any on this clock."""
+    own = _places().get(code.upper())
+    for known in ([own.position] if own else [], [each.position for each in _places().values() if each.zone == zone]):
+        if known:
+            as_given, swapped = (km_between(each, known).min() < NEAR_KM for each in (position, position[::-1]))
+            if as_given or swapped:
+                return not as_given
+    return False

@@ -11,6 +11,7 @@ from standkeeper.model.values import Document
 
 Minutes = Annotated[int, Field(ge=0, le=DAY)]
 Cost = Annotated[int, Field(ge=0, le=100_000)]
+Rate = Annotated[int, Field(ge=0, le=10_000)]  # it is multiplied by distances and by passengers
 LONGEST_WAIT = 120
 
 
@@ -21,6 +22,8 @@ def _none_in_words(value: object) -> object:
 class Policy(Document):
     buffer_minutes: Minutes = 10
     """The least time between two aircraft on a stand."""
+    min_buffer_minutes: Annotated[Minutes | None, BeforeValidator(_none_in_words)] = None
+    """Two aircraft that both keep their published stands need only this much time between them."""
     min_turn_minutes: Minutes = 30
     """A late arrival leaves no sooner than this after it."""
     freeze_minutes: Minutes = 10
@@ -39,6 +42,20 @@ class Policy(Document):
     """Scales the price of little slack to a neighbour on the stand; 0 turns it off."""
     pushback_cost: Cost = 50
     """The price of two aircraft that enter or leave stands in one taxilane at about the same time."""
+    passengers_per_weight: Annotated[int, Field(ge=0, le=1000)] = 0
+    """An operation's weight is its passengers over this, rounded up; 0 takes the schedule's weight."""
+    area_change_cost: Cost = 0
+    """For each unit of weight, what a move to another area costs more."""
+    distance_cost: Rate = 0
+    """For each unit of weight, what each 100 m of a move costs."""
+    tow_distance_cost: Rate = 0
+    """What each 100 m of a tow costs, whatever the weight."""
+    connection_cost: Rate = 0
+    """The price of a minute's walk of one connecting passenger."""
+    missed_connection_cost: Rate = 0
+    """The price of a passenger whose walk is longer than the time between the two flights."""
+    bus_minutes: Annotated[int, Field(ge=0, le=120)] = 10
+    """What each remote stand adds to a connecting passenger's walk."""
     repair_seconds: Annotated[float, Field(gt=0, le=60)] = 2.0
     """The deadline of one repair."""
     hold_until_off_block: bool = False

@@ -77,7 +77,11 @@ def problems(file: AirportFile) -> Iterator[str]:
     shading = [(f"shading[{k}]", list(pair)) for k, pair in enumerate(file.shading)]
     mentions = [(place, entry.stands_named()) for place, entry in file.entries()]
     affinities = [(f"affinity.{row}", list(by_stand)) for row, by_stand in file.affinity.items()]
-    for place, names in [*shading, *mentions, *affinities]:
+    walks = [
+        (f"walking[{k}]", [stand for name in walk.between for stand in matching(name, stands) or [name]])
+        for k, walk in enumerate(file.walking or ())
+    ]
+    for place, names in [*shading, *mentions, *affinities, *walks]:
         yield from (f"{place}: {why_unknown(name, stands)}" for name in names if name not in stands)
     ties = [(place, entry.stands_named()) for place, entry in file.entries() if entry.ties_neighbours]
     for place, (first, *others) in [*shading, *ties]:

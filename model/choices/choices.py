@@ -8,7 +8,7 @@ from standkeeper.model.choices.domain import Domain, Obstacles
 from standkeeper.model.choices.mobility import Mobility
 from standkeeper.model.choices.objective import Objective
 from standkeeper.model.choices.options import Assignment, Option, Prices, on
-from standkeeper.model.choices.placement import NEVER, Way, cheapest_placement
+from standkeeper.model.choices.placement import NEVER, Tow, Way, cheapest_placement
 from standkeeper.model.choices.waits import Waiting, with_options
 from standkeeper.model.costs.tows import count_tows
 from standkeeper.model.plan.crews import Crews
@@ -61,7 +61,7 @@ class Choices:
         """Cheapest first, the options that an operation can have in this plan with nobody else moving."""
         obstacles = self.obstacles(operation, plan)
         free = {option: price for option, price in self.prices(operation).items() if option not in obstacles}
-        for term in self.objective.between_moves:
+        for term in self.objective.between_rotations:
             if extra := term.prices_against(operation, term.partners(operation), plan.stands()):
                 dearer = ((option, price + extra.get(option.stand or "", 0)) for option, price in free.items())
                 free = dict(sorted(dearer, key=itemgetter(1)))
@@ -72,6 +72,13 @@ class Choices:
         if self.waiting.longest:
             wait_options.offer_waits_among({each: self.domain(each) for each in operations}, check_time)
 
+    def may_keep_a_short_gap(self, operation: Operation) -> bool:
+        """Whether, on its published stand, it has a neighbour so close that `min_buffer_minutes` may matter."""
+        state, home = self.state, self.state.plan[operation]
+        if not (self.airport.buffers.may_shrink and home and state.keeps(operation, home)):
+            return False
+        return bool(state.overlapping_on(operation, self.rules.related.get(home, ()), 2 * self.waiting.longest))
+
     def needing_a_close_look(self) -> set[str]:
         """The rotations whose published stands a rough price cannot describe: with a breach, a tow off or a wait."""
         special = (*self.mobility.tolerated, *self.waiting.minutes)
@@ -81,7 +88,7 @@ class Choices:
 
     def cost(self, names: Collection[str], plan: Assignment) -> int:
         """What these rotations cost in a plan. It is NEVER or more if one has an option that is not in its domain."""
-        total = sum(term.cost(names, plan.stands()) for term in self.objective.between_moves)
+        total = sum(term.cost(names, plan.stands()) for term in self.objective.joint_terms)
         for name in names:
             parts = self.state.parts[name]
             total += sum(self.prices(part).get(plan[part], NEVER) for part in parts)
@@ -103,7 +110,16 @@ class Choices:
         tows = {part: self.policy.tow_cost if part.end > self.state.now else 0 for part in parts}
         if plan is not None:
             tows |= dict.fromkeys(self._without_a_crew(name, plan.stands()), NEVER)
-        return cheapest_placement(offers, list(tows.values()), self.mobility.confinements(name))
+        priced = [Tow(price, self._by_its_ends(part)) for part, price in tows.items()]
+        return cheapest_placement(offers, priced, self.mobility.confinements(name))
+
+    def _by_its_ends(self, into: Operation) -> Callable[[str, str], int] | None:
+        """What a tow costs by the stands that it goes between, if anything."""
+        terms, parts, published = self.objective.tow_terms, self.state.parts[into.rotation], self.state.plan
+        if not terms or into.end <= self.state.now:
+            return None
+        before = parts[parts.index(into) - 1]
+        return lambda p, q: sum([term.price(before, p, into, q, published) for term in terms])
 
     def _without_a_crew(self, name: str, plan: Stands) -> Iterator[Operation]:
         own: list[int] = []

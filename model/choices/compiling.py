@@ -9,16 +9,18 @@ a group                               a group price, with the allowance that the
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from math import ceil, inf
 
 from standkeeper.model.choices.choices import Choices
 from standkeeper.model.choices.options import Assignment, Option
-from standkeeper.model.costs.kinds import GroupTerm, OperationTerm, PairTerm, Ramp, Term
+from standkeeper.model.costs.kinds import GroupTerm, LinkTerm, OperationTerm, PairTerm, Ramp, Term
 from standkeeper.model.plan.rotation import Operation
 from standkeeper.model.plan.trial import Stand
-from standkeeper.model.rules.resources import Resource, Resources, maximal_cliques
+from standkeeper.model.rules.resources import Resource, Resources, Use, maximal_cliques
 from standkeeper.model.solver.problem import NOWHERE, CrewLimit, Pick, Problem, Row, Stay
 
 RAMP_STEP = 15  # minutes
+LEAST_ROUNDED_PRICE = 10
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,10 @@ class Compiler:
     ) -> None:
         """`options` has all movable parts of the free rotations. A stand in `pool_sizes` stands for so many."""
         self._choices, self._plan, self._stands, self._check_time = choices, plan, plan.stands(), check_time
-        self._free = options.keys()
+        self._free, tolerated = options.keys(), choices.mobility.tolerated
+        self._may_share = {each for each in options if each in tolerated or choices.may_keep_a_short_gap(each)}
+        self.is_exact = True
+        """Whether the terms that have been added are priced as a plan's cost has them."""
         self.picks: dict[Operation, dict[Option, Pick]] = {}
         self.prices: list[list[int]] = []
         self._start: list[int] = []
@@ -103,33 +108,36 @@ class Compiler:
                     untowed_only.append((confinement.rule.name, pick))
         return Stay(tuple(map(self._variable, parts)), tuple(stands), tuple(untowed_only))
 
-    def _is_tolerated(self, operation: Operation, option: Option) -> bool:
-        """Whether an option keeps a stand on which the operation has a clash that may stay."""
-        return operation in self._choices.mobility.tolerated and option.stand == self._plan.published[operation]
+    def _is_special(self, operation: Operation, option: Option) -> bool:
+        """Whether an option keeps a stand on which the operation may overlap a neighbour that keeps its own."""
+        return operation in self._may_share and option.stand == self._plan.published[operation]
 
     def _limit_resources(self, pool_sizes: Mapping[str, int]) -> None:
-        resources = Resources.of(self._choices.airport, self._free)
-        users: dict[Resource, dict[Operation, list[Pick]]] = {}
+        resources, buffers = Resources.of(self._choices.airport, self._free), self._choices.airport.buffers
+        users: dict[Resource, dict[Use, list[Pick]]] = {}
         for operation in self._free:
             for option, pick in self.picks[operation].items():
-                if option.stand and not self._is_tolerated(operation, option):
+                if option.stand and not self._is_special(operation, option):
+                    timed = option.timed(operation)
+                    use = Use(timed, timed.end + buffers.after(operation.columns, option.stand))
                     for resource in resources.used_on(option.stand)[operation.aircraft]:
-                        users.setdefault(resource, {}).setdefault(option.timed(operation), []).append(pick)
+                        users.setdefault(resource, {}).setdefault(use, []).append(pick)
         for resource, picks in users.items():
             self._check_time()
-            for clique in maximal_cliques(picks, self._choices.airport.buffer) if len(picks) > 1 else ():
+            for clique in maximal_cliques(picks) if len(picks) > 1 else ():
                 by_rotation: dict[str, tuple[Pick, ...]] = {}  # an aircraft is never in its own way
-                for timed in clique:
-                    by_rotation[timed.rotation] = (*by_rotation.get(timed.rotation, ()), *picks[timed])
+                for use in clique:
+                    name = use.operation.rotation
+                    by_rotation[name] = (*by_rotation.get(name, ()), *picks[use])
                 limit = pool_sizes.get(resource.stands[0], 1)
                 self.capacities.append(Row(resource.rule, tuple(by_rotation.values()), limit))
 
     def _forbid_other_clashes(self) -> None:
-        """The clashes that no resource expresses: under the order rule, and beside a clash that may stay."""
-        tied_by_time = self._choices.rules.tied_by_time
+        """The clashes that no resource expresses: by a rule that goes by more than types, or of a special option."""
+        tied_by_more = self._choices.rules.tied_by_more
         for b in self._free:
             for held, pick in self.picks[b].items():
-                if held.stand in tied_by_time or self._is_tolerated(b, held):
+                if held.stand in tied_by_more or self._is_special(b, held):
                     self._check_time()
                     for a in filter(self._free.__contains__, self._choices.domain(b).rivals):
                         by_rule: dict[str, list[Pick]] = {}
@@ -140,14 +148,16 @@ class Compiler:
 
     # The terms that the operations' own prices leave out
 
-    def add_terms(self, terms: Iterable[Term], estimate_share: float = 1) -> None:
+    def add_terms(self, terms: Iterable[Term], estimate_share: float = 1, most_link_prices: float = inf) -> None:
+        """Two linked operations with more pairs of options than that are each priced against the other's start."""
         for term in terms:
             share = estimate_share if term.is_estimate else 1
+            self.is_exact &= not term.is_estimate
             if isinstance(term, OperationTerm):
                 for operation in self._free:
                     self._add_prices(operation, term.prices(operation, self._by_stand(operation)), share)
             elif isinstance(term, PairTerm):
-                self._add_pair_term(term, share)
+                self._add_pair_term(term, share, most_link_prices if isinstance(term, LinkTerm) else inf)
             elif isinstance(term, GroupTerm):
                 self._add_group_term(term)
 
@@ -162,19 +172,26 @@ class Compiler:
         for option, (variable, k) in self.picks[operation].items():
             self.prices[variable][k] += round(share * by_stand.get(option.stand or "", 0))
 
-    def _add_pair_term(self, term: PairTerm, share: float) -> None:
+    def _add_pair_term(self, term: PairTerm, share: float, most_prices: float) -> None:
         free, stands = self._free, self._stands
         ramp = term.ramp(list(free))
         for a in free:
             self._check_time()
-            near = {stand for own in self._by_stand(a) for stand in term.near(own)}
-            fixed = [b for b in term.partners(a) if b not in free and stands[b] in near]
-            self._add_prices(a, term.prices_against(a, fixed, stands), share)
-            for b in term.partners(a) if ramp is None else ():
-                if b in free and a < b:
+            if not (partners := term.partners(a)):
+                continue
+            near = set[str]().union(*map(term.near, self._by_stand(a)))
+            exact = dict.fromkeys(b for b in partners if b in free and self._pairs_of_options(a, b) <= most_prices)
+            others = [b for b in partners if b not in exact]
+            self.is_exact &= free.isdisjoint(others)
+            self._add_prices(a, term.prices_against(a, [b for b in others if stands[b] in near], stands), share)
+            for b in exact if ramp is None else ():
+                if a < b:
                     self._price_pair(term, a, b)
         if ramp:
             self._follow_ramp(term, Ramp(share * ramp.height, ramp.minutes))
+
+    def _pairs_of_options(self, a: Operation, b: Operation) -> int:
+        return len(self.picks[a]) * len(self.picks[b])
 
     def _price_pair(self, term: PairTerm, a: Operation, b: Operation) -> None:
         """One row for each price, and each set of `a`'s options that some of `b`'s have that price with."""
@@ -190,7 +207,7 @@ class Compiler:
 
     def _follow_ramp(self, term: PairTerm, ramp: Ramp) -> None:
         """Stretches each stay by the ramp's length. Each step of time in which two then share a stand is paid for."""
-        parts, stretch = self._choices.state.parts, self._choices.airport.buffer + ramp.minutes
+        parts, stretch = self._choices.state.parts, self._choices.airport.buffers.usual + ramp.minutes
         present: dict[tuple[str, int], list[tuple[Pick, ...]]] = {}
         for operation in self._free:
             end = operation.end + stretch * (operation is parts[operation.rotation][-1])
@@ -202,9 +219,16 @@ class Compiler:
         self._group_prices += [Row(term.name, tuple(users), price=price) for users in present.values() if price]
 
     def _add_group_term(self, term: GroupTerm) -> None:
-        for group in term.groups_of(self._free):
-            members = filter(self._free.__contains__, group.members)
-            uses = [(own, term.amount(group, op, stand)) for op in members for stand, own in self._by_stand(op).items()]
-            users, amounts = tuple(own for own, amount in uses if amount), tuple(amount for _, amount in uses if amount)
-            left = max(0, group.allowance - term.used(group, self._stands, but=self._free))
-            self._group_prices += [Row(term.name, users, left, group.price, amounts)] if group.price else []
+        """A row's numbers are whole, so a price such as 0.3 a passenger is counted in units of several passengers."""
+        for group in (group for group in term.groups_of(self._free) if group.price):
+            members = [each for each in self._free if each in group.members]
+            unit = 1 if group.price == int(group.price) else ceil(LEAST_ROUNDED_PRICE / group.price)
+            self.is_exact &= group.price == int(group.price)
+            users: dict[tuple[Operation, int], tuple[Pick, ...]] = {}
+            for member in members:
+                for option, pick in self.picks[member].items():
+                    if amount := round(term.amount(group, member, option.stand) / unit):
+                        users[member, amount] = (*users.get((member, amount), ()), pick)
+            left = max(0, group.allowance - term.used(group, self._stands, but=members)) // unit
+            amounts = tuple(amount for _, amount in users)
+            self._group_prices.append(Row(term.name, tuple(users.values()), left, round(unit * group.price), amounts))

@@ -18,7 +18,6 @@ from standkeeper.model.choices.mobility import Mobility
 from standkeeper.model.choices.objective import Objective
 from standkeeper.model.choices.options import NO_STAND, Assignment, Entry, Option, Prices, on
 from standkeeper.model.choices.waits import Waiting
-from standkeeper.model.costs.unassigned import unassigned_price
 from standkeeper.model.plan.rotation import Operation
 from standkeeper.model.rules.kinds import PairRule
 
@@ -37,23 +36,22 @@ class Domain:
 
         soonest = self.entries[0].operation if self.entries else operation
         nearby = self._state.overlapping(soonest, max(objective.reach, 2 * waiting.longest))
-        self.rivals: list[Operation] = []
-        self.fixed: list[Operation] = []
-        for other in self._could_overlap(nearby, waiting):
-            (self.rivals if mobility.may_move(other) else self.fixed).append(other)
+        self.rivals, self.fixed = mobility.movable_and_fixed(self._could_overlap(nearby, waiting))
         self.rivals.sort(key=attrgetter("start", "rotation"))
 
         self._candidates = self._allowed_stands()
         self._open: dict[Operation, dict[str, None]] = {}
+        latest = self.entries[-1].operation if self.entries else operation
+        may_stay = self.home in self.open_stands(soonest) or self.home in self.open_stands(latest)
         worth_pricing = self._candidates if len(self.entries) > 1 else self.open_stands(soonest)
-        self._stand_prices = objective.stand_prices(operation, worth_pricing, soonest, nearby)
+        self._stand_prices = objective.stand_prices(operation, worth_pricing, soonest, nearby, may_stay)
         self._prices: Prices = {}
         self._published_obstacles: Obstacles | None = None
-        self._unsorted = self._first_prices(soonest)
+        self._unsorted = self._first_prices(soonest, objective.without_a_stand(operation, may_stay))
 
     def _could_overlap(self, nearby: list[Operation], waiting: Waiting) -> list[Operation]:
         """The neighbours that overlap the operation, or would if one of the two waited more or less."""
-        buffer, longest = self._state.airport.buffer, waiting.longest
+        buffer, longest = self._state.airport.buffers.longest, waiting.longest
         start, end = waiting.span(self.operation)
         start, end = start - buffer, end + buffer
         close = [other for other in nearby if other.start - longest < end and start < other.end + longest]
@@ -65,7 +63,7 @@ class Domain:
 
         return [other for other in close if meets(other.start, other.end) or meets(*waiting.span(other))]
 
-    def _first_prices(self, soonest: Operation) -> dict[Option, int]:
+    def _first_prices(self, soonest: Operation, without_a_stand: int) -> dict[Option, int]:
         stands = self.open_stands(soonest)
         if soonest is self.operation:
             prices = {on(stand): self._stand_prices[stand] for stand in stands}
@@ -73,7 +71,7 @@ class Domain:
             prices = {self._listed(stand, self.entries[0]): self._stand_prices[stand] for stand in stands}
         # A parked aircraft can always stay as it is, at worst in a conflict.
         last_resort = on(self.home) if self.operation in self.mobility.invented else NO_STAND
-        prices.setdefault(last_resort, unassigned_price(self._state, self.operation))
+        prices.setdefault(last_resort, without_a_stand)
         return prices
 
     @property
@@ -89,13 +87,21 @@ class Domain:
         if timed not in self._open:
             state, rules = self._state, self._rules
             taken, excused = rules.barred(state, timed), self.mobility.tolerated.get(self.operation, ())
-            start, end = timed.start - state.airport.buffer, timed.end + state.airport.buffer
+            (start, end), (sure_start, sure_end) = self._spans(timed)
             for other in self.fixed:
                 if other.start < end and start < other.end and (held := state.plan[other]):
-                    denied = rules.lone.get(held) or rules.denied(timed, other, held)
+                    if other.start < sure_end and sure_start < other.end:
+                        denied = rules.lone.get(held) or rules.denied(timed, other, held)
+                    else:
+                        denied = rules.taken(state, timed, other, held)
                     taken.update(set(denied) - {self.home} if other in excused else denied)
             self._open[timed] = {stand: None for stand in self._candidates if stand not in taken}
         return self._open[timed]
+
+    def _spans(self, timed: Operation) -> tuple[tuple[int, int], tuple[int, int]]:
+        """The times within which another operation may overlap this one, and those within which it surely does."""
+        longest, least = self._state.airport.buffers.longest, self._state.airport.buffers.least
+        return (timed.start - longest, timed.end + longest), (timed.start - least, timed.end + least)
 
     def _allowed_stands(self) -> Collection[str]:
         """Leaves out the stands to which the operation could not go wherever the rest of its rotation went."""
@@ -140,13 +146,10 @@ class Domain:
         state, rules, other, stand = self._state, self._rules, held.timed(rival), held.stand
         if stand is None:
             return {}
-        found = {}
-        if state.overlap(self.operation, other):
-            found = {on(near): rule for near, rule in rules.denied(self.operation, other, stand).items()}
+        found = {on(near): rule for near, rule in rules.taken(state, self.operation, other, stand).items()}
         for near in rules.related[stand] if self.retimed else ():
             for option in self.retimed.get(near, ()):
-                timed = option.timed(self.operation)
-                if state.overlap(timed, other) and (rule := rules.clash(timed, near, other, stand)):
+                if rule := rules.broken_by(state, option.timed(self.operation), near, other, stand):
                     found[option] = rule
         if stand == state.plan[rival] and self.mobility.is_tolerated(self.operation, rival):
             return {option: rule for option, rule in found.items() if option.stand != self.home}
@@ -171,15 +174,17 @@ class Domain:
     def _obstacles_among(self, rivals: list[Operation], plan: Assignment) -> Obstacles:
         found: Obstacles = {}
         operation, lone, denied, published = self.operation, self._rules.lone, self._rules.denied, self._state.plan
-        start, end = operation.start - self._state.airport.buffer, operation.end + self._state.airport.buffer
+        (start, end), (sure_start, sure_end) = self._spans(operation)
         near_a_wait = {near for stand in self.retimed for near in self._rules.related[stand]}
         tolerated = self.mobility.tolerated.get(operation, ())
         for rival in rivals:
             held, entry = plan[rival] if rival in plan else (published[rival], None)
-            if entry or held in near_a_wait or rival in tolerated:
+            is_sure = rival.start < sure_end and sure_start < rival.end
+            is_in_doubt = not is_sure and rival.start < end and start < rival.end  # it depends on the buffer
+            if entry or is_in_doubt or held in near_a_wait or rival in tolerated:
                 for option in self.denied(rival, plan[rival]):
                     found.setdefault(option, []).append(rival)
-            elif held and rival.start < end and start < rival.end:  # as most are, which is quicker to see
+            elif held and is_sure:  # as most are, which is quicker to see
                 for stand in lone.get(held) or denied(operation, rival, held):
                     found.setdefault(on(stand), []).append(rival)
         return found

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping
 
 from standkeeper.model.choices.tow_offs import TowOff
+from standkeeper.model.minutes import FOREVER
 from standkeeper.model.plan.rotation import Operation
 from standkeeper.model.plan.state import State
 from standkeeper.model.rules.breaches import Breach
@@ -27,7 +28,9 @@ class Mobility:
         """
         self.state, self.policy, self.rules = state, state.airport.policy, Rulebook.of(state.airport)
         self.tow_offs = tow_offs or {}
-        self.in_breach, self._only = {*in_breach, *self.tow_offs}, only
+        self.in_trouble, self._only = frozenset(in_breach), only
+        self.in_breach = {*in_breach, *self.tow_offs}
+        """Those in trouble, and those that may be towed off."""
         self.invented = frozenset(part for each in self.tow_offs.values() for part in each.invented)
         """The parts that only the sketch has. Their aircraft is parked, so they cannot be left without a stand."""
         self.tolerated: dict[Operation, set[Operation]] = {}
@@ -40,21 +43,30 @@ class Mobility:
 
     def may_move(self, operation: Operation) -> bool:
         movable = self._movable.get(operation)
-        if movable is None:
-            movable = self._movable[operation] = self._is_far_and_unpinned(operation) or (
-                self._is_loose(operation) and not self._is_anchored(operation)
-            )
-        return movable
+        return bool(self.movable_and_fixed([operation])[0]) if movable is None else movable
 
-    def _is_far_and_unpinned(self, operation: Operation) -> bool:
-        """The usual case, which is quick to see: nothing of the rotation is fixed yet."""
-        rotation = self.state.rotations[operation.rotation]
-        if self._only is not None or rotation.arrival <= self._frozen_until:
-            return False
-        return not (rotation.berths[0].pinned if not rotation.splits else any(each.pinned for each in rotation.berths))
+    def movable_and_fixed(self, operations: Iterable[Operation]) -> tuple[list[Operation], list[Operation]]:
+        """A domain asks about a hundred neighbours, so they are sorted in one loop."""
+        found: tuple[list[Operation], list[Operation]] = [], []
+        known, rotations = self._movable, self.state.rotations
+        far_from = FOREVER if self._only is not None else self._frozen_until
+        for operation in operations:
+            if (movable := known.get(operation)) is None:
+                rotation = rotations[operation.rotation]
+                if rotation.arrival > far_from and not rotation.splits:  # the usual case, which is quick to see
+                    movable = not rotation.berths[0].pinned or self.state.plan[operation] is None
+                else:
+                    movable = self._is_loose(operation) and not self._is_anchored(operation)
+                known[operation] = movable
+            found[not movable].append(operation)
+        return found
 
     def movable_parts(self, name: str) -> list[Operation]:
         return [part for part in self.state.parts[name] if self.may_move(part)]
+
+    def has_to_leave(self, operation: Operation) -> bool:
+        """Whether it may move, and a rule bars its published stand to it."""
+        return self.may_move(operation) and self.state.plan[operation] in self.rules.barred(self.state, operation)
 
     def is_pinned(self, operation: Operation) -> bool:
         return self.state.rotations[operation.rotation].berth(operation.part).pinned

@@ -6,7 +6,7 @@ The parts are taken in order, keeping the cheapest way to end on each stand. Wit
     departure  A1: 40   A2: 0                       A1>A1 = 40    A2>A2 = 10, which beats A1>A2 = 25
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -23,13 +23,20 @@ class Way(NamedTuple):
     placement: Placement
 
 
+class Tow(NamedTuple):
+    """The price of a tow into one part."""
+
+    price: int
+    by_its_ends: Callable[[str, str], int] | None = None  # what it costs more, from one stand to another
+
+
 _Ways = dict[Stand, tuple[int, Placement]]  # by the stand on which they end
 _NO_WAY = Way(NEVER, ())
 _COST = itemgetter(0)
 
 
-def cheapest_placement(offers: Sequence[Prices], tows: Sequence[int], confinements: Sequence[Confinement]) -> Way:
-    """`offers` are for each part, and `tows` has the price of a tow into each part after the first."""
+def cheapest_placement(offers: Sequence[Prices], tows: Sequence[Tow], confinements: Sequence[Confinement]) -> Way:
+    """`offers` are for each part, and `tows` for each after the first."""
     if len(offers) == 1 and offers[0] and not confinements:
         option = min(offers[0], key=offers[0].__getitem__)
         return Way(offers[0][option], (option,))
@@ -64,15 +71,37 @@ def _ways_to_stay_put(offers: Sequence[Prices], confinements: Sequence[Confineme
             yield price + sum(offer[option] for offer in offers[1:]), first + (option,) * len(offers[1:])
 
 
-def _extended(ways: _Ways, offer: Prices, tow: int) -> _Ways:
+def _extended(ways: _Ways, offer: Prices, tow: Tow) -> _Ways:
     """The cheapest way to each stand of the next part. Nothing is towed to or from nowhere."""
     if not ways:
         return {}
     lowest = min(ways.values(), key=_COST)
-    from_elsewhere = min((lowest[0] + tow, lowest[1]), ways.get(None, _NO_WAY), key=_COST)
+    from_elsewhere = min((lowest[0] + tow.price, lowest[1]), ways.get(None, _NO_WAY), key=_COST)
+    in_order = sorted(ways.items(), key=lambda entry: entry[1][0]) if tow.by_its_ends else []
     extended: _Ways = {}
     for option, price in offer.items():
-        stand = option.stand
-        so_far, placement = lowest if stand is None else min(ways.get(stand, _NO_WAY), from_elsewhere, key=_COST)
+        if (stand := option.stand) is None:
+            so_far, placement = lowest
+        elif tow.by_its_ends:
+            so_far, placement = _cheapest_to(stand, ways, in_order, tow.price, tow.by_its_ends)
+        else:
+            so_far, placement = min(ways.get(stand, _NO_WAY), from_elsewhere, key=_COST)
         extended[stand] = so_far + price, (*placement, option)
     return extended
+
+
+def _cheapest_to(
+    stand: str,
+    ways: _Ways,
+    in_order: list[tuple[Stand, tuple[int, Placement]]],
+    tow: int,
+    by_its_ends: Callable[[str, str], int],
+) -> tuple[int, Placement]:
+    """Tries the stands to be towed from, cheapest first, until not even a tow of no length could be better."""
+    best = min(ways.get(stand, _NO_WAY), ways.get(None, _NO_WAY), key=_COST)
+    for source, (so_far, placement) in in_order:
+        if so_far + tow >= best[0]:
+            break
+        if source and (cost := so_far + tow + by_its_ends(source, stand)) < best[0]:
+            best = cost, placement
+    return best

@@ -5,7 +5,7 @@ With `settle_minutes` at 75 that is *at risk* until 11:05, and is repaired only 
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import product
 
 from standkeeper.model.plan.rotation import Operation
@@ -48,7 +48,9 @@ def next_look(state: State, at_risk: Iterable[Breach]) -> int | None:
     """When time alone next calls for a repair: a clash comes near, or the aircraft ahead of a wait should be gone."""
     times = [repair_time(state, breach) for breach in at_risk]
     if state.airport.policy.hold_until_off_block:
-        times += [max(state.now + 1, rotation.arrival - state.airport.buffer) for rotation in state.with_a_wait()]
+        times += [
+            max(state.now + 1, rotation.arrival - state.airport.buffers.longest) for rotation in state.with_a_wait()
+        ]
     return min(times, default=None)
 
 
@@ -73,18 +75,18 @@ def _as_scheduled(state: State, operation: Operation) -> Operation:
     shifts = [delays[0], *(delays[0] if part == "parking" else delays[-1] for part in rotation.parts[1:]), delays[-1]]
     position = rotation.parts.index(operation.part)
     start, end = operation.start - shifts[position], operation.end - shifts[position + 1]
-    return Operation(rotation.id, operation.part, min(start, end - 1), end, operation.aircraft, operation.weight)
+    return operation.at(min(start, end - 1), end)
 
 
 def _is_momentary(state: State, breach: Breach) -> bool:
     if not state.airport.policy.hold_until_off_block or not isinstance(breach.rule, PairRule):
         return False
-    first, second = breach.operations
+    first, p, second, q = breach.pair
     rotation = state.rotations[first.rotation]
     is_due_out = rotation.due_out and first.end == rotation.departure == state.now + 1
-    return is_due_out and second.start > state.now and not state.overlap(replace(first, end=state.now), second)
+    return is_due_out and second.start > state.now and not state.overlap(first.at(first.start, state.now), p, second, q)
 
 
 def _still_clash(state: State, breach: Breach, a: Operation, b: Operation) -> bool:
     p, q = (stand or "" for stand in breach.stands)
-    return isinstance(breach.rule, PairRule) and state.overlap(a, b) and breach.rule.forbids(a, p, b, q)
+    return isinstance(breach.rule, PairRule) and state.overlap(a, p, b, q) and breach.rule.forbids(a, p, b, q)

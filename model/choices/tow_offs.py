@@ -19,6 +19,7 @@ from standkeeper.model.deriving.splitting import UNBOARDED, boarding_minutes
 from standkeeper.model.plan.crews import Crews
 from standkeeper.model.plan.rotation import PARTS, Berth, Operation, Rotation
 from standkeeper.model.plan.state import State
+from standkeeper.model.plan.trial import Trial
 from standkeeper.model.rules.breaches import Breach, rotations_in
 from standkeeper.model.rules.kinds import Confinement
 from standkeeper.model.rules.parking import Parking
@@ -60,8 +61,7 @@ def sketch_tow_offs(state: State, due: list[Breach]) -> tuple[State, dict[str, T
             sketch.put(split)
             parts = sketch.parts[rotation.id]
             invented = parts[1:] if position == len(rotation.splits) else parts[1:2]
-            surcharge = _stand_prices(sketch, rotation.id) - _stand_prices(state, rotation.id)
-            found[rotation.id] = TowOff(parts[1], invented, surcharge)
+            found[rotation.id] = TowOff(parts[1], invented, _surcharge(state, sketch, rotation.id))
             promised += [time] if rotation.id in in_breach else []
     return sketch, found
 
@@ -105,7 +105,7 @@ def _soonest_tow(state: State, rotation: Rotation, promised: Collection[int]) ->
     under_way = state.parts[rotation.id][rotation.position_at(state.now)]
     emptied = rotation.arrival + ((towing.arrival_minutes if towing else 0) or policy.min_turn_minutes)
     # The parts that are over are dropped, so none of them may still count for the buffer.
-    if under_way.start > rotation.arrival and under_way.start + policy.buffer_minutes > state.now:
+    if under_way.start > rotation.arrival and under_way.start + state.airport.buffers.longest > state.now:
         return None
     soonest = max(state.now + max(1, policy.tow_notice_minutes), emptied)
     crews = Crews(state)
@@ -147,9 +147,14 @@ def split_at(state: State, rotation: Rotation, time: int) -> Rotation | None:
     )
 
 
-def _stand_prices(state: State, name: str) -> int:
-    terms = terms_of(state, with_estimates=False)
-    return sum(term.cost([name], state.plan) for term in terms if isinstance(term, OperationTerm))
+def _surcharge(state: State, sketch: State, name: str) -> int:
+    """Soft rules are left out for the parking part, since a repair gives no credit for leaving those behind."""
+    parking, added = sketch.parts[name][1], 0
+    for before, after in zip(*(terms_of(each, with_estimates=False) for each in (state, sketch)), strict=True):
+        if isinstance(after, OperationTerm):
+            plan = sketch.plan if after.most_saved() is not None else Trial(sketch.plan, {parking: None})
+            added += after.cost([name], plan) - before.cost([name], state.plan)
+    return max(0, added)
 
 
 def booked_time(after: State, name: str) -> int:
@@ -167,7 +172,7 @@ def booked_time(after: State, name: str) -> int:
 
     def is_too_late(time: int) -> bool:
         stay = replace(arrival, end=time)
-        clashes = (after.overlap(stay, other) and rules.clash(stay, home, other, stand) for other, stand in near)
+        clashes = (rules.broken_by(after, stay, home, other, stand) for other, stand in near)
         return bool(any(clashes) or rules.barring(after, stay, home))
 
     in_time = bisect_left(range(parking.start, parking.end + 1), True, key=is_too_late)

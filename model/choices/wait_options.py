@@ -37,9 +37,11 @@ def offer_waits_behind(domain: Domain, neighbour: Operation, held: Option) -> No
     if held.stand is None:
         return
     rules, entries, other = domain.mobility.rules, domain.entries, held.timed(neighbour)
-    clearing = other.end + domain.mobility.policy.buffer_minutes - entries[0].operation.start
-    if 0 < clearing < len(entries):
-        for stand in rules.denied(entries[clearing - 1].operation, other, held.stand):
+    soonest, latest = _ends_to_clear(domain)
+    for stand in rules.related[held.stand] if soonest < other.end <= latest else ():
+        buffer = domain.mobility.state.buffer_between(other, held.stand, entries[-1].operation, stand)
+        clearing = other.end + buffer - entries[0].operation.start
+        if 0 < clearing < len(entries) and rules.clash(entries[clearing - 1].operation, stand, other, held.stand):
             domain.offer(stand, entries[clearing])
     # Under the order rule, a wait can also help by taking its start or its end past the other's.
     nearest = min(abs(other.start - domain.operation.start), abs(other.end - domain.operation.end))
@@ -75,5 +77,5 @@ def _worth_waiting_behind(domain: Domain, rival: Domain) -> list[Option]:
 
 def _ends_to_clear(domain: Domain) -> tuple[int, int]:
     """A wait can clear a neighbour that ends after the first of these times, and no later than the second."""
-    buffer = domain.mobility.policy.buffer_minutes
-    return domain.entries[0].operation.start - buffer, domain.entries[-1].operation.start - buffer
+    buffers = domain.mobility.state.airport.buffers
+    return domain.entries[0].operation.start - buffers.longest, domain.entries[-1].operation.start - buffers.least

@@ -34,7 +34,7 @@ def entries_of(state: State, operation: Operation) -> list[Entry]:
         timed = operation
         if time != operation.start:
             own_end = operation.end if rotation.splits else end
-            timed = Operation(rotation.id, operation.part, time, own_end, operation.aircraft, operation.weight)
+            timed = operation.at(time, own_end)
         entries.append(Entry(timed, end, wait, held_up, wait_price(state, rotation, wait, time, held_up)))
     return entries if any(entry.operation is operation for entry in entries) else []
 
@@ -66,8 +66,7 @@ def shorten_waits(state: State) -> None:
 
 
 def a_minute_sooner(rotation: Rotation, operation: Operation) -> Operation:
-    end = operation.end - bool(rotation.held_up)
-    return Operation(rotation.id, operation.part, operation.start - 1, end, operation.aircraft, operation.weight)
+    return operation.at(operation.start - 1, operation.end - bool(rotation.held_up))
 
 
 def against_entering(state: State, operation: Operation, sooner: Operation) -> Breach | None:
@@ -78,7 +77,7 @@ def against_entering(state: State, operation: Operation, sooner: Operation) -> B
     for other in sorted(state.overlapping_on(sooner, rules.related[stand])):
         held = state.plan[other] or ""
         has_it_anyway = operation < other and rules.clash(operation, stand, other, held)
-        if not has_it_anyway and (rule := rules.clash(sooner, stand, other, held)):
+        if not has_it_anyway and (rule := rules.broken_by(state, sooner, stand, other, held)):
             return Breach(rule, (sooner, other), (stand, held))
     barring = rules.barring(state, sooner, stand)
     return Breach(barring, (sooner,), (stand,)) if barring else None

@@ -4,10 +4,16 @@ from collections.abc import Collection, Iterable
 
 from pydantic import ConfigDict, Field
 
+from standkeeper.model.airport.airport import Airport
 from standkeeper.model.costs.affinity import Affinity
+from standkeeper.model.costs.area_changes import AreaChanges
+from standkeeper.model.costs.connections import MissedConnections, Walking
+from standkeeper.model.costs.distances import MoveDistance, TowDistance
 from standkeeper.model.costs.kinds import Term
 from standkeeper.model.costs.moves import Moves
 from standkeeper.model.costs.slack import BusRides, Slack
+from standkeeper.model.costs.soft_rules import SoftReductions, SoftStandRules
+from standkeeper.model.costs.targets import Targets
 from standkeeper.model.costs.taxilanes import Taxilanes
 from standkeeper.model.costs.tows import Tows
 from standkeeper.model.costs.unassigned import Unassigned
@@ -16,7 +22,24 @@ from standkeeper.model.plan.state import State
 from standkeeper.model.plan.trial import Stands
 from standkeeper.model.values import Document
 
-TERMS: list[type[Term]] = [Unassigned, Moves, Affinity, Tows, Waits, Slack, BusRides, Taxilanes]
+TERMS: list[type[Term]] = [
+    Unassigned,
+    Moves,
+    Affinity,
+    Tows,
+    Waits,
+    Slack,
+    BusRides,
+    Taxilanes,
+    SoftStandRules,
+    SoftReductions,
+    AreaChanges,
+    MoveDistance,
+    TowDistance,
+    Walking,
+    MissedConnections,
+    Targets,
+]
 
 
 class Costs(Document):
@@ -32,6 +55,13 @@ class Costs(Document):
     tight_gaps: int = 0
     waits: int = 0
     pushbacks: int = 0
+    soft_rules: int = 0
+    area_changes: int = 0
+    distance: int = 0
+    tow_distance: int = 0
+    connections: int = 0
+    missed_connections: int = 0
+    targets: int = 0
 
     @property
     def total(self) -> int:
@@ -40,7 +70,11 @@ class Costs(Document):
 
 def terms_of(state: State, with_estimates: bool = True) -> list[Term]:
     """The terms that this state's airport uses."""
-    return [term(state) for term in TERMS if term.is_used(state.airport) and (with_estimates or not term.is_estimate)]
+    return [term(state) for term in state.airport.derived(_used) if with_estimates or not term.is_estimate]
+
+
+def _used(airport: Airport) -> list[type[Term]]:
+    return [term for term in TERMS if term.is_used(airport)]
 
 
 def plan_costs(state: State, plan: Stands | None = None) -> Costs:
@@ -55,7 +89,7 @@ def cost_changes(terms: Iterable[Term], names: Collection[str], before: Stands, 
     """By term, what one plan costs more than another from which it differs only in these rotations."""
     changes: dict[str, int] = {}
     for term in terms:
-        changes[term.name] = changes.get(term.name, 0) + term.cost(names, after) - term.cost(names, before)
+        changes[term.name] = changes.get(term.name, 0) + term.change(names, before, after)
     return changes
 
 

@@ -92,7 +92,9 @@ class Forecast:
     """The chances of a clash in one state, which must not change meanwhile."""
 
     def __init__(self, state: State) -> None:
-        self._state, self._absorbed = state, state.airport.policy.max_wait_minutes - state.airport.buffer
+        buffers = state.airport.buffers
+        self._state, self._buffer = state, min(buffers.usual, buffers.when_shrunk)
+        self._absorbed = state.airport.policy.max_wait_minutes - self._buffer
         self._starts: dict[Operation, Outlook] = {}
         self._ends: dict[Operation, Outlook] = {}
 
@@ -102,7 +104,7 @@ class Forecast:
         The first of two may also be so late that it comes after the other has left, which is no clash.
         """
         state, starts, ends, absorbed = self._state, self._starts, self._ends, self._absorbed
-        start, end, buffer, now = operation.start, operation.end, state.airport.buffer, state.now
+        start, end, buffer, now = operation.start, operation.end, self._buffer, state.now
         if_second, if_first = _by_end(start_outlook(state, operation)), _by_start(end_outlook(state, operation))
         for other in others:
             if other.start < start and now < start:

@@ -6,13 +6,14 @@ The repair, the planner, their bounds, a plan's `costs` and `explain` know only 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import pairwise
 from operator import attrgetter
 from typing import ClassVar, NamedTuple
 
 from standkeeper.model.airport.airport import Airport
 from standkeeper.model.plan.rotation import Operation
 from standkeeper.model.plan.state import State
-from standkeeper.model.plan.trial import Stands
+from standkeeper.model.plan.trial import Stand, Stands
 
 
 class Term(ABC):
@@ -23,6 +24,9 @@ class Term(ABC):
 
     is_estimate: ClassVar[bool] = False
     """Whether it prices what may happen later. Such a term only chooses among stands, and `explain` leaves it out."""
+
+    is_worth_a_move: ClassVar[bool] = True
+    """Whether a replan may move a published stand for its sake. For an estimate it never does."""
 
     def __init__(self, state: State) -> None:
         self.state, self.policy = state, state.airport.policy
@@ -46,6 +50,10 @@ class Term(ABC):
     def total(self, plan: Stands) -> int:
         return self.cost(self.state.parts, plan)
 
+    def change(self, names: Collection[str], before: Stands, after: Stands) -> int:
+        """What one plan costs more than another from which it differs only in these rotations."""
+        return self.cost(names, after) - self.cost(names, before)
+
     def why(self, operation: Operation, plan: Stands) -> Iterable[str]:
         """What the operation pays for on its stand in this plan, in a stand planner's words."""
         return ()
@@ -58,9 +66,6 @@ class Term(ABC):
 
 class OperationTerm(Term):
     """Prices an operation's stand, whoever else is there. Only an estimate may depend on the clock: others are kept."""
-
-    @abstractmethod
-    def most_saved(self) -> int: ...
 
     @abstractmethod
     def prices(self, operation: Operation, stands: Iterable[str]) -> Mapping[str, int]:
@@ -131,16 +136,15 @@ class PairTerm(Term):
                     yield other, price
 
     def cost(self, names: Collection[str], plan: Stands) -> int:
-        total, counted = 0, set[str]()
-        for name in names:
-            priced = (each for part in self.state.parts[name] for each in self.priced_partners(part, plan))
-            total += sum(price for other, price in priced if other.rotation not in counted)
-            counted.add(name)
+        total, counted = 0, set[Operation]()
+        for operation in (part for name in names for part in self.state.parts[name]):
+            total += sum(price for other, price in self.priced_partners(operation, plan) if other not in counted)
+            counted.add(operation)
         return total
 
     def total(self, plan: Stands) -> int:
         """One sweep through the day, which looks back only on the near stands."""
-        total, reach = 0, self.state.airport.buffer + self.reach
+        total, reach = 0, self.state.airport.buffers.longest + self.reach
         recent: dict[str, list[Operation]] = {}
         for operation in sorted(filter(self.state.is_live, self.state.plan), key=attrgetter("start")):
             if stand := plan[operation]:
@@ -157,16 +161,62 @@ class PairTerm(Term):
         return total
 
 
+class LinkTerm(PairTerm):
+    """Prices two operations that belong together, such as two flights with connecting passengers, on any two stands."""
+
+    def near(self, stand: str) -> Collection[str]:
+        return self.state.airport.stands
+
+    @abstractmethod
+    def linked(self, operation: Operation) -> list[Operation]:
+        """Its partners. If A is linked to B, then B is linked to A."""
+
+    def partners(self, operation: Operation) -> list[Operation]:
+        if operation not in self._partners:
+            self._partners[operation] = self.linked(operation)
+        return self._partners[operation]
+
+    def among(self, operation: Operation, nearby: list[Operation]) -> list[Operation]:
+        return self.partners(operation)
+
+    def priced_partners(self, operation: Operation, plan: Stands) -> Iterator[tuple[Operation, int]]:
+        if stand := plan[operation]:
+            for other in self.partners(operation):
+                if (held := plan[other]) and (price := self.price(operation, stand, other, held, plan)):
+                    yield other, price
+
+    def total(self, plan: Stands) -> int:
+        return self.cost(self.state.parts, plan)
+
+
+class TowTerm(LinkTerm):
+    """Prices a tow by the stands at its two ends. A repair counts it for each tow that it adds or changes."""
+
+    def most_saved(self) -> int:
+        return 0
+
+    @abstractmethod
+    def between(self, p: str, q: str) -> int:
+        """The price of a tow from one stand to another, either way round."""
+
+    def linked(self, operation: Operation) -> list[Operation]:
+        tows = (pair for pair in pairwise(self.state.parts[operation.rotation]) if pair[1].end > self.state.now)
+        return [other for pair in tows if operation in pair for other in pair if other is not operation]
+
+    def price(self, a: Operation, p: str, b: Operation, q: str, plan: Stands) -> int:
+        return self.between(p, q) if p != q else 0
+
+
 class Group(NamedTuple):
     """Operations that share an allowance, such as an airline's bus rides on one day."""
 
     name: str
-    members: tuple[Operation, ...]
+    members: Collection[Operation]
     allowance: int
-    price: int  # for each unit beyond the allowance
+    price: float  # for each unit beyond the allowance
 
     def cost(self, used: int) -> int:
-        return self.price * max(0, used - self.allowance)
+        return round(self.price * max(0, used - self.allowance))
 
 
 class GroupTerm(Term):
@@ -179,8 +229,8 @@ class GroupTerm(Term):
     def groups(self) -> Iterable[Group]: ...
 
     @abstractmethod
-    def amount(self, group: Group, operation: Operation, stand: str) -> int:
-        """How much of the allowance a member uses on this stand."""
+    def amount(self, group: Group, operation: Operation, stand: Stand) -> int:
+        """How much of the allowance a member uses on this stand, or with none."""
 
     def groups_of(self, operations: Iterable[Operation]) -> list[Group]:
         found = (group for operation in operations for group in self._by_member.get(operation, ()))
@@ -195,11 +245,28 @@ class GroupTerm(Term):
         return by_member
 
     def used(self, group: Group, plan: Stands, but: Collection[Operation] = ()) -> int:
-        placed = ((member, plan[member]) for member in group.members if member not in but)
-        return sum(self.amount(group, member, stand) for member, stand in placed if stand)
+        """`but` has some of its members."""
+        published = self.state.plan
+        total = self.used_as_published(group)
+        for member in group.members if plan is not published else ():
+            if (stand := plan[member]) != published[member]:
+                total += self.amount(group, member, stand) - self.amount(group, member, published[member])
+        return total - sum(self.amount(group, member, plan[member]) for member in but)
+
+    def used_as_published(self, group: Group) -> int:
+        if id(group) not in self._used:
+            self._used[id(group)] = sum(self.amount(group, each, self.state.plan[each]) for each in group.members)
+        return self._used[id(group)]
+
+    @cached_property
+    def _used(self) -> dict[int, int]:
+        return {}
 
     def marginal_prices(self, operation: Operation, stands: Collection[str], plan: Stands) -> dict[str, int]:
-        """By stand, what an operation adds to its groups' cost, with the other members where the plan has them."""
+        """By stand, what an operation adds to its groups' cost, with the others where the plan has them.
+
+        A stand that costs nothing may be left out.
+        """
         prices = dict.fromkeys(stands, 0)
         for group in self.groups_of([operation]):
             others = self.used(group, plan, but=[operation])
@@ -211,8 +278,20 @@ class GroupTerm(Term):
         groups = self.groups_of(part for name in names for part in self.state.parts[name])
         return sum(group.cost(self.used(group, plan)) for group in groups)
 
+    def change(self, names: Collection[str], before: Stands, after: Stands) -> int:
+        """Most changes leave a group's use as it was, and then its other members need no look."""
+        added: dict[int, tuple[Group, int]] = {}
+        for operation in (part for name in names for part in self.state.parts[name]):
+            for group in self.groups_of([operation]):
+                more = self.amount(group, operation, after[operation]) - self.amount(
+                    group, operation, before[operation]
+                )
+                added[id(group)] = group, added.get(id(group), (group, 0))[1] + more
+        changed = ((group, self.used(group, before), more) for group, more in added.values() if more)
+        return sum(group.cost(used + more) - group.cost(used) for group, used, more in changed)
+
     def why(self, operation: Operation, plan: Stands) -> Iterator[str]:
         stand = plan[operation]
         for group in self.groups_of([operation]):
-            if stand and self.amount(group, operation, stand) and (used := self.used(group, plan)) > group.allowance:
+            if self.amount(group, operation, stand) and (used := self.used(group, plan)) > group.allowance:
                 yield f"{group.name} come to {used}, and {group.allowance} are allowed"

@@ -45,7 +45,8 @@ class Slack(PairTerm):
 
     def among(self, operation: Operation, nearby: list[Operation]) -> list[Operation]:
         """Two that already overlap are a matter for the rules."""
-        start, end = operation.start - self.state.airport.buffer, operation.end + self.state.airport.buffer
+        buffer = self.state.airport.buffers.shortest
+        start, end = operation.start - buffer, operation.end + buffer
         earliest, latest = start - self.reach, end + self.reach
         return [other for other in nearby if earliest < other.end <= start or end <= other.start < latest]
 

@@ -21,6 +21,7 @@ def _lane_mates(airport: Airport) -> dict[str, dict[str, int]]:
 
 class Taxilanes(PairTerm):
     name = "pushbacks"
+    is_worth_a_move = False
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
@@ -53,7 +54,11 @@ class Taxilanes(PairTerm):
     def why(self, operation: Operation, plan: Stands) -> Iterator[str]:
         for other, _ in sorted(self.priced_partners(operation, plan)):
             apart = self._minutes_apart(operation, plan[operation] or "", other, plan[other] or "", plan)
-            yield f"{self.state.label(other)} on {plan[other]} uses the same taxilane within {apart} min of it"
+            ends, lanes = {plan[operation], plan[other]}, self.state.airport.file.taxilanes or ()
+            lane = next(lane for lane in lanes if ends.issubset(lane.stands) and apart <= lane.minutes)
+            yield lane.named(
+                f"{self.state.label(other)} on {plan[other]} uses the same taxilane within {apart} min of it"
+            )
 
     def _minutes_apart(self, a: Operation, p: str, b: Operation, q: str, plan: Stands) -> int:
         theirs = self._movements(b, q, plan)

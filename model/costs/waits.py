@@ -12,7 +12,7 @@ def wait_price(state: State, rotation: Rotation, wait: int, entry: int, held_up:
     """The price of a wait that ends at `entry`. Minutes that are already waited cannot be saved, and do not count."""
     ahead = max(0, min(wait, entry - state.now))
     late = min(held_up, ahead) if rotation.departs else 0
-    return rotation.weight * state.airport.policy.wait_cost * (ahead + late)
+    return rotation.weight_of(rotation.parts[0]) * state.airport.policy.wait_cost * (ahead + late)
 
 
 def published_wait_price(state: State, rotation: Rotation) -> int:

@@ -26,6 +26,7 @@ def adopt(step: Step, update: Update) -> None:
     ended = [] if "waits" in (update.left_out or {}) else [rotation.id for rotation in state.with_a_wait()]
     entries = {wait.rotation: to_minute(wait.start, state.airport.zone) for wait in update.waits}
     take_decisions(step, update.changes, update.rotations, dict.fromkeys(ended) | entries, update.tows_off)
+    step.weighing.accept(state)
 
     step.difference = difference(state, step.moves)
     keep_published_moves(state, step.moves, step.difference.changes)

@@ -11,6 +11,7 @@ Within one step an operation can move twice, and its stay can be split anew in b
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from standkeeper.model.costs.area_changes import changes_area
 from standkeeper.model.deriving.forgetting import is_long_gone
 from standkeeper.model.messages.updates import (
     Change,
@@ -43,10 +44,16 @@ def difference(state: State, moves: Moves) -> Difference:
     moved = {name for name, _ in moves if name in state.rotations}
     rotations = {name: placed_rotation(state, name) for name in sorted(names | moved)}
     changes = net_changes(moves, rotations, {name: _published_stands(state, name) for name in moved})
+    changes = [_with_its_area(state, change) for change in changes]
     names.update(change.rotation for change in changes)
     published = [former for name in sorted(names) if (former := journal.published.get(name))]
     listed = [rotation for name, rotation in rotations.items() if name in names]
     return Difference(changes, departure_changes(state, published, changes), listed, published)
+
+
+def _with_its_area(state: State, change: Change) -> Change:
+    is_elsewhere = changes_area(state.airport, change.part, change.source, change.to)
+    return change.model_copy(update={"to_another_area": True}) if is_elsewhere else change
 
 
 def _must_be_told(state: State, name: str, former: Rotation | None) -> bool:
@@ -56,7 +63,7 @@ def _must_be_told(state: State, name: str, former: Rotation | None) -> bool:
         return False
     if former is None or _outline(former) != _outline(rotation):
         return bool(_outline(former) or _outline(rotation))
-    ended_by = state.published.journal.since - state.airport.buffer
+    ended_by = state.published.journal.since - state.airport.buffers.longest
     parts = zip(former.operations(), state.parts.get(name, ()), strict=True)
     return any(was.end <= ended_by and state.is_live(part) for was, part in parts)
 

@@ -5,13 +5,13 @@ from typing import Literal
 
 from standkeeper.model import limits
 from standkeeper.model.airport.aircraft import is_same_model
+from standkeeper.model.airport.names import registration_key
 from standkeeper.model.deriving.following import NEAR_A_TOW, nearest_tow, planned_stand
 from standkeeper.model.deriving.rows import refuse_a_long_stay
 from standkeeper.model.errors import InputError, UnknownNameError
 from standkeeper.model.facts.ground import SAME_ON_BLOCK_MINUTES
 from standkeeper.model.facts.legs import SIDES, BlockReport, Cancelled, Estimate, Leg, NewType, Side
 from standkeeper.model.facts.links import Relink
-from standkeeper.model.facts.names import registration_key
 from standkeeper.model.messages.events import AircraftChange, AircraftSwap, Block, Cancellation, FlightDelay, Naming
 from standkeeper.model.messages.lookup import Hints, ResolvedFlight, find
 from standkeeper.model.minutes import BEFORE_ALL, FOREVER, HOUR, on_clock, spoken, to_minute

@@ -23,6 +23,7 @@ from standkeeper.model.plan.trial import Stand
 from standkeeper.model.planning import planner
 from standkeeper.model.planning.method import Method
 from standkeeper.model.rules.breaches import find_breaches
+from standkeeper.model.rules.soft_breaches import find_soft_breaches
 
 log = logging.getLogger(__name__)
 
@@ -56,6 +57,7 @@ def begin(airport: Airport, rotations: Iterable[Rotation], plan_id: str, now: in
     refresh(state, now)
     state.unsaved.airport = True
     state.mark_published()
+    state.published.soft_breaches = {breach.key for breach in find_soft_breaches(state, state.rotations)}
     return Step(state)
 
 
@@ -75,6 +77,7 @@ def join_in(step: Step, airport: Airport, rotations: Sequence[Rotation]) -> None
     if renames := renames_asked(former, airport):
         Renaming(renames).apply(state)
         step.renamed_stands = renames
+        state.published.formerly.clear()  # a stand with a new name is no new stand
     refuse_dropping_a_stand_in_use(state)
     _excuse_missing_reports(state, former.policy)
     state.facts.touch(state.facts.legs)  # the towing rules or the policy may have changed
@@ -141,3 +144,4 @@ def give_stands(step: Step, placements: Placements, why: str = "it is new to the
         else:
             moves |= {operation: (stand, "placed", why) for operation, stand in given.items()}
     step.move({operation: moves[operation] for operation in sorted(moves)})
+    step.weighing.accept(state)

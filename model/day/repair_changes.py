@@ -31,7 +31,7 @@ def repair_changes(state: State, trouble: Trouble, changes: Mapping[Operation, O
     }
     # The real breaches come first, since those of the sketch speak of splits that may never be made.
     breaches = [*trouble.triaged.due, *trouble.triaged.left, *trouble.breaches, *trouble.left]
-    moves = with_reasons(sketch, changes, breaches)
+    moves = with_reasons(sketch, changes, breaches, trouble.to_mend)
     towed = [name for name, tow_off in trouble.tow_offs.items() if changes.get(tow_off.parking, NO_STAND).stand]
     if not towed:
         return RepairChanges(list(reshaped.values()), moves, trouble.rotations)

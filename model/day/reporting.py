@@ -5,13 +5,13 @@ from dataclasses import replace
 from datetime import UTC
 
 from standkeeper.model.airport.aircraft import UNKNOWN_TYPE
+from standkeeper.model.airport.names import flight_key, flight_parts, registration_key
 from standkeeper.model.airport.places import zone_of
 from standkeeper.model.day.joining import link_if_both_are_lone
 from standkeeper.model.deriving.forgetting import KEPT_MINUTES
 from standkeeper.model.deriving.refresh import refresh
 from standkeeper.model.errors import UnknownNameError
 from standkeeper.model.facts.legs import Leg
-from standkeeper.model.facts.names import flight_key, flight_parts, registration_key
 from standkeeper.model.feeds.finding import Sought, find_leg
 from standkeeper.model.feeds.implied_events import ImpliedEvents
 from standkeeper.model.messages.events import AircraftSwap, Event, FlightReport, NewRotation

@@ -12,11 +12,18 @@ from standkeeper.model.choices.waits import shorten_waits
 from standkeeper.model.day.apply import Effect, Parts, apply_in_parts, effect_of
 from standkeeper.model.day.difference import Difference, difference, keep_published_moves
 from standkeeper.model.day.repair_changes import RepairChanges, repair_changes
+from standkeeper.model.day.weighing import Weighing, open_soft_breaches
 from standkeeper.model.deriving.refresh import refresh
 from standkeeper.model.errors import InputError
 from standkeeper.model.messages.events import Event
 from standkeeper.model.messages.undo_records import Shape, UndoRecord
-from standkeeper.model.messages.updates import SolverReport, Update
+from standkeeper.model.messages.updates import (
+    SolverReport,
+    Update,
+    broken_soft_rules,
+    passenger_contact_share,
+    target_standings,
+)
 from standkeeper.model.minutes import in_utc
 from standkeeper.model.plan.rotation import Move, Operation, Reason
 from standkeeper.model.plan.state import State
@@ -27,6 +34,7 @@ from standkeeper.model.repair.trouble import Trouble
 from standkeeper.model.reports import remedies
 from standkeeper.model.reports.attention import breach_key, conflicts, waiting
 from standkeeper.model.rules.breaches import find_breaches, rotations_in
+from standkeeper.model.rules.soft_breaches import SoftBreach
 from standkeeper.model.solver.pool import Solver
 
 log = logging.getLogger(__name__)
@@ -64,6 +72,7 @@ class Step:
     caveats: list[str] = field(default_factory=list)  # such as an imagined event that has had no effect
     undoes: UndoRecord | None = None
     wanted_back: dict[str, tuple[Shape, str]] = field(default_factory=dict)  # by that undo, each with what hinders it
+    weighing: Weighing = field(default_factory=Weighing)
     backlog_seconds: float = 0  # spent on applying a backlog, which is not taken from the repair's time
 
     def apply(self, event: Event, wall_clock: bool) -> Effect:
@@ -103,7 +112,7 @@ class Step:
         self.move({part: (None, "forced", f"{state.plan[part]} is no longer a stand") for part in sorted(parts)})
 
     def finish(self, solver: Solver, always: bool = False) -> Update | None:
-        """Repairs the plan if it needs it. There is an update for a changed rotation or remedy, or a new conflict."""
+        """Repairs the plan if it needs it. There is an update for a changed rotation or remedy, or a new breach."""
         state = self.state
         self.drop_unknown_stands(state.memory.watched)  # one can come back with a retraction
         if not state.paused:
@@ -115,18 +124,19 @@ class Step:
         }
         if not (state.paused or self.is_decided):
             found = self._repaired(found, solver)
+        soft_breaches, has_other_soft_breaches = self.weighing.publish(state)
         without_stand = {operation.rotation for operation in state.without_stand(state.memory.watched)}
         state.memory.watched = rotations_in(found.due + found.left) | without_stand
         state.memory.next_look = next_look(state, found.at_risk)
         self.waits_served = remedies.waits_served(state)
-        must_be_told = self._note_what_is_open(found)
+        must_be_told = self._note_what_is_open(found) or has_other_soft_breaches
         self.difference = difference(state, self.moves)
         keep_published_moves(state, self.moves, self.difference.changes)
         state.mark_published()
         if not (self.difference.rotations or self.renamed_stands or must_be_told or always):
             return None
         state.version = max(state.version + 1, state.least_next_version)
-        return self.describe(found)
+        return self.describe(found, soft_breaches)
 
     def _note_what_is_open(self, found: Triage) -> bool:
         """Returns whether a conflict is new, or a remedy is new, changed or ended."""
@@ -143,8 +153,8 @@ class Step:
         self.state.version = max(self.state.version, 1)
         return update
 
-    def describe(self, found: Triage | None = None) -> Update:
-        """The finished step as an update. `found` has the breaches that are open, if the caller has just looked."""
+    def describe(self, found: Triage | None = None, soft_breaches: list[SoftBreach] | None = None) -> Update:
+        """The finished step as an update. A caller that has just looked may give the breaches that are open."""
         state, elapsed_ms = self.state, round(1000 * (time.monotonic() - self.started), 1)
         found = found or _triaged(state)
         return Update(
@@ -163,6 +173,11 @@ class Step:
             waits=remedies.waits(state),
             at_risk=remedies.at_risk(state, found.at_risk),
             tows_off=remedies.tows_off(state),
+            soft_breaches=broken_soft_rules(
+                state, open_soft_breaches(state) if soft_breaches is None else soft_breaches
+            ),
+            targets=target_standings(state, only_the_first_day=True),
+            passenger_contact_share=passenger_contact_share(state),
             solver=self.report,
             elapsed_ms=elapsed_ms,
             renamed_stands=self.renamed_stands,
@@ -209,6 +224,7 @@ class Step:
         for rotation in changes.reshaped:
             state.put(rotation)
         self.move(changes.moves)
+        self.weighing.accept(state)
         if self.report.status == "feasible":
             state.memory.hopeless |= {operation.rotation for operation in state.without_stand(changes.tried)}
         self.repair_seconds = time.monotonic() - started
@@ -217,7 +233,7 @@ class Step:
     def _search(self, found: Triage, solver: Solver) -> RepairChanges | None:
         """None if no search is worth it. It changes no rotation."""
         state = self.state
-        trouble = Trouble(state, found, self.parameters)
+        trouble = Trouble(state, found, self.parameters, self.weighing.new(state))
         if not trouble.is_worth_a_search():
             if self.report is NOT_SOLVED and trouble.proves_the_plan_best():
                 self.report = NOT_SOLVED.model_copy(update={"status": "optimal", "proved_by": "bound"})

@@ -9,10 +9,11 @@ from standkeeper.model.costs.tows import count_tows
 from standkeeper.model.day.step import Outcome
 from standkeeper.model.deriving.forgetting import is_long_gone
 from standkeeper.model.errors import InputError
-from standkeeper.model.messages.updates import Message
+from standkeeper.model.messages.updates import Message, passenger_contact_share, target_standings
 from standkeeper.model.minutes import to_minute
 from standkeeper.model.plan.rotation import Rotation
 from standkeeper.model.plan.state import State, Unsaved
+from standkeeper.model.rules.soft_breaches import find_soft_breaches
 
 
 class Summary(Message):
@@ -24,9 +25,15 @@ class Summary(Message):
     repairs: int
     moves: int
     late_moves: int
+    moves_to_another_area: int = 0
     minutes_waited: int = 0
     tows: int
     contact_share: float
+    passenger_contact_share: float | None = None
+    soft_breaches: int = 0
+    """Of the day as it was flown."""
+    target_cost: int = 0
+    """What the day as it was flown pays for its targets."""
     waits: int = 0
     tows_off: int = 0
     """Each is also among the moves and the tows."""
@@ -84,6 +91,7 @@ class Tally:
         self._counts["settled"] += outcome.step.clashes_gone
         for change in changes:
             self._counts["towed off"] += change.reason == "tow" and change.part == "parking"
+            self._counts["areas"] += change.to_another_area
             self._counts["lost"] += change.to is None
             if change.source and change.to:
                 self._notices.append(to_minute(change.start, state.airport.zone) - state.now)
@@ -95,13 +103,17 @@ class Tally:
         airport, times = self._state.airport, sorted(self._repair_ms)
         flown = [rotation for rotation in self._rotations.values() if not rotation.cancelled]
         served = [s for r in flown for part, s in zip(r.parts, r.stands, strict=True) if part != "parking"]
-        from_the_start = State(airport, "")
+        from_the_start = State(airport, "", flown)
         return Summary(
             events=self._counts["events"],
             rejected=self._counts["rejected"],
             repairs=len(times),
             moves=len(self._notices),
             late_moves=sum(notice < airport.policy.notice_minutes for notice in self._notices),
+            moves_to_another_area=self._counts["areas"],
+            passenger_contact_share=passenger_contact_share(from_the_start),
+            soft_breaches=len(find_soft_breaches(from_the_start, from_the_start.rotations)),
+            target_cost=sum(standing.cost for standing in target_standings(from_the_start)),
             minutes_waited=sum(rotation.wait for rotation in flown),
             waits=sum(rotation.wait > 0 for rotation in flown),
             tows_off=self._counts["towed off"],

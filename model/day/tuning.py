@@ -73,13 +73,22 @@ def compared(airport: str, arrivals: int, results: Sequence[tuple[Settings, Summ
 
 def _scores(figures: Summary) -> tuple[float, ...]:
     """Less is better, and the weightiest comes first."""
-    waited, tows = figures.minutes_waited, figures.tows
-    return figures.began_without_stand, figures.moves, figures.late_moves, -figures.contact_share, waited, tows
+    return (
+        figures.began_without_stand,
+        figures.moves,
+        figures.late_moves,
+        -figures.contact_share,
+        figures.target_cost,
+        figures.soft_breaches,
+        figures.minutes_waited,
+        figures.tows,
+    )
 
 
 def _is_affordable(figures: Summary, present: Summary, arrivals: int) -> bool:
     return (
         figures.late_moves <= present.late_moves
+        and figures.target_cost <= present.target_cost
         and round(present.contact_share - figures.contact_share, 3) <= CONTACT_SHARE_LOST
         and figures.minutes_waited - present.minutes_waited <= MINUTES_WAITED_FOR_EACH_ARRIVAL * arrivals
     )

@@ -32,6 +32,7 @@ def derive(airport: Airport, name: str, known: Known, now: int, before: Rotation
         arrival=stay.start,
         departure=stay.shown_end,
         departure_fields=departure_fields,
+        passengers_per_weight=airport.policy.passengers_per_weight,
         cancelled=cancelled,
         lacks=stay.lacks,
         ground=known.ground,

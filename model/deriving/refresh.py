@@ -49,7 +49,7 @@ def _derive_touched(state: State) -> bool:
         known = known_of(facts, visit)
         before = _before(state, known)
         if before and _has_outlived_its_proof(state, before, known):
-            known = replace(known, back_at=before.departure + state.airport.buffer)
+            known = replace(known, back_at=before.departure + state.airport.buffers.usual)
         derived.append(derive(state.airport, facts.rotation_id(visit), known, state.now, before))
 
     # All are derived before any is put, since a swap has each look back at the other's former self.
@@ -75,7 +75,8 @@ def _has_outlived_its_proof(state: State, before: Rotation, known: Known) -> boo
 
 def _differs_in_the_plan(rotation: Rotation, held: Rotation) -> bool:
     is_retimed = (rotation.arrival, rotation.departure) != (held.arrival, held.departure)  # the usual case, and quick
-    return is_retimed or replace(rotation, visit=held.visit) != held
+    has_other_connections = rotation.visit.first.connections != held.visit.first.connections
+    return is_retimed or replace(rotation, visit=held.visit) != held or has_other_connections
 
 
 def known_of(facts: Facts, visit: Visit) -> Known:

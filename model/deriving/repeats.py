@@ -1,9 +1,9 @@
 """Rows of one schedule that give the same leg twice."""
 
 from standkeeper.model.airport.airport import Airport
+from standkeeper.model.airport.names import flight_key
 from standkeeper.model.deriving.rows import Row
 from standkeeper.model.facts.legs import SIDES, Side
-from standkeeper.model.facts.names import flight_key
 from standkeeper.model.minutes import to_minute
 
 

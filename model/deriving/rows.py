@@ -1,5 +1,6 @@
 """A schedule row, and the legs and the rotation that it stands for."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Self
 
@@ -7,22 +8,28 @@ from pydantic import ConfigDict, Field, field_validator, model_validator
 
 from standkeeper.model import limits
 from standkeeper.model.airport.airport import Airport
+from standkeeper.model.airport.names import registration_key
 from standkeeper.model.deriving.derive import derive
 from standkeeper.model.deriving.stay import Known
 from standkeeper.model.errors import InputError, quoted, so_many
 from standkeeper.model.facts.ground import Ground
 from standkeeper.model.facts.legs import SIDES, Leg, Side, Visit
-from standkeeper.model.facts.names import registration_key
+from standkeeper.model.facts.passengers import connections_as_text, why_unreadable
 from standkeeper.model.minutes import BEFORE_ALL, DAY, spoken, to_minute
 from standkeeper.model.plan.rotation import PARTS, Berth, Rotation
 from standkeeper.model.values import Cell, Document, Name, Time, as_name
 
 # What people write in a cell that has no value.
 NOTHING = frozenset({"-", "--", "n/a", "na", "#n/a", "null", "none", "tba", "tbd", "\u2013", "\u2014"})
+_CONNECTIONS = ("connections", "arrival_connections")
+_PASSENGERS = {f"{prefix}passengers": f"{prefix}pax" for prefix in ("", "arrival_", "departure_")}
 
 
 class Row(Document):
-    """Further columns are kept, for the airport's `when` conditions."""
+    """Further columns are kept, for the airport's `when` conditions.
+
+    Among them may be `arrival_passengers`, `departure_passengers`, and `connections`: `ZA104:35 ZA106:12`.
+    """
 
     model_config = ConfigDict(extra="allow")
 
@@ -61,6 +68,7 @@ class Row(Document):
         if not isinstance(given, dict):
             return given
         optional = (*SIDES, "arrival_flight", "departure_flight", "weight")
+        given = given | {key: connections_as_text(given[key]) for key in given.keys() & _CONNECTIONS}
         return given | {column: None for column in optional if str(given.get(column)).strip().lower() in ("", *NOTHING)}
 
     def as_rotation(self, airport: Airport, heard_from: int = BEFORE_ALL) -> Rotation:
@@ -68,6 +76,8 @@ class Row(Document):
         visit = self._visit(airport, heard_from)
         rotation, _ = derive(airport, self.rotation, Known(visit, Ground()), BEFORE_ALL, None)
         refuse_a_long_stay(self.rotation, rotation.arrival, rotation.departure)
+        if airport.counts_passengers and (problems := [each for leg in visit.legs for each in unreadable_cells(leg)]):
+            raise InputError(*dict.fromkeys(problems))
         return replace(rotation, berths=self._berths(airport, rotation))
 
     def _visit(self, airport: Airport, heard_from: int) -> Visit:
@@ -103,6 +113,12 @@ class Row(Document):
         }
         if not registration_key(fields.get("registration", "")):
             fields.pop("registration", None)
+        for column, short in _PASSENGERS.items():
+            if short in fields:
+                fields.setdefault(column, fields[short])
+        for column in (*_PASSENGERS, *_CONNECTIONS):
+            if fields.get(column, "").lower() in NOTHING:
+                del fields[column]
         return fields
 
     def _berths(self, airport: Airport, rotation: Rotation) -> tuple[Berth, ...]:
@@ -135,6 +151,14 @@ def _of_one_leg(fields: dict[str, str], side: Side, other: Side | None, airport:
             for name in (name for name in fields if name.casefold() == plain.casefold()):
                 own[column] = airport.spelt(column, fields[name])
     return own
+
+
+def unreadable_cells(leg: Leg) -> Iterator[str]:
+    """An airport that makes no use of passengers may keep anything under those headings."""
+    if why := why_unreadable("passengers", leg.cell("passengers")):
+        yield f"passengers: {why}"
+    if leg.side == "arrival" and (why := why_unreadable("connections", leg.cell("connections"))):
+        yield f"connections: {why}"
 
 
 def refuse_a_long_stay(name: str, start: int, end: int) -> None:

@@ -8,9 +8,9 @@ from datetime import datetime, timedelta
 from itertools import groupby, takewhile
 from typing import NamedTuple
 
+from standkeeper.model.airport.names import flight_key
 from standkeeper.model.desk.notices import KeptNotice, Notice
 from standkeeper.model.facts.legs import Leg
-from standkeeper.model.facts.names import flight_key
 from standkeeper.model.messages.updates import Message
 from standkeeper.model.minutes import HOUR, in_utc, to_minute
 from standkeeper.model.plan.rotation import Operation, Part

@@ -8,10 +8,12 @@ from typing import NamedTuple, Self
 from pydantic import Field
 
 from standkeeper.model.choices.settling import triage
+from standkeeper.model.day.weighing import open_soft_breaches
 from standkeeper.model.desk.wording import closure_text, listed
 from standkeeper.model.facts.legs import SIDES
 from standkeeper.model.messages.updates import (
     AtRisk,
+    BrokenSoftRule,
     Change,
     Conflict,
     Message,
@@ -19,10 +21,11 @@ from standkeeper.model.messages.updates import (
     Update,
     Wait,
     Waiting,
+    broken_soft_rules,
     placed,
 )
 from standkeeper.model.minutes import in_utc, spoken
-from standkeeper.model.plan.published import Remedy
+from standkeeper.model.plan.published import BreachKey, Published, Remedy
 from standkeeper.model.plan.state import State
 from standkeeper.model.reports import remedies
 from standkeeper.model.reports.attention import breach_key
@@ -41,10 +44,12 @@ class WasOpen(NamedTuple):
 
     conflicts: set[str]
     remedies: set[Remedy]
+    soft_breaches: set[BreachKey]
 
     @classmethod
     def of(cls, state: State | None) -> Self:
-        return cls(state.published.conflicts, state.published.remedies) if state else cls(set(), set())
+        told = state.published if state else Published()
+        return cls(told.conflicts, told.remedies, told.soft_breaches)
 
 
 class Opened(Message):
@@ -55,6 +60,7 @@ class Opened(Message):
     waits: list[Wait] = Field(default_factory=list)
     at_risk: list[AtRisk] = Field(default_factory=list)
     tows_off: list[PlannedTowOff] = Field(default_factory=list)
+    soft_breaches: list[BrokenSoftRule] = Field(default_factory=list)
 
 
 def opened(before: State, after: State, update: Update) -> Opened:
@@ -64,7 +70,9 @@ def opened(before: State, after: State, update: Update) -> Opened:
     newly_due = [breach for breach in found.due if breach_key(breach) not in before.published.conflicts]
     broken = [[placed(after, operation) for operation in breach.operations] for breach in newly_due]
     had_none = {(op.rotation, op.part) for op in before.without_stand(before.memory.watched)}
+    softly = (each for each in open_soft_breaches(after) if each.key not in before.published.soft_breaches)
     return Opened(
+        soft_breaches=broken_soft_rules(after, softly),
         conflicts=[each for each in update.conflicts if each.operations in broken],
         without_stand=[each for each in update.without_stand if (each.rotation, each.part) not in had_none],
         waits=[wait for wait in update.waits if ("wait", wait.rotation) in new],
@@ -97,6 +105,7 @@ def outcome(state: State, update: Update, was_open: WasOpen) -> str:
     by_bus = sum(_more_by_bus(state, move) for move in moves)
     moved = {change.rotation for change in update.changes}
     other_departures = sum(change.rotation not in moved for change in update.departure_changes)
+    broken = state.published.soft_breaches
     phrases = [
         _moves_phrase(state, moves),
         _count(sum(not change.source for change in update.changes), "given a stand"),
@@ -106,6 +115,8 @@ def outcome(state: State, update: Update, was_open: WasOpen) -> str:
         _count(-by_bus, "flight fewer by bus", "flights fewer by bus"),
         _count(len(state.published.conflicts - was_open.conflicts), "new conflict", "new conflicts"),
         _count(len(was_open.conflicts - state.published.conflicts), "conflict ended", "conflicts ended"),
+        _count(len(broken - was_open.soft_breaches), "soft rule broken", "soft rules broken"),
+        _count(len(was_open.soft_breaches - broken), "soft breach ended", "soft breaches ended"),
         *_remedy_phrases(was_open.remedies, state.published.remedies),
     ]
     return "; ".join(filter(None, phrases)) or "no change of stand"

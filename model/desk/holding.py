@@ -18,6 +18,7 @@ from standkeeper.model.plan.trial import Stand, Trial
 from standkeeper.model.reports.attention import best_tow
 from standkeeper.model.rules.breaches import Breach, find_breaches, rotations_in
 from standkeeper.model.rules.kinds import StayRule
+from standkeeper.model.rules.soft_breaches import find_soft_breaches
 
 
 class Verdict(Message):
@@ -102,10 +103,10 @@ def verdicts(state: State, name: str, part: Part) -> list[Verdict]:
         breaches = list(_breaches(state, {operation: stand}))
         barring = [breach for breach, _, can_be_repaired in breaches if not can_be_repaired]
         telling = barring or [breach for breach, _, _ in breaches]
-        why = "; ".join(dict.fromkeys(breach.why(state, operation) for breach in telling))
-        found.append(
-            Verdict(stand=stand, kind="barred" if barring else "taken" if breaches else "free", why=why or "free")
-        )
+        why = "; ".join(dict.fromkeys(breach.why(state, operation) for breach in telling)) or "free"
+        softly = [] if barring else find_soft_breaches(state, [name], Trial(state.plan, {operation: stand}))
+        why += "".join(f"; but {each.priced(operation)}" for each in softly if operation in each.operations)
+        found.append(Verdict(stand=stand, kind="barred" if barring else "taken" if breaches else "free", why=why))
     return found
 
 

@@ -70,6 +70,7 @@ def _perform(step: Step, action: Action, wall_clock: bool) -> None:
     match action:
         case Replan():
             _replan(step, action, by)
+            step.weighing.accept(step.state)
         case Pin():
             holding.pin(step, action, by)
         case Unpin():
@@ -82,6 +83,7 @@ def _perform(step: Step, action: Action, wall_clock: bool) -> None:
             _enter(step, action, wall_clock)
         case Undo():
             undoing.undo(step, action, by)
+            step.weighing.accept(step.state)
 
 
 def _enter(step: Step, action: Enter, wall_clock: bool) -> None:

@@ -1,9 +1,8 @@
 """Writes down what an action has changed, by comparing the state before it with the state after."""
 
-import hashlib
-
 from standkeeper.model.airport.file import AirportFile
 from standkeeper.model.day.renaming import renames_asked
+from standkeeper.model.desk.file_digest import digest_of
 from standkeeper.model.facts.links import Relink
 from standkeeper.model.messages.actions import Action, Enter, Replan, Tow, Undo
 from standkeeper.model.messages.undo_records import LegChange, Reopening, Reshaping, Shape, UndoRecord
@@ -73,10 +72,6 @@ def _relinks_withdrawn(before: State, after: State) -> list[Relink]:
 
 def reopening_stamps(state: State, stand: str) -> tuple[int, int]:
     return state.facts.reopened.get(stand, 0), state.facts.reopened_for_now.get(stand, 0)
-
-
-def digest_of(file: AirportFile) -> str:
-    return hashlib.sha256(file.model_dump_json(exclude={"renamed_stands"}).encode()).hexdigest()[:16]
 
 
 def _former_file(before: State, after: State) -> AirportFile | None:

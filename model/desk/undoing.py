@@ -9,8 +9,8 @@ from standkeeper.model.choices.settling import triage
 from standkeeper.model.day import loading
 from standkeeper.model.day.step import Step
 from standkeeper.model.deriving.refresh import refresh
+from standkeeper.model.desk.file_digest import digest_of
 from standkeeper.model.desk.reverting import revert
-from standkeeper.model.desk.undo_records import digest_of
 from standkeeper.model.errors import RefusedError
 from standkeeper.model.facts.ground import SAME_ON_BLOCK_MINUTES
 from standkeeper.model.messages.actions import Undo

@@ -7,10 +7,11 @@ from math import inf
 from typing import Literal, NamedTuple
 
 from standkeeper.model.airport.closures import Closure
+from standkeeper.model.airport.names import flight_key
 from standkeeper.model.facts.legs import BlockReport, Leg, Side, Visit
 from standkeeper.model.facts.links import Links, Relink
 
-NameKind = Literal["flight", "registration", "rotation", "alias", "code share", "link"]
+NameKind = Literal["flight", "registration", "rotation", "alias", "code share", "link", "connection"]
 
 
 class Retracted(NamedTuple):
@@ -194,7 +195,7 @@ class Facts:
 
 def _for_names(leg: Leg) -> tuple[object, ...]:
     """All of a leg that its names depend on, beside its columns."""
-    heard = leg.heard and (leg.said("aliases"), leg.said("code shares"), leg.said("link"))
+    heard = leg.heard and (leg.said("aliases"), leg.said("code shares"), leg.said("link"), leg.said("connections"))
     return leg.rotation, leg.listed_as, leg.seen_as, heard
 
 
@@ -206,6 +207,7 @@ def _for_links(leg: Leg) -> tuple[object, ...]:
 def _names(leg: Leg) -> set[tuple[NameKind, str]]:
     names: list[tuple[NameKind, str | None]] = [("flight", leg.number), ("registration", leg.registration)]
     names += [("rotation", name) for name in (leg.rotation, leg.listed_as)]
+    names += [("connection", flight_key(each.flight, leg.fields["airline"])) for each in leg.connections]
     if leg.heard or f"{leg.side}_code_shares" in leg.fields:
         names += [("alias", name) for name in leg.names("aliases")]
         names += [("code share", name) for name in leg.code_shares]

@@ -7,7 +7,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from standkeeper.model.facts.names import flight_key, registration_key
+from standkeeper.model.airport.names import flight_key, registration_key
+from standkeeper.model.facts.passengers import Connection, cell_of, connections_in, count_in
 from standkeeper.model.minutes import BEFORE_ALL
 
 # An aircraft may come this much sooner than announced, and leave again, without a word of its arrival.
@@ -28,6 +29,8 @@ Subject = Literal[
     "aircraft",
     "registration",
     "link",
+    "passengers",
+    "connections",
 ]
 
 
@@ -153,6 +156,19 @@ class Leg:
     def registration(self) -> str:
         """In one spelling."""
         return registration_key(self.seen_as or self.fields.get("registration", ""))
+
+    def cell(self, column: Literal["passengers", "connections"]) -> str:
+        """A feed's last word outranks the schedule."""
+        return self.heard[column].value if column in self.heard else cell_of(self.fields, self.side, column)
+
+    @property
+    def passengers(self) -> int | None:
+        return count_in(cell) if (cell := self.cell("passengers")) else None
+
+    @property
+    def connections(self) -> tuple[Connection, ...]:
+        """The flights that an arrival's passengers go on with."""
+        return (connections_in(self.cell("connections")) or ()) if self.side == "arrival" else ()
 
     @property
     def label(self) -> str:

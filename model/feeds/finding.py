@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, tzinfo
 
+from standkeeper.model.airport.names import flight_key, flight_parts
 from standkeeper.model.airport.places import flying_minutes
 from standkeeper.model.errors import InputError
 from standkeeper.model.facts.legs import Leg, Side
-from standkeeper.model.facts.names import flight_key, flight_parts
 from standkeeper.model.minutes import DAY, HOUR, on_clock
 from standkeeper.model.plan.state import State
 

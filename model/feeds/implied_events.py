@@ -10,9 +10,9 @@ from datetime import datetime
 from typing import Any
 
 from standkeeper.model.airport.aircraft import UNKNOWN_TYPE
+from standkeeper.model.airport.names import flight_key, registration_key
 from standkeeper.model.facts.ground import SAME_ON_BLOCK_MINUTES, ground_of
 from standkeeper.model.facts.legs import BlockReport, Estimate, Leg, Said, Subject, Visit
-from standkeeper.model.facts.names import flight_key, registration_key
 from standkeeper.model.feeds import pairing
 from standkeeper.model.messages.events import (
     AircraftChange,
@@ -46,6 +46,8 @@ class ImpliedEvents:
         has_come_back = self._status()
         self._times()
         self._aircraft(is_new)
+        self._hears("passengers", report.passengers)
+        self._hears("connections", report.connections if leg.side == "arrival" else None)
         if leg.side == "arrival":
             self._on_block()
         else:

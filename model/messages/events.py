@@ -3,14 +3,15 @@
 from datetime import date, datetime
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from standkeeper.model import limits
 from standkeeper.model.airport.closures import Outage, Parked
+from standkeeper.model.airport.names import registration_key
 from standkeeper.model.deriving.rows import Row
 from standkeeper.model.errors import quoted
 from standkeeper.model.facts.legs import Side
-from standkeeper.model.facts.names import registration_key
+from standkeeper.model.facts.passengers import connections_as_text, why_unreadable
 from standkeeper.model.minutes import DAY
 from standkeeper.model.values import Document, Name, Stands, Text, Time
 
@@ -184,6 +185,25 @@ class FlightReport(Envelope):
     """Whether it is ignored if the plan lacks the leg. Otherwise the leg is added."""
     columns: dict[Name, Text] = Field(default_factory=dict, max_length=limits.COLUMNS // 2)
     """For the airport's rules, if the leg is added."""
+    passengers: int | None = Field(None, ge=0, le=limits.PASSENGERS)
+    """Those on this leg. A schedule's names for them are read too: `pax`, and `arrival_passengers` on an arrival."""
+    connections: Annotated[Text, BeforeValidator(connections_as_text)] | None = None
+    """Of an arrival: the flights that its passengers go on with, as `ZA104:35 ZA106:12`. Empty withdraws them."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _takes_a_schedules_names(cls, given: object) -> object:
+        if not isinstance(given, dict):
+            return given
+        names = ("passengers", "pax", f"{given.get('leg')}_passengers", f"{given.get('leg')}_pax")
+        return given | {"passengers": next((given[name] for name in names if given.get(name) not in (None, "")), None)}
+
+    @field_validator("connections")
+    @classmethod
+    def _connections_can_be_read(cls, cell: str | None) -> str | None:
+        if cell and (why := why_unreadable("connections", cell.strip())):
+            raise ValueError(why)
+        return cell and cell.strip()
 
     @property
     def time(self) -> datetime | None:

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 
+from standkeeper.model.airport.names import flight_key, registration_key
 from standkeeper.model.errors import InputError, UnknownNameError, quoted
 from standkeeper.model.facts.legs import Leg, Side, Visit
-from standkeeper.model.facts.names import flight_key, registration_key
 from standkeeper.model.messages.events import Naming
 from standkeeper.model.minutes import HOUR, on_clock, to_minute
 from standkeeper.model.plan.rotation import Rotation

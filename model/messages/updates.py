@@ -1,23 +1,25 @@
 """What Standkeeper tells the airport's systems."""
 
-from collections.abc import Iterator
-from datetime import datetime
+from collections.abc import Iterable, Iterator
+from datetime import date, datetime
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, SerializerFunctionWrapHandler, WithJsonSchema, model_serializer
 
 from standkeeper.model.costs.cost_model import Costs, plan_costs
+from standkeeper.model.costs.targets import Targets
 from standkeeper.model.minutes import in_utc
 from standkeeper.model.plan.rotation import Operation, Part, Reason
 from standkeeper.model.plan.state import State
 from standkeeper.model.rules.rulebook import RULES
+from standkeeper.model.rules.soft_breaches import SoftBreach, find_soft_breaches
 from standkeeper.model.values import Document
 
 Status = Literal["optimal", "feasible", "fallback"]
 Engine = Literal["greedy", "chains", "bound", "ace", "highs", "choco"]
 Cause = Literal["swap", "tow", "cut", "move"]
 WaitMinutes = Annotated[int, Field(exclude_if=lambda minutes: not minutes)]
-RuleName = Annotated[str, WithJsonSchema({"enum": [rule.name for rule in RULES], "type": "string"})]
+RuleName = Annotated[str, WithJsonSchema({"enum": list(dict.fromkeys(rule.name for rule in RULES)), "type": "string"})]
 
 
 class Message(Document):
@@ -38,6 +40,8 @@ class Change(OperationName):
     reason: Reason
     why: str
     wait_minutes: WaitMinutes = 0
+    to_another_area: Annotated[bool, Field(exclude_if=lambda is_so: not is_so)] = False
+    """Present for a move that sends passengers to another area."""
 
 
 class DepartureChange(Message):
@@ -121,6 +125,31 @@ class Conflict(Message):
         return ((name, value) for name, value in super().__repr_args__() if value is not None)
 
 
+class BrokenSoftRule(PlacedOperation):
+    """An operation that breaks a soft rule. Of two under a reduction, it is the one on the neighbouring stand."""
+
+    name: str
+    """The entry's name, or else its place in the airport file."""
+    cost: int
+    why: str
+
+
+class TargetStanding(Message):
+    """How a target stands on one day, with the legs that have been flown."""
+
+    name: str
+    each: str | None
+    """For a target with `each`: the value of that column."""
+    day: date
+    by: Literal["legs", "passengers"]
+    contact_share: float
+    """As the target asks."""
+    planned_share: float
+    short_by: int
+    """The legs, or passengers, that are lacking at contact stands."""
+    cost: int
+
+
 class SolverReport(Message):
     name: str
     """`ace` for a repair; `highs`, `ace` or `choco` for a search; `none` when nothing needed solving."""
@@ -160,6 +189,12 @@ class Update(Message):
     """All that are open."""
     tows_off: list[PlannedTowOff] = Field(default_factory=list)
     """All that are still ahead. One that leaves the list before its time has been called off."""
+    soft_breaches: list[BrokenSoftRule] = Field(default_factory=list)
+    """All that are open."""
+    targets: list[TargetStanding] = Field(default_factory=list)
+    """For the first day that is not over."""
+    passenger_contact_share: float | None = None
+    """Of the passengers ahead, the share at contact stands. Null if no flight's are known."""
     solver: SolverReport
     elapsed_ms: float
     rewound_to: int | None = None
@@ -185,6 +220,9 @@ class WholePlan(Message):
     cost: int
     costs: Costs
     operations: list[PlacedOperation]
+    soft_breaches: list[BrokenSoftRule] = Field(default_factory=list)
+    targets: list[TargetStanding] = Field(default_factory=list)
+    """For each day that is not over."""
 
 
 def describe(state: State, operation: Operation) -> dict[str, Any]:
@@ -208,6 +246,42 @@ def placed_rotation(state: State, name: str) -> PlacedRotation:
     return PlacedRotation(rotation=name, operations=[placed(state, part) for part in state.parts.get(name, ())])
 
 
+def broken_soft_rules(state: State, breaches: Iterable[SoftBreach]) -> list[BrokenSoftRule]:
+    return [
+        BrokenSoftRule(**dict(placed(state, each.operations[0])), name=each.key.rule, cost=each.cost, why=each.whys[0])
+        for each in breaches
+    ]
+
+
+def target_standings(state: State, only_the_first_day: bool = False) -> list[TargetStanding]:
+    if not Targets.is_used(state.airport):
+        return []
+    term, found = Targets(state), list[TargetStanding]()
+    for tally, (_, total, by_bus) in term.accounts():
+        if only_the_first_day and found and tally.day > found[0].day:
+            break
+        entry, group = term.entry(tally), term.group(tally)
+        found.append(
+            TargetStanding(
+                name=state.airport.name_of(entry),
+                each=tally.each or None,
+                day=tally.day,
+                by=entry.by,
+                contact_share=entry.contact_share,
+                planned_share=round(1 - by_bus / total, 4),
+                short_by=max(0, by_bus - group.allowance),
+                cost=group.cost(by_bus),
+            )
+        )
+    return found
+
+
+def passenger_contact_share(state: State) -> float | None:
+    ahead = [(state.plan[op], count) for op, count in state.stand_plan.with_passengers.items() if op.end > state.now]
+    at_a_bridge = sum(count for stand, count in ahead if stand and stand not in state.airport.remote)
+    return round(at_a_bridge / sum(count for _, count in ahead), 4) if ahead else None
+
+
 def whole_plan(state: State) -> WholePlan:
     costs = plan_costs(state)
     return WholePlan(
@@ -218,4 +292,6 @@ def whole_plan(state: State) -> WholePlan:
         cost=costs.total,
         costs=costs,
         operations=[placed(state, operation) for operation in state.live()],
+        soft_breaches=broken_soft_rules(state, find_soft_breaches(state, state.rotations)),
+        targets=target_standings(state),
     )

@@ -16,6 +16,15 @@ class Remedy(NamedTuple):
     detail: str  # they are told again if this changes
 
 
+class BreachKey(NamedTuple):
+    """What a soft breach is known by. It is the same breach after a delay, or after its stay is split anew."""
+
+    rule: str
+    cost: int
+    rotations: tuple[str, ...]
+    stands: tuple[str, ...]
+
+
 @dataclass
 class Journal:
     """What has happened to the plan since the last update."""
@@ -40,3 +49,10 @@ class Published:
     conflicts: set[str] = field(default_factory=set)  # those that are open, each by its key
     remedies: set[Remedy] = field(default_factory=set)
     journal: Journal = field(default_factory=Journal)
+    soft_breaches: set[BreachKey] = field(default_factory=set)
+    formerly: dict[str, Rotation | None] = field(default_factory=dict)
+    """Each rotation that was put since the last update, as it was. Unlike the journal, it goes with a copy."""
+
+    def for_a_copy(self, now: int) -> "Published":
+        told = set(self.conflicts), set(self.remedies), Journal(since=now), set(self.soft_breaches)
+        return Published(*told, dict(self.formerly))

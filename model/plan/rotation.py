@@ -1,13 +1,15 @@
 """A rotation is one aircraft's stay, as derived from the facts. Tows split it into operations."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Annotated, Literal, Self
 
 from pydantic import Field
 
+from standkeeper.model import limits
 from standkeeper.model.facts.ground import Ground
-from standkeeper.model.facts.legs import Side, Visit
+from standkeeper.model.facts.legs import Leg, Side, Visit
 from standkeeper.model.minutes import BEFORE_ALL
 
 Part = Literal["whole", "arrival", "parking", "departure"]
@@ -31,6 +33,14 @@ class Operation:
     end: int
     aircraft: str
     weight: int
+    columns: tuple[Mapping[str, str], ...] = ()  # of its rotation, as a rule's `when` reads them
+    passengers: int | None = None  # who leave or board during it, if that is known
+
+    def at(self, start: int, end: int) -> "Operation":
+        """The same at other times. It is several times quicker than `replace`."""
+        return Operation(
+            self.rotation, self.part, start, end, self.aircraft, self.weight, self.columns, self.passengers
+        )
 
     def __lt__(self, other: "Operation") -> bool:
         return (self.start, self.rotation) < (other.start, other.rotation)
@@ -92,6 +102,7 @@ class Rotation:
     arrival: int
     departure: int  # in force
     departure_fields: Mapping[str, str] | None = None  # if its departure's columns are not the same
+    passengers_per_weight: int = 0  # as the policy has it
     cancelled: bool = False
     lacks: Lack | None = None
     ground: Ground = field(default_factory=Ground)
@@ -141,6 +152,33 @@ class Rotation:
         is_flown = self.departs if side == "departure" else arrival is not None and self.lacks != "aircraft"
         return is_flown and part in ("whole", side)
 
+    def legs_in(self, part: Part) -> list[Leg]:
+        """The legs whose passengers leave or board during this part."""
+        return [leg for leg in self.visit.legs if self.has_passengers(part, leg.side)]
+
+    def passengers_in(self, part: Part) -> int | None:
+        counts = [
+            n for leg in self.visit.legs if (n := leg.passengers) is not None and self.has_passengers(part, leg.side)
+        ]
+        return sum(counts) if counts else None
+
+    def weight_of(self, part: Part) -> int:
+        """By its own passengers, if the policy says so. If they are not known, it is the schedule's weight."""
+        if not self.passengers_per_weight:
+            return self.weight
+        passengers = 0 if part == "parking" else self.passengers_in(part)
+        if passengers is None:
+            return self.weight
+        return min(max(1, math.ceil(passengers / self.passengers_per_weight)), limits.WEIGHT)
+
+    @property
+    def columns(self) -> tuple[Mapping[str, str], ...]:
+        """Its columns; and its departure's, if they differ."""
+        return (self.fields, self.departure_fields) if self.departure_fields else (self.fields,)
+
+    def columns_of(self, side: Side) -> Mapping[str, str]:
+        return self.departure_fields if side == "departure" and self.departure_fields else self.fields
+
     def without_its_wait(self, operation: Operation) -> tuple[int, int]:
         """When one of its operations would start and end, if it did not wait for its stand."""
         start = operation.start - (self.wait if operation.start == self.arrival else 0)
@@ -174,8 +212,9 @@ class Rotation:
             starts[restarted] = self.towed_at
         if self.lingering:
             ends[self.lingering.position] = self.lingering.until
+        aircraft, columns = self.fields["aircraft"], self.columns
         return tuple(
-            Operation(self.id, part, start, end, self.fields["aircraft"], self.weight)
+            Operation(self.id, part, start, end, aircraft, self.weight_of(part), columns, self.passengers_in(part))
             for part, start, end in zip(self.parts, starts, ends, strict=True)
         )
 

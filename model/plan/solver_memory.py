@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field, replace
 from typing import Self
 
+from standkeeper.model.plan.published import BreachKey
+
 
 @dataclass
 class SolverMemory:
@@ -12,6 +14,8 @@ class SolverMemory:
     """The rotations that a full search could not place, with nothing changed near them since."""
     dual_prices: dict[int, float] = field(default_factory=dict)
     """What the last relaxation found scarce slots to be worth. They often prove the next repair at once."""
+    unweighed: frozenset[BreachKey] = frozenset()
+    """The soft breaches that came while repairs were paused. Any other that is published has been accepted."""
     next_look: int | None = None
     """When time alone may call for a repair that must not be late."""
 

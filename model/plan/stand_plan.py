@@ -15,6 +15,7 @@ class StandPlan:
         self.holders: dict[str, str] = {}  # by a leg's key: its rotation
         self.by_stand: dict[str | None, tuple[Operation, ...]] = {}
         self.with_a_remedy: set[str] = set()  # the rotations with a wait or a tow off, past or ahead
+        self.with_passengers: dict[Operation, int] = {}  # those whose number is known
         self._by_hour: dict[int, dict[Operation, None]] = {}
 
     def copy(self) -> Self:
@@ -29,6 +30,8 @@ class StandPlan:
         self.holders.update((leg.key, rotation.id) for leg in rotation.visit.legs)
         for operation, stand in zip(self.parts[rotation.id], rotation.stands, strict=False):
             self.stands[operation] = stand
+            if operation.passengers:
+                self.with_passengers[operation] = operation.passengers
             self.by_stand[stand] = (*self.by_stand.get(stand, ()), operation) if stand else ()
             for hour in _hours(operation.start, operation.end):
                 self._by_hour.setdefault(hour, {})[operation] = None
@@ -41,6 +44,7 @@ class StandPlan:
                 del self.holders[leg.key]
         self.with_a_remedy.discard(name)
         for operation in self.parts.pop(name):
+            self.with_passengers.pop(operation, None)
             if stand := self.stands.pop(operation):
                 present, position = self.by_stand[stand], self.by_stand[stand].index(operation)
                 self.by_stand[stand] = present[:position] + present[position + 1 :]

@@ -71,7 +71,7 @@ class State:
         """A copy in which only rotations may be put, since it shares the facts."""
         twin = copy(self)
         twin._use(self.stand_plan.copy())
-        twin.published = Published(set(self.published.conflicts), set(self.published.remedies), Journal(self.now))
+        twin.published = self.published.for_a_copy(self.now)
         twin.seen_ids, twin.unsaved, twin.memory = SeenIds(), Unsaved(), self.memory.copy()
         return twin
 
@@ -84,7 +84,9 @@ class State:
 
     def remove(self, name: str) -> None:
         self.unsaved.rotations.add(name)
-        self.published.journal.published.setdefault(name, self.rotations.get(name))
+        former = self.rotations.get(name)
+        self.published.journal.published.setdefault(name, former)
+        self.published.formerly.setdefault(name, former)
         if name in self.rotations:
             operations = self.parts[name]
             self.stand_plan.remove(name)
@@ -100,16 +102,16 @@ class State:
 
     def renew_hope(self, start: int, end: int) -> None:
         """Room may have come free between these times."""
+        buffer = self.airport.buffers.longest
         self.memory.hopeless -= {
             name
             for name in self.memory.hopeless
-            if self.rotations[name].arrival < end + self.airport.buffer
-            and start < self.rotations[name].departure + self.airport.buffer
+            if self.rotations[name].arrival < end + buffer and start < self.rotations[name].departure + buffer
         }
 
     def mark_published(self) -> None:
         """Readers have the plan as it is now."""
-        self.published.journal = Journal(since=self.now)
+        self.published.journal, self.published.formerly = Journal(since=self.now), {}
 
     # Changing the facts
 
@@ -165,7 +167,7 @@ class State:
         return operation.start <= self.now and not self.rotations[operation.rotation].awaited
 
     def is_live(self, operation: Operation) -> bool:
-        return operation.end + self.airport.buffer > self.now
+        return operation.end + self.airport.buffers.longest > self.now
 
     def live(self) -> list[Operation]:
         return sorted(operation for operation in self.plan if self.is_live(operation))
@@ -190,19 +192,36 @@ class State:
     def between(self, start: int, end: int, but: str | None = None) -> list[Operation]:
         return self.stand_plan.between(start, end, but)
 
-    def overlap(self, a: Operation, b: Operation) -> bool:
-        return a.start < b.end + self.airport.buffer and b.start < a.end + self.airport.buffer
+    # Buffers
+
+    def overlap(self, a: Operation, p: str, b: Operation, q: str) -> bool:
+        """Whether `a` on `p` and `b` on `q` have less time between them than they need."""
+        gap, buffers = max(a.start - b.end, b.start - a.end), self.airport.buffers
+        return gap < buffers.least or (gap < buffers.longest and gap < self.buffer_between(a, p, b, q))
+
+    def buffer_between(self, a: Operation, p: str, b: Operation, q: str) -> int:
+        """The buffer after the earlier of two; but at most `min_buffer_minutes` if both keep their stands."""
+        buffers = self.airport.buffers
+        whole = buffers.after(a.columns, p) if a.start <= b.start else buffers.after(b.columns, q)
+        may_shrink = buffers.when_shrunk < whole and self.keeps(a, p) and self.keeps(b, q)
+        return buffers.when_shrunk if may_shrink else whole
+
+    def keeps(self, operation: Operation, stand: str) -> bool:
+        """Whether this is the operation's stand, and was in the last update too. A first plan has had none."""
+        rotation = self.rotations[operation.rotation]
+        now_and_then = rotation, self.published.formerly.get(rotation.id, rotation) if self.version else None
+        return all(each and each.berths[each.position_of(operation.part)].stand == stand for each in now_and_then)
 
     def overlapping(self, operation: Operation, slack: int = 0) -> list[Operation]:
-        """Other rotations' live operations that come within the buffer, plus `slack`, of this one."""
-        reach = self.airport.buffer + slack
-        start = max(operation.start - reach, self.now - self.airport.buffer)
-        return self.between(start, operation.end + reach, but=operation.rotation)
+        """Other rotations' live operations that come within the longest buffer, plus `slack`, of this one."""
+        buffer = self.airport.buffers.longest
+        start = max(operation.start - buffer - slack, self.now - buffer)
+        return self.between(start, operation.end + buffer + slack, but=operation.rotation)
 
     def overlapping_on(self, operation: Operation, stands: Iterable[str], slack: int = 0) -> list[Operation]:
         """The same operations as `overlapping` gives, but only those on these stands."""
-        reach = self.airport.buffer + slack
-        start, end = max(operation.start - reach, self.now - self.airport.buffer), operation.end + reach
+        buffer = self.airport.buffers.longest
+        start, end = max(operation.start - buffer - slack, self.now - buffer), operation.end + buffer + slack
         return [
             other
             for stand in stands

@@ -9,7 +9,8 @@ twice.
     multipliers of 0      nobody profits                  bound   0 -   0 =   0
     multipliers of 100    A1 takes one, for 100           bound 200 - 100 = 100, which is the optimum
 
-The rules between different stands and the shared costs are left out, which can only lower the bound.
+The rules between different stands and the shared costs are left out, and each run has its shortest buffer.
+That can only lower the bound.
 """
 
 import math
@@ -43,7 +44,7 @@ class LagrangianBound:
         self._best, self._step, self._idle = float(self._multipliers.sum()), 1.0, 0
         self.has_converged = not free
         if free:
-            self._stands = _Stands(offers, choices.airport.buffer)
+            self._stands = _Stands(offers)
 
     @property
     def value(self) -> int:
@@ -74,12 +75,13 @@ class LagrangianBound:
 class _Stands:
     """Weighted interval scheduling, on all stands at once: a row for each run, a column for each stand."""
 
-    def __init__(self, offers: list[Offers], buffer: int) -> None:
+    def __init__(self, offers: list[Offers]) -> None:
         runs = [(each, first, last) for each in offers for first, last in each.runs()]
         prices = np.concatenate(
             [each.run_prices(first, last) + each.tows[:, first, None] for each, first, last in runs]
         )
-        starts, ends = np.concatenate([each.run_times(first, last, buffer) for each, first, last in runs], axis=1)
+        times = (each.run_times(first, last) for each, first, last in runs)
+        starts, ends = np.concatenate([(start, end.min(axis=1)) for start, end in times], axis=1)
         firsts, lasts = np.concatenate([(each.first + first, each.first + last) for each, first, last in runs], axis=1)
         order = np.argsort(ends, kind="stable")
         self._prices, self._ended_before = prices[order], np.searchsorted(ends[order], starts[order], side="right")

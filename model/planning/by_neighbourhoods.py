@@ -7,10 +7,10 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from typing import NamedTuple
 
-from standkeeper.model.choices.compiling import Compiled, Compiler
+from standkeeper.model.choices.compiling import Compiler
 from standkeeper.model.choices.options import Option, on
 from standkeeper.model.costs.cost_model import plan_costs
-from standkeeper.model.costs.kinds import Term
+from standkeeper.model.costs.kinds import LinkTerm, Term
 from standkeeper.model.plan.rotation import Operation
 from standkeeper.model.planning.by_pools import Pools, coloured
 from standkeeper.model.planning.incumbent import Chosen
@@ -32,6 +32,7 @@ class Improvement(NamedTuple):
     chosen: Chosen
     is_proven: bool  # nothing better exists in its neighbourhood
     effort: float = 0  # below 1, a larger neighbourhood would have done
+    is_exact: bool = False  # its problem had every term as a plan's cost has it
 
 
 Task = Callable[[], Improvement]  # it is compiled from the plan as it is now, and run later on another thread
@@ -42,6 +43,7 @@ def search_neighbourhoods(search: Search) -> None:
     method, statistics, neighbourhoods = search.method, search.statistics, Neighbourhoods(search)
     pending: deque[tuple[Neighbourhood, Future[Improvement]]] = deque()
     over, last_gain = threading.Event(), 0
+    has_links = any(isinstance(term, LinkTerm) for term in _joint_terms(search))  # which a problem only approximates
     with ExitStack() as stack:
         solver = stack.enter_context(Solver(method.workers)) if method.solver != "highs" else None
         pool = stack.enter_context(ThreadPoolExecutor(method.workers))
@@ -61,21 +63,26 @@ def search_neighbourhoods(search: Search) -> None:
             found, idle = future.result(), statistics.neighbourhoods - last_gain
             # The longer nothing is gained, the more effort a neighbourhood is worth.
             neighbourhoods.learn(neighbourhood, easy=found.is_proven and found.effort < 1 + idle / 5)
-            if search.adopt(found.chosen):
+            if is_cheaper := search.adopt(found.chosen):
                 last_gain, idle = statistics.neighbourhoods, 0
             search.raise_bound()
-            if found.is_proven and neighbourhood == neighbourhoods.everything():
+            if found.is_proven and neighbourhood == neighbourhoods.everything() and not (is_cheaper and has_links):
                 _note_exhaustive(search, found)
                 break
             if idle > 30 + 2 * len(search.names):
                 break
 
 
+def _joint_terms(search: Search) -> list[Term]:
+    """All that the prices of the single options leave out."""
+    return [*search.best.shared_terms, *search.choices.objective.tow_terms]
+
+
 def _note_exhaustive(search: Search, found: Improvement) -> None:
     """A neighbourhood's problem only approximates estimates, tows and moves. Without those, its optimum is a proof."""
     state = search.choices.state
     is_plain = all(state.rotations[name].stands == (None,) for name in search.names)
-    if is_plain and not any(term.is_estimate for term in search.best.shared_terms):
+    if is_plain and found.is_exact:
         search.note_a_solved_bound(plan_costs(state, search.best.plan.fork(found.chosen).stands()).total)
 
 
@@ -84,9 +91,10 @@ def mip_task(
 ) -> Task:
     """The neighbourhood for HiGHS. With no terms between flights, stands that are alike are pooled."""
     choices, options = search.choices, _free_options(search, neighbourhood)
-    terms = [term for term in search.best.shared_terms if not (neighbourhood.is_rough and term.is_estimate)]
+    terms = [term for term in _joint_terms(search) if not (neighbourhood.is_rough and term.is_estimate)]
     pools = {} if terms else _pools(search, options)
-    compiled = _compile(search, options, terms, pools)
+    compiler = _compiler(search, options, terms, pools)
+    compiled, is_exact = compiler.compiled(), compiler.is_exact and not neighbourhood.is_rough
 
     def solve() -> Improvement:
         if over.is_set():
@@ -95,20 +103,22 @@ def mip_task(
         answer = mip.solve(search.clock.left(), over)
         placed = {op: option.stand for op, option in compiled.chosen(answer.values).items()} if answer.values else {}
         effort = mip.program.iterations / search.method.parameters.easy_iterations
-        return Improvement(coloured(choices, placed, pools), answer.proven, effort)
+        return Improvement(coloured(choices, placed, pools), answer.proven, effort, is_exact)
 
     return solve
 
 
 def _model_task(search: Search, neighbourhood: Neighbourhood, over: threading.Event, solver: Solver) -> Task:
     """The neighbourhood for ACE or Choco, without estimates. It is pruned as a repair is, if no term is shared."""
-    clock, terms = search.clock, [term for term in search.best.shared_terms if not term.is_estimate]
+    clock, terms = search.clock, [term for term in _joint_terms(search) if not term.is_estimate]
     restriction = Restriction(MoveBounds(search.choices), search.best.plan, neighbourhood.rotations, may_displace=False)
     if terms:
         restriction.keep_only(_free_options(search, neighbourhood))
     else:
         restriction.prune(neighbourhood.rotations)
-    groups = independent_groups(_compile(search, restriction.options, terms, {}), RepairParameters.small_group)
+    compiler = _compiler(search, restriction.options, terms, {})
+    groups = independent_groups(compiler.compiled(), RepairParameters.small_group)
+    is_exact = compiler.is_exact and len(terms) == len(_joint_terms(search))
 
     def solve() -> Improvement:
         chosen: Chosen = {}
@@ -122,7 +132,7 @@ def _model_task(search: Search, neighbourhood: Neighbourhood, over: threading.Ev
                 return Improvement(chosen, is_proven=False)
             chosen |= group.chosen(answer.values) if answer.values else {}
             is_proven &= answer.proven
-        return Improvement(chosen, is_proven)
+        return Improvement(chosen, is_proven, is_exact=is_exact)
 
     return solve
 
@@ -142,21 +152,22 @@ def _free_options(search: Search, neighbourhood: Neighbourhood) -> Options:
 
 def _pools(search: Search, options: Options) -> Pools:
     """Stands are alike if they are open to the same operations at the same prices, and nothing else sets them apart."""
-    choices, offers = search.choices, dict[str, list[tuple[Operation, int]]]()
+    choices, offers = search.choices, dict[str, list[tuple[Operation, int, int]]]()
     for operation, own in options.items():
         prices = choices.prices(operation)
         for option in own:
-            offers.setdefault(option.stand or "", []).append((operation, prices[option]))
+            buffer = choices.airport.buffers.after(operation.columns, option.stand or "")
+            offers.setdefault(option.stand or "", []).append((operation, prices[option], buffer))
     published = {stand for operation in options for stand in choices.state.rotations[operation.rotation].stands}
     kinds: dict[object, list[str]] = {}
     for stand, offer in offers.items():
         if stand in choices.rules.lone and stand not in published:
-            confined = [c.is_open(stand) for op, _ in offer for c in choices.mobility.confinements(op.rotation)]
+            confined = [c.is_open(stand) for op, *_ in offer for c in choices.mobility.confinements(op.rotation)]
             kinds.setdefault((*offer, *confined), []).append(stand)
     return {alike[0]: alike for alike in kinds.values()}
 
 
-def _compile(search: Search, options: Options, terms: Sequence[Term], pools: Pools) -> Compiled:
+def _compiler(search: Search, options: Options, terms: Sequence[Term], pools: Pools) -> Compiler:
     """Each pool's first stand stands for the others."""
     plan, first_of = search.best.plan, {on(stand): on(first) for first, pool in pools.items() for stand in pool}
     start = plan.fork({operation: first_of.get(plan[operation], plan[operation]) for operation in options})
@@ -165,8 +176,9 @@ def _compile(search: Search, options: Options, terms: Sequence[Term], pools: Poo
     }
     compiler = Compiler(search.choices, start, options, {first: len(pool) for first, pool in pools.items()})
     published = [operation for operation in options if plan.published[operation]]
-    compiler.add_terms(terms, search.method.parameters.estimate_share_in_a_replan if published else 1)
+    parameters = search.method.parameters
+    compiler.add_terms(terms, parameters.estimate_share_in_a_replan if published else 1, parameters.most_link_prices)
     for operation in published:  # even where moves are free, one is made only for a gain
         for option, (variable, k) in compiler.picks[operation].items():
             compiler.prices[variable][k] += option.stand != plan.published[operation]
-    return compiler.compiled()
+    return compiler

@@ -78,7 +78,7 @@ def coloured(choices: Choices, placed: Stands, pools: Pools) -> Chosen:
     free_from: dict[Stand, float] = {}
     for parts, pool in sorted(runs, key=lambda run: run[0][0]):
         stand = min(pools[pool], key=lambda each: free_from.get(each, -np.inf)) if pool and pool in pools else pool
-        free_from[stand] = parts[-1].end
+        free_from[stand] = parts[-1].end + choices.airport.buffers.after(parts[-1].columns, stand or "")
         chosen |= dict.fromkeys(parts, on(stand))
     return chosen
 
@@ -115,7 +115,8 @@ class _PooledDay:
         edges = np.searchsorted(columns.stand[order], np.arange(len(self._pricing.stands) + 1))
         for number, stand in enumerate(self._pricing.stands):
             own = order[edges[number] : edges[number + 1]]
-            offer = tuple(each[own].tobytes() for each in (columns.price, columns.first, columns.placed, columns.last))
+            telling = columns.price, columns.end, columns.first, columns.placed, columns.last
+            offer = tuple(each[own].tobytes() for each in telling)
             kinds.setdefault(offer if stand in self._choices.rules.lone else stand, []).append(stand)
         return {alike[0]: alike for alike in kinds.values()}
 

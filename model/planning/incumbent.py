@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from standkeeper.model.choices.choices import Choices
 from standkeeper.model.choices.options import Assignment, Option
-from standkeeper.model.costs.cost_model import cost_changes, plan_costs
+from standkeeper.model.costs.cost_model import plan_costs
 from standkeeper.model.costs.kinds import Term
 from standkeeper.model.plan.rotation import Operation
 from standkeeper.model.repair import greedy
@@ -35,8 +35,8 @@ class Incumbent:
     def start_again(self, plan: Assignment, allowance: float | None) -> bool:
         """Takes a legal plan that was made without regard to the shared cost, if it is better. Returns whether it is.
 
-        With an `allowance`, only the own cost is compared. From then on it may rise by no more than that share of
-        what the placed aircraft cost.
+        With an `allowance`, only the own cost is compared. From then on slack and taxilanes may raise it by no more
+        than that share of what the placed aircraft cost.
         """
         cost, own_cost = self._costs_of(plan)
         if is_better := cost < self.cost or (allowance is not None and own_cost < self.own_cost):
@@ -51,7 +51,7 @@ class Incumbent:
         """Returns whether the plan got cheaper. It may have changed since this was asked for, so all is checked."""
         before, exchanges = self.cost, self._exchanges(self._changed(chosen))
         refused = [exchange for exchange in exchanges if not self._adopt_if_no_worse(exchange)]
-        if len(refused) > 1:  # a shared term may make them pay only together
+        if refused and len(exchanges) > 1:  # a shared term may make them pay only together
             self._adopt_if_no_worse(self._changed(chosen))
         return self.cost < before
 
@@ -78,12 +78,15 @@ class Incumbent:
         if choices.broken_rule(names, trial):
             return False
         own = choices.cost(names, trial) - choices.cost(names, best)
-        shared = sum(cost_changes(self.shared_terms, names, best.stands(), trial.stands()).values())
+        changes = {term: term.change(names, best.stands(), trial.stands()) for term in self.shared_terms}
+        shared = sum(changes.values())
+        worth_a_move = sum(change for term, change in changes.items() if term.is_worth_a_move and not term.is_estimate)
         moves = sum(trial.is_changed(op) - best.is_changed(op) for op in changed if published[op])
-        # The shared cost alone is no reason to move a published stand, nor to leave an aircraft without one.
-        pays = not any(published[operation] for operation in changed) or (own, moves) <= (0, 0)
+        # Slack and taxilanes are no reason to move a published stand, and no shared term is one to take a stand away.
+        pays = not any(published[operation] for operation in changed) or (own + worth_a_move, moves) <= (0, 0)
         unplaced = sum(op.weight * (bool(best[op].stand) - bool(trial[op].stand)) for op in changed)
-        is_too_dear = own > 0 and (unplaced > 0 or self.own_cost + own > self._most_own_cost)
+        is_over_the_allowance = own + worth_a_move > 0 and self.own_cost + own > self._most_own_cost
+        is_too_dear = own > 0 and (unplaced > 0 or is_over_the_allowance)
         if is_adopted := pays and not is_too_dear and (own + shared, moves) <= (0, 0):
             best.update(changed)
             self.cost, self.own_cost = self.cost + own + shared, self.own_cost + own

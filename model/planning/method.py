@@ -39,6 +39,8 @@ class PlannerParameters:
     """With no more options than this in all, HiGHS first tries the whole problem."""
     easy_iterations: int = 3000
     """A neighbourhood that takes fewer simplex iterations could have been larger."""
+    most_link_prices: int = 100
+    """Two linked operations with more pairs of stands than this are each priced against where the other is now."""
     estimate_share_in_a_replan: float = 0.2
     """In a replan moves are made only for a sure gain, and estimates only choose among the gains."""
 

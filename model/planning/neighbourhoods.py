@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from random import Random
 
 from standkeeper.model import limits
-from standkeeper.model.choices.options import on
+from standkeeper.model.choices.options import Prices, on
+from standkeeper.model.costs.kinds import LinkTerm
 from standkeeper.model.plan.rotation import Operation
 from standkeeper.model.planning.search import Search
 
@@ -66,12 +67,21 @@ class Neighbourhoods:
     def _might_cost_less(self, name: str) -> bool:
         return bool(self._shared_terms) or self.choices.cost([name], self.plan) != self.choices.ideal_cost(name)
 
+    def _prices_with_links(self, operation: Operation) -> Prices:
+        """An operation also likes the stands near those that it is linked to, where they are now."""
+        prices = self.choices.prices(operation)
+        for term in self._shared_terms:
+            if isinstance(term, LinkTerm):
+                extra = term.prices_against(operation, term.partners(operation), self.plan.stands())
+                prices = {option: price + extra.get(option.stand or "", 0) for option, price in prices.items()}
+        return prices
+
     def _stands_for(self, operation: Operation, count: int) -> set[str]:
         """Stands that an operation would like, with some luck thrown in, and those that rules tie to them."""
-        airport, random, prices = self.choices.airport, self._random, self.choices.prices(operation)
+        airport, random, prices = self.choices.airport, self._random, self._prices_with_links(operation)
         contact = [stand for stand in airport.stands if stand not in airport.remote] or list(airport.stands)
         noise = random.choice((10, 30, 100)) * operation.weight
-        unusable = self.choices.lowest_price(operation) + 40 * operation.weight
+        unusable = min(prices.values()) + 40 * operation.weight
         contact.sort(key=lambda stand: prices.get(on(stand), unusable) + random.random() * noise)
         chosen = {held} if (held := self.plan[operation].stand) and held not in airport.remote else set()
         for stand in contact:
@@ -109,7 +119,7 @@ class Neighbourhoods:
         stands: set[str] = set()
         for name in chain:
             for part in choices.mobility.movable_parts(name):
-                obstacles, prices = choices.obstacles(part, self.plan), choices.prices(part)
+                obstacles, prices = choices.obstacles(part, self.plan), self._prices_with_links(part)
                 holders = {
                     option: [each.rotation for each in obstacles.get(option, ())] for option in prices if option.stand
                 }

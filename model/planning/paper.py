@@ -8,7 +8,7 @@ from standkeeper.model.choices.options import NO_STAND, on
 from standkeeper.model.plan.rotation import Operation
 from standkeeper.model.plan.trial import Stand
 from standkeeper.model.rules.kinds import PairRule
-from standkeeper.model.rules.resources import maximal_cliques
+from standkeeper.model.rules.resources import Use, maximal_cliques
 from standkeeper.model.solver.jobs import PaperProblem, Variant
 from standkeeper.model.solver.problem import Link, Pairs
 
@@ -86,13 +86,14 @@ class PaperInstance:
                         yield Link(i, self._index[b], table, rule.name)
 
     def _table(self, rule: PairRule, a: Operation, b: Operation) -> Pairs:
-        case = rule, a.aircraft, b.aircraft
-        if case in self._tables_by_types:
+        state, case = self.choices.state, (rule, a.aircraft, b.aircraft)
+        is_by_type = rule.by_type_alone and max(a.start - b.end, b.start - a.end) < state.airport.buffers.least
+        if is_by_type and case in self._tables_by_types:
             return self._tables_by_types[case]
-        number = self._number
-        table = tuple(sorted((number[p], number[q]) for p, q in self._tied[rule] if rule.forbids(a, p, b, q)))
+        forbidden = ((p, q) for p, q in self._tied[rule] if rule.forbids(a, p, b, q) and state.overlap(a, p, b, q))
+        table = tuple(sorted((self._number[p], self._number[q]) for p, q in forbidden))
         table = self._tables.setdefault(table, table)
-        if rule.by_type_alone:
+        if is_by_type:
             self._tables_by_types[case] = table
         return table
 
@@ -109,9 +110,10 @@ class PaperInstance:
                         yield Link(self._index[confined], self._index[other], pairs, confinement.rule.name)
 
     def _cliques(self) -> Iterator[tuple[int, ...]]:
-        for clique in maximal_cliques(self.operations, self.choices.airport.buffer):
+        buffer = self.choices.airport.buffers.shortest
+        for clique in maximal_cliques(Use(operation, operation.end + buffer) for operation in self.operations):
             # A rotation's own parts may share a stand, so a clique takes only one of them.
-            one_each = {operation.rotation: self._index[operation] for operation in clique}
+            one_each = {operation.rotation: self._index[operation] for operation, _ in clique}
             if len(one_each) > 1:
                 yield tuple(one_each.values())
 

@@ -12,7 +12,7 @@ from standkeeper.model.choices.mobility import Mobility
 from standkeeper.model.choices.objective import Objective
 from standkeeper.model.choices.waits import Waiting
 from standkeeper.model.costs.cost_model import Costs, moves_never_pay, plan_costs, terms_of
-from standkeeper.model.costs.kinds import GroupTerm, PairTerm, Term
+from standkeeper.model.costs.kinds import GroupTerm, PairTerm, Term, TowTerm
 from standkeeper.model.errors import InputError
 from standkeeper.model.messages.updates import SolverReport
 from standkeeper.model.plan.rotation import Operation
@@ -77,7 +77,7 @@ def plan(
     unsettled = sorted(filter(choices.mobility.movable_parts, troubled))
     search = Search(choices, Incumbent(choices, shared_terms, unsettled), method, clock, progress)
 
-    if not unsettled and moves_never_pay(state):
+    if not unsettled and moves_never_pay(state) and not _has_a_preference_to_gain_by(state):
         search.bound = search.best.cost
     elif search.names and clock.left() > 0:
         if method.search == "lns" and method.solver == "highs":
@@ -95,12 +95,18 @@ def plan(
 
 def planning_choices(mobility: Mobility) -> Choices:
     """Its prices have only what each rotation costs by itself. The planner adds the shared terms plan by plan."""
-    objective = Objective(mobility, [term for term in terms_of(mobility.state) if not _is_shared(term)])
-    return Choices(mobility, objective, Waiting(mobility, is_allowed=False))
+    own_terms = [term for term in terms_of(mobility.state) if not _is_shared(term)]
+    return Choices(mobility, Objective(mobility, own_terms, is_capped=False), Waiting(mobility, is_allowed=False))
+
+
+def _has_a_preference_to_gain_by(state: State) -> bool:
+    """Whether the plan pays for a term by which one move could save more than it costs."""
+    terms = (term for term in terms_of(state, with_estimates=False) if term.is_worth_a_move)
+    return any(term.total(state.plan) for term in terms if term.most_saved() is None or isinstance(term, TowTerm))
 
 
 def _is_shared(term: Term) -> bool:
-    return term.is_estimate or isinstance(term, PairTerm | GroupTerm)
+    return term.is_estimate or (isinstance(term, PairTerm | GroupTerm) and not isinstance(term, TowTerm))
 
 
 def export(state: State, variant: Variant, path: Path) -> None:

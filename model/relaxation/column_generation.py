@@ -156,8 +156,8 @@ class ColumnGeneration:
             self.reduced_costs -= duals[UNPLACED_ROW] * self._unplaced_weight(np.arange(len(is_allowed)))
 
     def _unplaced_weight(self, chosen: Ints) -> Ints:
-        first, weights = self.columns.first[chosen], np.array([each.weight for each in self._operations])
-        unplaced: Ints = (self.columns.placed[chosen] - first) * weights[first]
+        up_to = np.cumsum([0, *(each.weight for each in self._operations)])
+        unplaced: Ints = up_to[self.columns.placed[chosen]] - up_to[self.columns.first[chosen]]
         return unplaced
 
     def _best_of(self, candidates: Ints, costs: Numbers, count: int) -> Ints:

@@ -49,6 +49,7 @@ class Offers:
     tows: Numbers  # the price of one into each part
     starts: Ints  # a part that may not move takes up no time here: it starts at FOREVER, and ends at -FOREVER
     ends: Ints
+    buffers: Ints  # by rotation and stand
     first: Ints
     entry: Ints
 
@@ -66,10 +67,14 @@ class Offers:
             is_allowed &= (self.entry == AS_PUBLISHED)[:, None]
         return np.where(is_allowed, self.prices[:, first:last].sum(axis=1), np.inf)
 
-    def run_times(self, first: int, last: int, buffer: int) -> tuple[Ints, Ints]:
-        start, end = self.starts[:, first:last].min(axis=1), self.ends[:, first:last].max(axis=1) + buffer
+    def run_times(self, first: int, last: int) -> tuple[Ints, Ints]:
+        """A run's start by rotation; and its end with the buffer, by rotation and stand."""
+        start, end = (
+            self.starts[:, first:last].min(axis=1),
+            self.ends[:, first:last].max(axis=1)[:, None] + self.buffers,
+        )
         if last + 1 < self.prices.shape[1]:  # the aircraft may be back before its own buffer has passed
-            end = np.minimum(end, self.starts[:, last + 1])
+            end = np.minimum(end, self.starts[:, last + 1, None])
         return start, end
 
     def price_nowhere(self, first: int, last: int) -> Numbers:
@@ -77,14 +82,14 @@ class Offers:
         refund = self.tows[:, last] if last < self.prices.shape[1] else 0
         return np.where(self.entry == AS_PUBLISHED, self.without[:, first:last].sum(axis=1) - refund, np.inf)
 
-    def columns(self, buffer: int, is_tight: bool) -> Iterator[Columns]:
+    def columns(self, is_tight: bool) -> Iterator[Columns]:
         """Nothing is towed from nowhere. Tight columns say so by beginning with the parts that have no stand.
 
         The others take a tow off the price of such a part, which can be too little, and makes for fewer columns.
         """
         parts = self.prices.shape[1]
         for placed, last in self.runs():
-            prices, times = self.run_prices(placed, last), self.run_times(placed, last, buffer)
+            prices, times = self.run_prices(placed, last), self.run_times(placed, last)
             yield self._on_stands(prices + self.tows[:, placed, None], times, placed, placed, last)
             for first in range(placed) if is_tight else ():
                 nowhere = self.without[:, first:placed].sum(axis=1)
@@ -94,7 +99,7 @@ class Offers:
 
     def _on_stands(self, prices: Numbers, times: tuple[Ints, Ints], first: int, placed: int, last: int) -> Columns:
         k, stand = np.nonzero(np.isfinite(prices))
-        own, start, end = self.first[k], times[0][k], times[1][k]
+        own, start, end = self.first[k], times[0][k], times[1][k, stand]
         return Columns(prices[k, stand], stand, start, end, own + first, own + placed, own + last, self.entry[k])
 
     def _nowhere(self, first: int, last: int) -> Columns:

@@ -52,10 +52,7 @@ class Pricing:
 
     def rough(self, names: Iterable[str]) -> Columns:
         offers = (each for rotations in self._by_length(names) for each in self._rough_offers(rotations))
-        buffer = self._choices.airport.buffer
-        return self._clear_of_the_fixed(
-            Columns.joined([piece for each in offers for piece in each.columns(buffer, False)])
-        )
+        return self._clear_of_the_fixed(Columns.joined([piece for each in offers for piece in each.columns(False)]))
 
     def _rough_offers(self, rotations: list[Parts]) -> Iterator[Offers]:
         operations, shape = [part for parts in rotations for part in parts], (len(rotations), len(rotations[0]))
@@ -81,11 +78,13 @@ class Pricing:
         homes = np.array([self.stand_number[state.plan[operation]] for operation in operations])
         is_placed, may_move = homes != NOWHERE, np.array([self._may_move(operation) for operation in operations])
         without = np.array([unassigned_price(state, operation) for operation in operations])
-        now = np.where(is_placed, [objective.staying(each) if state.plan[each] else 0 for each in operations], without)
+        now = np.array(
+            [objective.staying(op) if state.plan[op] else objective.without_a_stand(op) for op in operations]
+        )
         leaving = np.where(may_move, [objective.leaving(operation) for operation in operations], np.inf)
         prices = np.array([self._own_prices(operation) for operation in operations]) + (leaving - now)[:, None]
         prices[is_placed, homes[is_placed]] = 0
-        return prices, np.where(may_move | ~is_placed, without - now, np.inf)
+        return prices, np.where(is_placed, np.where(may_move, without - now, np.inf), 0)
 
     def _own_prices(self, operation: Operation) -> Numbers:
         """By stand, the terms of one operation. It is infinite where a lasting rule bars the operation."""
@@ -118,11 +117,11 @@ class Pricing:
 
     def fixed(self, columns: Columns) -> Ints:
         """The stand, start and end of each operation that may not move, in the time that the columns span."""
-        state, buffer = self._state, self._choices.airport.buffer
+        state, buffers = self._state, self._choices.airport.buffers
         first, last = int(columns.start.min()), int(columns.end.max())
-        near = state.between(max(first, state.now) - buffer, last) if first < last else []
-        held = (operation for operation in near if state.plan[operation] and not self._may_move(operation))
-        spans = [(self.stand_number[state.plan[each]], each.start, each.end + buffer) for each in held]
+        near = state.between(max(first, state.now) - buffers.longest, last) if first < last else []
+        held = ((each, stand) for each in near if (stand := state.plan[each]) and not self._may_move(each))
+        spans = [(self.stand_number[p], each.start, each.end + buffers.after(each.columns, p)) for each, p in held]
         return np.array(spans, dtype=int).reshape(-1, 3)
 
     def _clear_of_the_fixed(self, columns: Columns) -> Columns:
@@ -149,10 +148,8 @@ class Pricing:
     # Exact prices
 
     def exact(self, names: Collection[str], is_tight: bool = True) -> Columns:
-        buffer, tolerated = self._choices.airport.buffer, self._choices.mobility.tolerated
-        columns = Columns.joined(
-            [piece for each in self.exact_offers(names) for piece in each.columns(buffer, is_tight)]
-        )
+        tolerated = self._choices.mobility.tolerated
+        columns = Columns.joined([piece for each in self.exact_offers(names) for piece in each.columns(is_tight)])
         for operation in (part for name in names for part in self._state.parts[name] if part in tolerated):
             self._let_it_share(operation, columns)
         return columns
@@ -204,7 +201,7 @@ class Pricing:
         Whoever else would come between is kept off by a cut.
         """
         number, home = self.numbers[operation], self.stand_number[self._state.plan[operation]]
-        buffer, others = self._choices.airport.buffer, self._choices.mobility.tolerated[operation]
+        buffer, others = self._choices.airport.buffers.longest, self._choices.mobility.tolerated[operation]
         at_home = (columns.placed <= number) & (number < columns.last) & (columns.stand == home)
         free_from = max((other.end + buffer for other in others if other < operation), default=-FOREVER)
         columns.start[at_home] = np.maximum(columns.start[at_home], free_from)
@@ -239,4 +236,18 @@ class Pricing:
                 may_stay_put[k] |= confinement.may_stay_put
         first, entry = np.array([self.numbers[parts[0]] for parts in rotations]), np.full(len(rotations), AS_PUBLISHED)
         tow_prices = tows * float(self._choices.policy.tow_cost)
-        return Offers(prices, without, is_open, may_stay_put, tow_prices, times[..., 0], times[..., 1], first, entry)
+        starts, ends, buffers = times[..., 0], times[..., 1], self._buffers(rotations)
+        return Offers(prices, without, is_open, may_stay_put, tow_prices, starts, ends, buffers, first, entry)
+
+    def _buffers(self, rotations: Sequence[Parts]) -> Ints:
+        """By rotation and stand. Where a short gap may stay, the buffer is short, and a cut keeps others off."""
+        buffers = self._choices.airport.buffers
+        if not buffers.vary:
+            return np.full((len(rotations), len(self.stands)), buffers.usual)
+        table = np.array([buffers.on_each_stand(parts[0].columns) for parts in rotations])
+        for row, parts in zip(table, rotations, strict=True):
+            homes = [
+                self.stand_number[self._state.plan[part]] for part in filter(self._choices.may_keep_a_short_gap, parts)
+            ]
+            row[homes] = np.minimum(row[homes], buffers.when_shrunk)
+        return table

@@ -269,7 +269,7 @@ class Relaxation:
         state, rules = self._state, self._choices.rules
         for other in state.overlapping_on(timed, rules.related[stand]):
             is_left_out = other not in self._pricing.numbers and self._choices.mobility.may_move(other)
-            if is_left_out and rules.clash(timed, stand, other, state.plan[other] or ""):
+            if is_left_out and rules.broken_by(state, timed, stand, other, state.plan[other] or ""):
                 yield other.rotation
 
     def _clashing(
@@ -278,11 +278,11 @@ class Relaxation:
         choices, state = self._choices, self._state
         for near in choices.rules.related[stand]:
             for other, its_timed in by_stand.get(near, ()):
-                if timed.rotation == its_timed.rotation or not state.overlap(timed, its_timed):
+                if timed.rotation == its_timed.rotation:
                     continue
                 both_stay = (stand, near) == (state.plan[place.operation], state.plan[other.operation])
                 is_excused = both_stay and choices.mobility.is_tolerated(place.operation, other.operation)
-                if not is_excused and choices.rules.clash(timed, stand, its_timed, near):
+                if not is_excused and choices.rules.broken_by(state, timed, stand, its_timed, near):
                     yield other, its_timed
 
     def _keep_apart(self, a: Place, b: Place, minute: int) -> None:

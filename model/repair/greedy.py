@@ -41,6 +41,15 @@ def make_legal(choices: Choices, plan: Assignment, names: Iterable[str]) -> None
     _place_in_order(choices, plan, ordered)
 
 
+def mend(choices: Choices, plan: Assignment, names: Iterable[str]) -> None:
+    """Gives each of these rotations its best free stands, if those are cheaper than the ones that it has."""
+    for name in by_priority(choices, names):
+        trial = plan.fork()
+        place(choices, trial, name)
+        if choices.cost([name], trial) < choices.cost([name], plan):
+            plan.update(trial)
+
+
 def try_other_orders(choices: Choices, plan: Assignment, names: Collection[str]) -> None:
     """Places them in order of time, and in reverse, and keeps the best: the later one waits, or the parked one goes."""
     rotations = choices.state.rotations

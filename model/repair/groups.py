@@ -17,7 +17,7 @@ Takers = dict[Operation, list[Option]]  # the options that displace one blocker
 def compile_restriction(restriction: Restriction) -> Compiled:
     choices = restriction.choices
     compiler = Compiler(choices, restriction.plan, restriction.options, check_time=restriction.check_time)
-    compiler.add_terms(choices.objective.between_moves)
+    compiler.add_terms(choices.objective.joint_terms)
     takers: dict[Operation, Takers] = {}
     for operation, by_option in restriction.options.items():
         for option, blockers in by_option.items():

@@ -63,12 +63,12 @@ class MoveBounds:
         if not (waiting.longest and (home := state.plan[blocker]) and option.stand):
             return NEVER
         timed = option.timed(operation)
-        depth = min(timed.end - blocker.start, blocker.end - timed.start) + state.airport.buffer
+        depth = min(timed.end - blocker.start, blocker.end - timed.start) + state.airport.buffers.least
         if depth > waiting.longest and home not in rules.tied_by_time:
             return NEVER
         saved = waiting.price(blocker) + waiting.price_behind(blocker)
         for entry in waiting.entries(blocker):
-            if not (state.overlap(timed, entry.operation) and rules.clash(timed, option.stand, entry.operation, home)):
+            if not rules.broken_by(state, timed, option.stand, entry.operation, home):
                 return max(0, entry.price - saved)
         return NEVER
 

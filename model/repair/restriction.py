@@ -222,13 +222,13 @@ class Restriction:
                 yield part, {option: gain for option, gain in best.items() if gain > 0}
 
     def _exposure(self, operation: Operation, option: Option) -> int:
-        """The most that pair terms with others that move could add to an option's price."""
+        """The most that the joint terms could add to an option's price."""
         total, stand, published = 0, option.stand, self.plan.published
-        for term in self.choices.objective.between_moves if stand else ():
+        for term in self.choices.objective.joint_terms if stand else ():
             for other in term.partners(operation):
-                its_stands = {each.stand for each in self.options.get(other, [self.plan[other]])}
-                near = its_stands.intersection(term.near(stand or ""))
-                total += max((term.price(operation, stand or "", other, q or "", published) for q in near), default=0)
+                near = term.near(stand or "")
+                its_stands = {q for q, _ in self.options.get(other) or [self.plan[other]] if q and q in near}
+                total += max((term.price(operation, stand or "", other, q, published) for q in its_stands), default=0)
         return total
 
     def _not_worth_displacing(self, gains: dict[Operation, dict[Option, int]], is_thorough: bool) -> set[Operation]:

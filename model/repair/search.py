@@ -114,6 +114,7 @@ class _Search:
         has_remedies = self.choices.waiting.longest or self.trouble.tow_offs
         if has_remedies and len(names) <= self.parameters.most_in_other_orders:
             greedy.try_other_orders(self.choices, self.best, names)
+        greedy.mend(self.choices, self.best, self.trouble.can_mend)
 
     def _place_the_waiting(self) -> None:
         for name in greedy.by_priority(self.choices, self._without_a_stand()):
@@ -314,5 +315,5 @@ class _Search:
 
 
 def _table_rows(problem: Problem) -> int:
-    priced = sum(ROWS_FOR_A_TABLE + len(row.users[0]) * len(row.users[1]) for row in problem.pair_prices)
+    priced = sum(ROWS_FOR_A_TABLE + len(table.prices) for table in problem.price_tables())
     return priced + sum(ROWS_FOR_A_TABLE + len(link.pairs) for link in problem.conflicts())

@@ -5,7 +5,10 @@ T3 has no stand                                 in trouble
 T4 has none, and a search has failed to find    passed over, until a stand is simply free for it or
 one, with nothing changed near it since         something changes near it
 T5 is to wait for its stand                     not in trouble
+T6 breaks a soft rule since this event          in trouble, though it may turn out cheaper to stay
 """
+
+from collections.abc import Collection
 
 from standkeeper.model.choices.choices import Choices
 from standkeeper.model.choices.mobility import Mobility
@@ -15,15 +18,19 @@ from standkeeper.model.choices.settling import Triage
 from standkeeper.model.choices.tow_offs import TowOff, sketch_tow_offs
 from standkeeper.model.choices.waits import Waiting
 from standkeeper.model.costs.cost_model import moves_never_pay, terms_of
+from standkeeper.model.plan.published import BreachKey
 from standkeeper.model.plan.state import State
 from standkeeper.model.repair import greedy
 from standkeeper.model.repair.parameters import RepairParameters
 from standkeeper.model.rules.breaches import Breach, find_breaches, rotations_in
 from standkeeper.model.rules.parking import Parking
+from standkeeper.model.rules.soft_breaches import find_soft_breaches
 
 
 class Trouble:
-    def __init__(self, state: State, triaged: Triage, parameters: RepairParameters) -> None:
+    def __init__(
+        self, state: State, triaged: Triage, parameters: RepairParameters, new_soft_breaches: Collection[BreachKey] = ()
+    ) -> None:
         self.triaged = triaged
         self.breaches, self.left = triaged.due, triaged.left  # of the state that the choices work on
         self.tow_offs: dict[str, TowOff] = {}
@@ -35,11 +42,16 @@ class Trouble:
         self._state = state
 
         clashing = {operation for breach in self.breaches for operation in breach.operations}
-        mobility = Mobility(state, in_breach, tolerated=self.left, tow_offs=self.tow_offs)
+        softly_broken = {name for key in new_soft_breaches for name in key.rotations}
+        self.to_mend = [each for each in find_soft_breaches(state, softly_broken) if each.key in new_soft_breaches]
+        mobility = Mobility(state, in_breach | softly_broken, tolerated=self.left, tow_offs=self.tow_offs)
         terms = terms_of(state, with_estimates=len(in_breach) <= parameters.most_in_breach_for_estimates)
-        self.choices = Choices(mobility, Objective(mobility, terms, clashing), Waiting(mobility, is_allowed=True))
+        objective = Objective(mobility, terms, clashing, self.to_mend)
+        self.choices = Choices(mobility, objective, Waiting(mobility, is_allowed=True))
 
-        can_repair = {operation.rotation for operation in clashing if mobility.may_move(operation)}
+        menders = (each for breach in self.to_mend for each in breach.operations if each not in mobility.invented)
+        self.can_mend = {operation.rotation for operation in menders if mobility.may_move(operation)}
+        can_repair = self.can_mend | {operation.rotation for operation in clashing if mobility.may_move(operation)}
         tried_in_vain = (waiting & state.memory.hopeless) - can_repair
         self.passed_over = {name for name in tried_in_vain if not self._has_free_room(name)}
         self.rotations = can_repair | (waiting - self.passed_over)
@@ -53,7 +65,8 @@ class Trouble:
         return same + [each for each in found if rotations_in([each]) in others and not isinstance(each.rule, Parking)]
 
     def is_worth_a_search(self) -> bool:
-        return bool(self.rotations) and (bool(self.breaches) or any(map(self._might_have_room, self.rotations)))
+        is_broken = bool(self.breaches or self.can_mend)
+        return bool(self.rotations) and (is_broken or any(map(self._might_have_room, self.rotations)))
 
     def proves_the_plan_best(self) -> bool:
         """Given that no search is worth it: whether no other plan could be cheaper."""

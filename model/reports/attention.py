@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from standkeeper.model.costs.affinity import Affinity
+from standkeeper.model.costs.soft_rules import SoftStandRules
 from standkeeper.model.deriving.following import NEAR_A_TOW
 from standkeeper.model.messages.updates import Conflict, ProposedTow, Waiting, describe, placed
 from standkeeper.model.minutes import in_utc, spoken
@@ -61,9 +62,10 @@ def best_tow(state: State, operation: Operation, proposed: Mapping[Operation, st
     others = [(other, state.plan[other]) for other in state.overlapping(rest)]
     for other, stand in (*others, *(proposed or {}).items()):
         if stand:
-            taken.update(rules.denied(rest, other, stand))
+            taken.update(rules.taken(state, rest, other, stand))
     free = [stand for stand in state.airport.stands if stand not in taken and stand != state.plan[operation]]
     prices = dict.fromkeys(free, 0) | Affinity(state).prices(rest, free)
+    prices |= {stand: prices[stand] + price for stand, price in SoftStandRules(state).prices(rest, free).items()}
     if (following := _after_its_tow(state, operation)) and state.plan[following] in prices:
         return state.plan[following]
     return min(prices, key=lambda stand: (prices[stand], stand not in state.airport.remote), default=None)

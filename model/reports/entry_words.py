@@ -3,16 +3,32 @@
 from collections.abc import Sequence
 
 from standkeeper.model.airport.closures import Outage
-from standkeeper.model.airport.entry import Entry, When
-from standkeeper.model.airport.file import Order, Preference, Reduction, Scoped, Stand, Taxilane, Towing
+from standkeeper.model.airport.conditions import in_words
+from standkeeper.model.airport.entry import Entry, Limits, When
+from standkeeper.model.airport.file import (
+    Breakable,
+    Buffer,
+    Order,
+    Preference,
+    Reduction,
+    Scoped,
+    Stand,
+    StandList,
+    Target,
+    Taxilane,
+    Towing,
+)
+from standkeeper.model.plan.scopes import days_in_words
 
 NAMED_AT_MOST = 5
 _SCOPED = {
-    "exclusions": "always keeps {whom} off {stands}",
-    "reserved": "always keeps all but {whom} off {stands}",
-    "confined": "always keeps {whom} off every stand but {stands}",
+    "exclusions": "keeps {whom} off {stands}",
+    "reserved": "keeps all but {whom} off {stands}",
+    "confined": "keeps {whom} off every stand but {stands}",
 }
-BANS = frozenset({*_SCOPED, "reductions", "order", "unavailable"})  # the lists whose entries forbid something
+BANS = frozenset(
+    {*_SCOPED, "reductions", "order", "unavailable", "buffers"}
+)  # the lists whose entries forbid something
 
 
 def what_it_does(key: str, entry: Entry) -> str:
@@ -20,12 +36,20 @@ def what_it_does(key: str, entry: Entry) -> str:
     match entry:
         case Preference():
             return f"gives {_some(entry.stands)} the affinity {entry.affinity} for {_scope(entry)}"
-        case Scoped():
-            return _SCOPED[key].format(whom=_scope(entry), stands=_some(entry.stands))
+        case StandList():
+            return _how_firmly(entry, _SCOPED[key].format(whom=_scope(entry), stands=_some(entry.stands)))
         case Reduction():
             allowed = f"only {_some(entry.allowed)}" if entry.allowed else "nobody"
-            large = _some(entry.aircraft, "or")
-            return f"always lets {_some(entry.neighbours)} take {allowed} while any {large} is on {entry.stand}"
+            large = "aircraft" if entry.aircraft is None else _some(entry.aircraft, "or")
+            large += f" of {_whom(entry.when)}" if entry.when else ""
+            words = f"lets {_some(entry.neighbours)} take {allowed} while any {large} is on {entry.stand}"
+            return _how_firmly(entry, words)
+        case Buffer():
+            where = _some(entry.stands) if entry.stands else "any stand"
+            return f"always keeps {entry.minutes} minutes free after {_whom(entry.when)} on {where}"
+        case Target():
+            whose = f"{_whom(entry.when)}{f', for each {entry.each}' if entry.each else ' together'}"
+            return f"asks on every day for a contact share of {entry.contact_share:.0%} by {entry.by} of {whose}"
         case Order():
             return f"always has the aircraft on {entry.first} come and go before the one on {entry.second}"
         case Outage():
@@ -43,6 +67,10 @@ def what_it_does(key: str, entry: Entry) -> str:
     return "holds as if the key were not there"
 
 
+def _how_firmly(entry: Breakable, words: str) -> str:
+    return f"always {words}" if entry.cost is None else f"{words}, or else costs {entry.cost}"
+
+
 def _some(names: Sequence[str], last_word: str = "and") -> str:
     if len(names) > NAMED_AT_MOST:
         return f"{', '.join(names[:NAMED_AT_MOST])} {last_word} {len(names) - NAMED_AT_MOST} more"
@@ -50,13 +78,16 @@ def _some(names: Sequence[str], last_word: str = "and") -> str:
 
 
 def _whom(when: When) -> str:
-    conditions = " and ".join(f"{column} {_some(values, 'or')}" for column, values in when.items())
+    conditions = " and ".join(
+        in_words(column, wanted) if isinstance(wanted, Limits) else f"{column} {_some(wanted, 'or')}"
+        for column, wanted in when.items()
+    )
     return f"flights with {conditions}" if when else "all flights"
 
 
 def _scope(entry: Scoped) -> str:
-    narrowed = [f"on {entry.leg}" if entry.leg else "", f"during {entry.hours} of every day" if entry.hours else ""]
-    return " ".join(filter(None, [_whom(entry.when), *narrowed]))
+    hours = f"during {entry.hours}{' of every day' * (not entry.days)}" if entry.hours else ""
+    return " ".join(filter(None, [_whom(entry.when), entry.leg and f"on {entry.leg}", hours, *days_in_words(entry)]))
 
 
 def _types(stand: Stand) -> str:

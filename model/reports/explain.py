@@ -1,14 +1,16 @@
 """Why a flight is where it is, and what speaks against each other stand."""
 
+from collections import Counter
 from collections.abc import Iterator
 from datetime import date, datetime
 
 from pydantic import Field
 
+from standkeeper.model.airport.file import StandKind
 from standkeeper.model.choices.mobility import Mobility
 from standkeeper.model.choices.settling import triage
 from standkeeper.model.costs.cost_model import cost_changes, terms_of
-from standkeeper.model.costs.kinds import Term
+from standkeeper.model.costs.kinds import GroupTerm, Term
 from standkeeper.model.facts.legs import Side
 from standkeeper.model.messages.lookup import rotation_called
 from standkeeper.model.messages.updates import Message, PlacedOperation, RuleName, describe
@@ -26,6 +28,7 @@ from standkeeper.model.rules.kinds import PairRule
 
 class Alternative(Message):
     stand: str
+    kind: StandKind | None = None
     extra_cost: int | None
     """What moving there would add, before moving anyone else. Null if it cannot be had."""
     costs: dict[str, int] = Field(default_factory=dict)
@@ -35,6 +38,9 @@ class Alternative(Message):
 
 
 class ExplainedOperation(PlacedOperation):
+    kind: StandKind | None = None
+    costs: dict[str, int] = Field(default_factory=dict)
+    """What it pays on this stand, by term, without those that are 0."""
     pinned: bool
     may_move: bool
     why: str
@@ -83,6 +89,8 @@ def explain(state: State, flight: str, day: date | None = None, stand: str | Non
             ExplainedOperation(
                 **describe(state, operation),
                 stand=state.plan[operation],
+                kind=_kind_of(state, state.plan[operation]),
+                costs=_costs_here(state, terms, operation),
                 pinned=mobility.is_pinned(operation),
                 may_move=mobility.may_move(operation),
                 why=_why_here(mobility, terms, operation),
@@ -117,6 +125,22 @@ def explain(state: State, flight: str, day: date | None = None, stand: str | Non
         remedies=remedies_of(state, rotation),
         entries=entries_about(state, rotation),
     )
+
+
+def _kind_of(state: State, stand: str | None) -> StandKind | None:
+    return state.airport.stands[stand].kind if stand and stand in state.airport.stands else None
+
+
+def _costs_here(state: State, terms: list[Term], operation: Operation) -> dict[str, int]:
+    if not (stand := state.plan[operation]) or operation.end <= state.now:
+        return {}
+    costs, without_it = Counter[str](), Trial(state.plan, {operation: None})
+    for term in terms:
+        if isinstance(term, GroupTerm):
+            costs[term.name] += term.marginal_prices(operation, [stand], state.plan).get(stand, 0)
+        else:
+            costs[term.name] += max(0, term.change([operation.rotation], without_it, state.plan))
+    return {name: amount for name, amount in costs.items() if amount}
 
 
 def _conflicts_of(state: State, name: str) -> Iterator[str]:
@@ -159,6 +183,7 @@ def _alternative(mobility: Mobility, terms: list[Term], operation: Operation, st
     extra = cost_changes(terms, names, state.plan, trial) if possible else {}
     return Alternative(
         stand=stand,
+        kind=_kind_of(state, stand),
         extra_cost=sum(extra.values()) if possible else None,
         costs={term: amount for term, amount in extra.items() if amount},
         rule=found[0].rule.name if found else None,

@@ -43,10 +43,12 @@ def _first_free(state: State, operation: Operation, stands: list[str]) -> tuple[
     earliest = max(operation.start, state.now)
     latest = earliest + DAY
     busy: dict[str, list[tuple[int, int]]] = {stand: [] for stand in stands}
-    for other in state.between(earliest - airport.buffer, latest + length + airport.buffer):
+    buffers = airport.buffers
+    for other in state.between(earliest - buffers.longest, latest + length + buffers.longest):
         if (held := state.plan[other]) and other.rotation != operation.rotation:
             for stand in rules.denied(operation, other, held):
-                busy.get(stand, []).append((other.start - airport.buffer, other.end + airport.buffer))
+                before, after = buffers.after(operation.columns, stand), buffers.after(other.columns, held)
+                busy.get(stand, []).append((other.start - before, other.end + after))
     for closure in (*airport.maintenance, *state.facts.closures):
         windows = [(start, end) for start, end in closure.windows if end > earliest and start < latest + length]
         for stand in airport.closed_by(closure):

@@ -1,22 +1,30 @@
 """The state of an airport at a glance, for people and for gauges."""
 
+from collections import Counter
 from datetime import datetime
 from typing import get_args
 
 from pydantic import Field
 
+from standkeeper.model.airport.file import Breakable
 from standkeeper.model.choices.settling import triage
+from standkeeper.model.costs.area_changes import changes_area
 from standkeeper.model.costs.cost_model import Costs, plan_costs
 from standkeeper.model.costs.tows import count_tows
 from standkeeper.model.messages.updates import (
     AtRisk,
+    BrokenSoftRule,
     Conflict,
     Message,
     PlacedOperation,
     PlannedTowOff,
+    TargetStanding,
     Wait,
     Waiting,
+    broken_soft_rules,
+    passenger_contact_share,
     placed,
+    target_standings,
 )
 from standkeeper.model.minutes import BEFORE_ALL, HOUR, in_utc
 from standkeeper.model.plan.state import State
@@ -24,6 +32,7 @@ from standkeeper.model.reports import remedies
 from standkeeper.model.reports.attention import conflicts, waiting
 from standkeeper.model.reports.loose_ends import LooseEnd, LooseEndKind, loose_ends
 from standkeeper.model.rules.breaches import find_breaches
+from standkeeper.model.rules.soft_breaches import find_soft_breaches
 
 STEADY_HORIZON = 3 * HOUR
 DUE_SOON = HOUR
@@ -34,6 +43,8 @@ class Figures(Message):
     operations: int
     contact_share: float
     """Of the operations ahead that carry passengers, the share on contact stands."""
+    passenger_contact_share: float | None = None
+    """The same by their passengers. Null if no flight's are known."""
     steady_share: float
     """Of the operations that start in the next three hours, the share on the stand first published."""
     due: int
@@ -49,6 +60,12 @@ class Figures(Message):
     waits: int = 0
     at_risk: int = 0
     tows_off: int = 0
+    in_another_area: int = 0
+    """Operations ahead whose passengers are in another area than was first published."""
+    soft_breaches: dict[str, int] = Field(default_factory=dict)
+    """By the name of each soft rule."""
+    targets: list[TargetStanding] = Field(default_factory=list)
+    """For each day that is not over."""
     costs: Costs
 
 
@@ -69,6 +86,7 @@ class Overview(Message):
     waits: list[Wait] = Field(default_factory=list)
     at_risk: list[AtRisk] = Field(default_factory=list)
     tows_off: list[PlannedTowOff] = Field(default_factory=list)
+    soft_breaches: list[BrokenSoftRule] = Field(default_factory=list)
     closed_stands: list[str]
     figures: Figures
 
@@ -93,6 +111,7 @@ def figures(state: State) -> Figures:
     waiting_starts = [operation.start for operation in ahead if state.plan[operation] is None]
     rotations = [state.rotations[name] for name in {operation.rotation for operation in ahead}]
     kinds = [end.kind for end in loose_ends(state)]
+    berths = ((operation.part, state.rotations[operation.rotation].berth(operation.part)) for operation in ahead)
     return Figures(
         operations=len(ahead),
         contact_share=_share([stand is not None and stand not in state.airport.remote for stand in served]),
@@ -108,8 +127,18 @@ def figures(state: State) -> Figures:
         waits=len(state.with_a_wait()),
         at_risk=sum(remedy.kind == "at_risk" for remedy in state.published.remedies),
         tows_off=len(state.to_be_towed_off()),
+        passenger_contact_share=passenger_contact_share(state),
+        in_another_area=sum(changes_area(state.airport, part, own.first_stand, own.stand) for part, own in berths),
+        soft_breaches=_soft_breaches_by_rule(state),
+        targets=target_standings(state),
         costs=plan_costs(state),
     )
+
+
+def _soft_breaches_by_rule(state: State) -> dict[str, int]:
+    airport, broken = state.airport, Counter(breach.key.rule for breach in find_soft_breaches(state, state.rotations))
+    soft = (entry for _, entry in airport.file.entries() if isinstance(entry, Breakable) and entry.cost is not None)
+    return {name: broken[name] for name in map(airport.name_of, soft)}
 
 
 def _share(marks: list[bool]) -> float:
@@ -134,6 +163,7 @@ def overview(state: State) -> Overview:
         waits=remedies.waits(state),
         at_risk=remedies.at_risk(state, found.at_risk)[:LISTED],
         tows_off=remedies.tows_off(state),
+        soft_breaches=broken_soft_rules(state, find_soft_breaches(state, state.rotations)[:LISTED]),
         closed_stands=closed_now(state),
         figures=figures(state),
     )

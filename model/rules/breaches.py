@@ -20,19 +20,24 @@ class Breach:
     operations: tuple[Operation, ...]
     stands: tuple[str | None, ...]
 
+    @property
+    def pair(self) -> tuple[Operation, str, Operation, str]:
+        """For a rule between two: each operation, and then its stand."""
+        return self.operations[0], self.stands[0] or "", self.operations[1], self.stands[1] or ""
+
     def in_words(self, state: State) -> str:
         """From the side of its last operation, whose flights it names."""
         return f"{state.label(self.operations[-1])}: {self.why(state, self.operations[-1])}"
 
     def why(self, state: State, operation: Operation) -> str:
         """In words, from the side of one of its operations."""
-        buffer = buffer_words(state, *self.operations) if isinstance(self.rule, PairRule) else ""
+        buffer = buffer_words(state, *self.pair) if isinstance(self.rule, PairRule) else ""
         return self._cause(state, operation) + buffer
 
     def why_it_must_wait(self, state: State, operation: Operation) -> str:
         """The same for an arrival that waits. Its start is no announced time, so the gap would tell nothing."""
-        has_a_buffer = isinstance(self.rule, PairRule) and state.airport.buffer > 0
-        return self._cause(state, operation) + f", plus a buffer of {state.airport.buffer} min" * has_a_buffer
+        buffer = state.buffer_between(*self.pair) if isinstance(self.rule, PairRule) else 0
+        return self._cause(state, operation) + f", plus a buffer of {buffer} min" * bool(buffer)
 
     def _cause(self, state: State, operation: Operation) -> str:
         if isinstance(self.rule, StayRule):
@@ -44,13 +49,15 @@ class Breach:
         return self.rule.why(state, operation, stand, self.operations[1 - position], self.stands[1 - position] or "")
 
 
-def buffer_words(state: State, a: Operation, b: Operation) -> str:
+def buffer_words(state: State, a: Operation, p: str, b: Operation, q: str) -> str:
     """For two operations that clash only because of the buffer, which their times alone would not show."""
     gap = max(a.start, b.start) - min(a.end, b.end)
     if gap < 0:
         return ""
-    needed = state.airport.buffer
-    return f"; they are {so_many(gap, 'minute')} apart, and {needed} {'is' if needed == 1 else 'are'} needed"
+    needed, (first, stand) = state.buffer_between(a, p, b, q), (a, p) if a.start <= b.start else (b, q)
+    entry = state.airport.buffers.entry_for(first.columns, stand)
+    name = f" ({entry.name})" if entry and entry.name and entry.minutes == needed else ""
+    return f"; they are {so_many(gap, 'minute')} apart, and {needed} {'is' if needed == 1 else 'are'} needed{name}"
 
 
 def find_breaches(state: State, names: Iterable[str], plan: Stands | None = None) -> list[Breach]:
@@ -86,7 +93,7 @@ def _clashes(state: State, plan: Stands, operation: Operation, p: str, checked: 
         near = [other for other in state.overlapping(operation) if plan[other] in related]
     for other in sorted(near):
         q = plan[other] or ""
-        rule = None if other.rotation in checked else rules.clash(operation, p, other, q)
+        rule = None if other.rotation in checked else rules.broken_by(state, operation, p, other, q)
         if rule:
             yield (
                 Breach(rule, (operation, other), (p, q))

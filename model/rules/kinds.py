@@ -45,6 +45,8 @@ class PairRule(Rule, ABC):
 
     by_type_alone: ClassVar[bool] = False
     """Whether `forbids` looks at nothing of the operations but their aircraft types. Its answers are then kept."""
+    by_times: ClassVar[bool] = True
+    """Whether what else it looks at includes their times, so that a wait or a later tow may change its answer."""
 
     @abstractmethod
     def tied_stands(self) -> Collection[tuple[str, str]]:

@@ -14,7 +14,7 @@ class Order(PairRule):
 
     def __init__(self, airport: Airport) -> None:
         super().__init__(airport)
-        self._pairs = {(entry.first, entry.second) for entry in airport.file.order}
+        self._pairs = {(entry.first, entry.second): entry for entry in airport.file.order}
 
     def tied_stands(self) -> Collection[tuple[str, str]]:
         return self._pairs
@@ -25,7 +25,7 @@ class Order(PairRule):
     def why(self, state: State, operation: Operation, p: str, other: Operation, q: str) -> str:
         first, second = (p, q) if (p, q) in self._pairs else (q, p)
         start, end = (spoken(minute, self.airport.zone, operation.start) for minute in (other.start, other.end))
-        return (
+        return self._pairs[first, second].named(
             f"the aircraft on {first} must come and go before the one on {second}, "
             f"and {state.label(other)} has {q} {start} to {end}"
         )

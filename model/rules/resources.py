@@ -70,13 +70,20 @@ class Resources:
             yield Resource(next(iter(foes.values())).name, (p, q), number), {p: on_p, q: [b.aircraft for b in foes]}
 
 
-def maximal_cliques(operations: Iterable[Operation], buffer: int) -> Iterator[list[Operation]]:
-    """Each largest set of operations that all overlap one another."""
-    present: list[Operation] = []
-    for operation in sorted(operations, key=lambda op: op.start):
-        staying = [other for other in present if other.end + buffer > operation.start]
+class Use(NamedTuple):
+    """An operation's use of a resource, which lasts until its buffer has passed."""
+
+    operation: Operation
+    until: int
+
+
+def maximal_cliques(uses: Iterable[Use]) -> Iterator[list[Use]]:
+    """Each largest set of uses that all overlap one another."""
+    present: list[Use] = []
+    for use in sorted(uses, key=lambda use: use.operation.start):
+        staying = [other for other in present if other.until > use.operation.start]
         if len(staying) < len(present):
             yield present
-        present = [*staying, operation]
+        present = [*staying, use]
     if present:
         yield present

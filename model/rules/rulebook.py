@@ -12,7 +12,7 @@ from standkeeper.model.rules.kinds import Confinement, PairRule, Rule, StandRule
 from standkeeper.model.rules.order import Order
 from standkeeper.model.rules.overlap import Overlap
 from standkeeper.model.rules.parking import Parking
-from standkeeper.model.rules.reduction import Reduction
+from standkeeper.model.rules.reduction import ConditionalReduction, Reduction
 from standkeeper.model.rules.reserved import Reserved
 from standkeeper.model.rules.shading import Shading
 from standkeeper.model.rules.unavailability import Unavailability
@@ -23,6 +23,7 @@ RULES: list[type[Rule]] = [
     Overlap,
     Shading,
     Reduction,
+    ConditionalReduction,
     Order,
     Exclusion,
     Reserved,
@@ -54,10 +55,13 @@ class Rulebook:
         self.related = {stand: tuple(sorted(ties)) for stand, ties in self._ties.items()}
         """For each stand: itself, and those that a rule ties to it."""
         self.lone = {stand: near for stand, near in self.related.items() if near == (stand,)}
-        """Most stands are tied to no other, and deny only themselves. The hottest loops look here before `denied`."""
+        """Most stands are tied to no other, and deny only themselves. The hottest loops look here before they ask."""
         self._ties_by_more = {p: [q for q in ties if not self.by_type_alone(p, q)] for p, ties in self._ties.items()}
-        self.tied_by_time = frozenset(stand for stand, ties in self._ties_by_more.items() if ties)
-        """The stands on which a clash depends on more than the types and the overlap, as under the order rule."""
+        self.tied_by_more = frozenset(stand for stand, ties in self._ties_by_more.items() if ties)
+        """The stands on which a clash depends on more than the types and the overlap."""
+        by_times = (rule for rule in self.pair_rules if rule.by_times and not rule.by_type_alone)
+        self.tied_by_time = frozenset(stand for rule in by_times for stand, _ in rule.tied_both_ways())
+        """Those on which it depends on the times, as under the order rule."""
         self._denials: dict[tuple[str, str, str], Denials] = {}
 
     # One operation
@@ -70,7 +74,23 @@ class Rulebook:
         """The rule that keeps an operation off a stand, whoever else is there."""
         return next((rule for rule in self.stand_rules if stand in rule.barred(state, operation)), None)
 
-    # Two operations that overlap
+    # Two operations, at their own times
+
+    def taken(self, state: State, operation: Operation, other: Operation, held: str) -> Denials:
+        """Like `denied`, but only the stands on which the two do overlap."""
+        gap, buffers = max(operation.start - other.end, other.start - operation.end), state.airport.buffers
+        if gap >= buffers.longest:
+            return {}
+        denied = self.denied(operation, other, held)
+        if gap < buffers.least:
+            return denied
+        return {stand: rule for stand, rule in denied.items() if state.overlap(operation, stand, other, held)}
+
+    def broken_by(self, state: State, a: Operation, p: str, b: Operation, q: str) -> PairRule | None:
+        """Like `clash`, but only if the two do overlap."""
+        return self.clash(a, p, b, q) if state.overlap(a, p, b, q) else None
+
+    # Two operations, supposing that they overlap
 
     def denied(self, operation: Operation, other: Operation, stand: str) -> Denials:
         """The stands that an operation cannot have while `other` is on `stand`, each with the rule that says so."""
@@ -79,7 +99,7 @@ class Rulebook:
         if by_type is None:
             stands = (near for near in self.related[stand] if near not in self._ties_by_more[stand])
             by_type = self._denials[case] = self._clashing(operation, stands, other, stand)
-        if stand not in self.tied_by_time:
+        if stand not in self.tied_by_more:
             return by_type
         return by_type | self._clashing(operation, self._ties_by_more[stand], other, stand)
 

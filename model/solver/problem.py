@@ -62,6 +62,14 @@ class Link(NamedTuple):
     rule: str = ""
 
 
+class PriceTable(NamedTuple):
+    """What two variables pay together, by their options. A pair of options that is left out is free."""
+
+    first: int
+    second: int
+    prices: dict[tuple[int, int], int]
+
+
 @dataclass(frozen=True, slots=True)
 class Problem:
     prices: tuple[tuple[int, ...], ...]
@@ -92,6 +100,15 @@ class Problem:
             for (first, before), (second, after) in pairwise(zip(stay.variables, stay.stands, strict=True)):
                 both = product(enumerate(before), enumerate(after))
                 yield Link(first, second, tuple((j, k) for (j, p), (k, q) in both if p == q or NOWHERE in (p, q)))
+
+    def price_tables(self) -> list[PriceTable]:
+        """The pair prices, as one table for each pair of variables."""
+        tables: dict[tuple[int, int], dict[tuple[int, int], int]] = {}
+        for row in self.pair_prices:
+            for (i, p), (j, q) in map(sorted, product(*row.users)):
+                table = tables.setdefault((i, j), {})
+                table[p, q] = table.get((p, q), 0) + row.price
+        return [PriceTable(i, j, prices) for (i, j), prices in tables.items()]
 
     def conflicts(self) -> list[Link]:
         """All that is forbidden, as one table for each rule and pair of variables. Each capacity must be 1."""

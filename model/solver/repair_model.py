@@ -1,7 +1,5 @@
 """The restricted PyCSP3 model. Import it only in the worker: see compiler.py."""
 
-from itertools import product
-
 from pycsp3 import ANY, Sum, Table, VarArray, cp_array, minimize, satisfy
 
 from standkeeper.model.solver.problem import Problem
@@ -9,7 +7,7 @@ from standkeeper.model.solver.tables import Conflicts
 
 
 def declare(problem: Problem) -> None:
-    prices, pairs, groups, idle = problem.prices, problem.pair_prices, problem.group_prices, problem.idle_prices
+    prices, pairs, groups, idle = problem.prices, problem.price_tables(), problem.group_prices, problem.idle_prices
     n, untowed = len(prices), list(problem.untowed())
     members = [(k, user, amount * row.price) for k, row in enumerate(groups) for user, amount in row.counted()]
 
@@ -27,8 +25,8 @@ def declare(problem: Problem) -> None:
     tow = problem.tow_cost or 1
     t = VarArray(size=len(untowed), dom={0, tow}, id="t") if untowed else []
 
-    # p[k] is what is paid for the kth pair that has a price
-    p = VarArray(size=len(pairs), dom=lambda k: {0, pairs[k].price}, id="p") if pairs else []
+    # p[k] is what the kth pair of operations pays together
+    p = VarArray(size=len(pairs), dom=lambda k: {0, *pairs[k].prices.values()}, id="p") if pairs else []
 
     # m[j] is what the jth member of a group uses, at the group's price, and g[k] is what the kth group pays
     m = VarArray(size=len(members), dom=lambda j: {0, members[j][2]}, id="m") if groups else []
@@ -38,10 +36,12 @@ def declare(problem: Problem) -> None:
     # u[k] is what is paid for leaving the kth scarce resource idle
     u = VarArray(size=len(idle), dom=lambda k: {0, idle[k].price}, id="u") if idle else []
 
-    def paid_if_both(k: int) -> object:
-        first, second = pairs[k].users
-        unpaid = [(a, b, 0) for (_, a), (_, b) in product(first, second)]
-        return Table(scope=[x[first[0][0]], x[second[0][0]], p[k]], conflicts=unpaid)
+    def paid_together(k: int) -> object:
+        i, j, table = pairs[k]
+        priced = {a for a, _ in table}
+        supports = [(a, b, table.get((a, b), 0)) for a in sorted(priced) for b in range(len(prices[j]))]
+        supports += [(a, ANY, 0) for a in range(len(prices[i])) if a not in priced]
+        return Table(scope=[x[i], x[j], p[k]], supports=supports)
 
     def paid_beyond_the_allowance(k: int) -> object:
         own = [m[j] for j, (group, _, _) in enumerate(members) if group == k]
@@ -86,7 +86,7 @@ def declare(problem: Problem) -> None:
             for crew in problem.crews
         ],
         # a pair that has a price is paid for
-        [paid_if_both(k) for k in range(len(pairs))],
+        [paid_together(k) for k in range(len(pairs))],
         # a group pays for what its members use beyond its allowance
         [
             Table(scope=[x[user[0][0]], m[j]], conflicts=[(option, 0) for _, option in user])

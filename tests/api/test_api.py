@@ -53,14 +53,14 @@ def test_a_further_load_keeps_the_reading_options_and_one_that_is_refused_change
 
 
 @pytest.mark.parametrize(
-    "cases",
-    ["legs.yaml", "remedies.yaml", "aidx.yaml", "typeb.yaml", "ssim.yaml", "rules.yaml", "files.yaml", "truth.yaml"],
+    "cases", ["legs", "remedies", "aidx", "typeb", "ssim", "rules", "files", "truth", "preferences"]
 )
 def test_the_referees_cases_hold(shared, cases, solver, monkeypatch):
     """Their days share one solver, since starting one takes far longer than a case does."""
-    lent = SimpleNamespace(solve=solver.solve, close=lambda: None, __enter__=lambda: solver)
+    working = {"solve": solver.solve, "replace_the_dead": solver.replace_the_dead}
+    lent = SimpleNamespace(**working, close=lambda: None, __enter__=lambda: solver)
     monkeypatch.setattr(api, "Solver", lambda: lent)
-    monkeypatch.setattr(sys, "argv", ["cases.py", str(shared / "cases" / cases)])
+    monkeypatch.setattr(sys, "argv", ["cases.py", str(shared / "cases" / f"{cases}.yaml")])
     assert runpy.run_path(str(shared / "referee/cases.py"))["main"]() == 0
 
 

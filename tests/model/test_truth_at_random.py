@@ -36,6 +36,17 @@ def minute_of(event):
     return int(datetime.fromisoformat(event["at"]).timestamp()) // 60
 
 
+def add_preferences(random, file, rows):
+    file["exclusions"].append({"stands": random.sample(STANDS, 2), "when": {"aircraft": ["320"]}, "cost": 200})
+    file["reductions"] = [{"stand": "A1", "aircraft": ["738"], "neighbours": ["A2"], "allowed": [], "cost": 400}]
+    file["buffers"] = [{"stands": ["A3"], "minutes": 25}]
+    file["targets"] = [{"contact_share": 0.9, "cost": 100}]
+    file["policy"] |= {"passengers_per_weight": 100, "connection_cost": 1, "min_buffer_minutes": 5}
+    flights = [row["departure_flight"] for row in rows if "departure_flight" in row]
+    for row in rows:
+        row |= {"passengers": random.randint(50, 200), "connections": f"{random.choice(flights)}:20"}
+
+
 def random_day(seed):
     """The seed's lowest bit is left for the clock."""
     random = Random(seed)
@@ -46,6 +57,8 @@ def random_day(seed):
     file["shading"] = [random.sample(STANDS, 2)]
     file["exclusions"] = [{"stands": [random.choice(STANDS)], "hours": "11:00-12:30"}]
     rows = random_rows(random, count=random.choice([6, 10, 14]))
+    if seed & 4:
+        add_preferences(random, file, rows)
     return random, file, rows, out_of_order(random, random_news(random, rows, 45, ALL_KINDS), by=3)
 
 

@@ -25,10 +25,10 @@ def launch(playwright, executable):
 
 
 def load_sample(site, code, events):
+    """Its first day, so that a flight number names one bar."""
     airport, schedule, day = files_of(SAMPLE)
-    site.daemons[0].load(
-        json.loads(airport.read_text()) | {"code": code}, list(csv.DictReader(schedule.read_text().splitlines()))
-    )
+    rows = [row for row in csv.DictReader(schedule.read_text().splitlines()) if row["arrival"] < "2026-06-02"]
+    site.daemons[0].load(json.loads(airport.read_text()) | {"code": code}, rows)
     site.send(event | {"airport": code} for event in json_lines(day.read_text())[:events])
     site.daemons[0].await_event(code, f"e{events}")
 

@@ -9,6 +9,10 @@ def later_move(state, weight):
     return weight * state.airport.policy.move_cost * state.airport.policy.tight_gap_cost / 100
 
 
+def overlap(state, a, b):
+    return max(a.start - b.end, b.start - a.end) < state.airport.buffers.shortest
+
+
 def slack(state, operation, stand, is_counted):
     """With the published neighbours that it would clash with on this stand, if they came to overlap."""
     rules = Rulebook.of(state.airport)
@@ -25,7 +29,7 @@ def on_a_new_stand(state, part, stand, may_move, unwaited=None, waits=False, is_
 
     def is_counted(other):
         has_to_leave = may_move(other) and state.plan[other] in rules.barred(state, other)
-        return not state.overlap(timed, other) and not has_to_leave
+        return not overlap(state, timed, other) and not has_to_leave
 
     settle = state.airport.policy.settle_minutes
     bus_share = 1 / 40 if settle and part.start <= state.now + settle else 0.45
@@ -35,5 +39,5 @@ def on_a_new_stand(state, part, stand, may_move, unwaited=None, waits=False, is_
 
 
 def for_staying_in_a_clash(state, part, left=(), is_a_tow_off=False):
-    risk = slack(state, part, state.plan[part], lambda other: not state.overlap(part, other) or {part, other} in left)
+    risk = slack(state, part, state.plan[part], lambda other: not overlap(state, part, other) or {part, other} in left)
     return risk if is_a_tow_off else round(2 / 3 * min(risk, later_move(state, part.weight), move_price(state, part)))

@@ -11,9 +11,11 @@ import highspy
 from standkeeper.model.choices.settling import triage
 from standkeeper.model.costs.affinity import Affinity
 from standkeeper.model.costs.moves import move_price
+from standkeeper.model.costs.soft_rules import SoftStandRules
 from standkeeper.model.costs.tows import count_tows
 from standkeeper.model.costs.unassigned import unassigned_price
 from standkeeper.model.costs.waits import published_wait_price
+from standkeeper.model.day.weighing import Weighing
 from standkeeper.model.deriving.derive import derive
 from standkeeper.model.deriving.refresh import known_of
 from standkeeper.model.repair.parameters import RepairParameters
@@ -21,6 +23,7 @@ from standkeeper.model.repair.trouble import Trouble
 from standkeeper.model.rules.breaches import find_breaches, rotations_in
 from standkeeper.model.rules.rulebook import Rulebook
 from tests.support import estimates
+from tests.support.preferred_prices import PreferredPrices
 
 
 class Way(NamedTuple):
@@ -35,12 +38,13 @@ class Way(NamedTuple):
 
 class EveryRemedy:
     def __init__(self, state):
+        new_keys = Weighing().new(state)
         found = triage(state, find_breaches(state, state.rotations))
         # Only for where a stay would be cut to tow it off.
         trouble = Trouble(state, found, RepairParameters())
         self.real, self.state, self.tow_offs = state, trouble.choices.state, trouble.tow_offs
         self.policy, self.rules = state.airport.policy, Rulebook.of(state.airport)
-        self.in_breach = rotations_in(found.due)
+        self.in_breach = rotations_in(found.due).union(*(key.rotations for key in new_keys))
         self.clashing = {op for breach in trouble.breaches for op in breach.operations}
         self.left = {frozenset(breach.operations) for breach in trouble.left}
         self.invented = {part for each in self.tow_offs.values() for part in each.invented}
@@ -48,6 +52,9 @@ class EveryRemedy:
             all(op in self.invented or not self.may_move(op) for op in breach.operations) for breach in trouble.breaches
         )
         self._risk, self._barring = cache(self._risk), cache(self.rules.barring)
+        self.preferred = PreferredPrices(self.state, new_keys, self.in_breach, self.may_move, self.tow_offs, self.left)
+        self._preferred_price, self._joint = cache(self.preferred.price), cache(self.preferred.joint)
+        self._of_one_stay = cache(self.preferred.of_one_stay)
         self.ways = {name: list(self._ways(name)) for name, parts in state.parts.items() if parts}
 
     def may_move(self, op):
@@ -84,15 +91,18 @@ class EveryRemedy:
             if any(self._barring(state, op, stand) for op, stand in movable) or not self._parks_well(name, stands):
                 continue
             cost = self.policy.tow_cost * count_tows(state, parts, stands)
+            cost += self._of_one_stay(parts, stands)
             cost += published_wait_price(state, timed) if stands[:1] != (None,) else 0
             for (part, op, stand), unwaited in zip(spots, soonest, strict=True):
                 is_a_tow = tow_off and part is tow_off.parking
+                cost += self._preferred_price(part, unwaited, stand)
                 cost += self._price(part, stand, is_a_tow) + self._risk(
                     part, unwaited, stand, op.start > unwaited.start
                 )
             if tow_off and tow_off.invented and stands[1] == stands[0]:
-                # Unless it is towed off, its stay is not cut, and affinity counts for the parts that it really has.
-                cost += self._affinity(self.real, name) - self._affinity(state, name)
+                # Unless it is towed off, its stay is not cut, and its stand counts for the parts that it really has.
+                when_split = self._of_its_stand(state, name) - self.preferred.alone(parts[1], stands[0])
+                cost -= max(0, when_split - self._of_its_stand(self.real, name))
             is_new = [
                 None not in new and new[0] != new[1] and (None in old or old[0] == old[1])
                 for new, old in zip(itertools.pairwise(stands), itertools.pairwise(timed.stands), strict=True)
@@ -108,8 +118,8 @@ class EveryRemedy:
         return all(each.allows(stands) or not self.may_move(parts[each.position]) for each in asked)
 
     @staticmethod
-    def _affinity(state, name):
-        return Affinity(state).cost([name], state.plan)
+    def _of_its_stand(state, name):
+        return sum(term(state).cost([name], state.plan) for term in (Affinity, SoftStandRules))
 
     def _price(self, part, stand, is_a_tow):
         state = self.state
@@ -131,7 +141,7 @@ class EveryRemedy:
 
     def _clash(self, one, other):
         state, (a, timed_a, p), (b, timed_b, q) = self.state, one, other
-        if not (state.overlap(timed_a, timed_b) and state.is_live(timed_a) and state.is_live(timed_b)):
+        if not (state.overlap(timed_a, p, timed_b, q) and state.is_live(timed_a) and state.is_live(timed_b)):
             return False
         is_left = frozenset((a, b)) in self.left and (p, q) == (state.plan[a], state.plan[b])
         return not is_left and self.rules.clash(timed_a, p, timed_b, q) is not None
@@ -148,12 +158,15 @@ class EveryRemedy:
         plain = {spot for spot in users if spot[2] and state.is_live(spot[1]) and (spot[0], spot[2]) not in excused}
         # One aircraft at a time on a stand. Said for each minute, this is much easier to solve than pair by pair.
         for stand, time in sorted({(stand, timed.start) for _, timed, stand in plain}):
-            there = [s for s in on_stand[stand] if s in plain and s[1].start <= time < s[1].end + state.airport.buffer]
+            there = [
+                s for s in on_stand[stand] if s in plain and s[1].start <= time < s[1].end + state.airport.buffers.least
+            ]
             yield list({number for spot in there for number in users[spot]}), 1
         for spot in [spot for spot in users if spot[2]]:
             foes = defaultdict(set)
             for other in (other for stand in self.rules.related[spot[2]] for other in on_stand[stand]):
-                is_said = other[2] == spot[2] and spot in plain and other in plain
+                is_close = max(spot[1].start - other[1].end, other[1].start - spot[1].end) < state.airport.buffers.least
+                is_said = other[2] == spot[2] and spot in plain and other in plain and is_close
                 if not is_said and other[0].rotation > spot[0].rotation and self._clash(spot, other):
                     foes[other[0].rotation].update(users[other])
             yield from (([*users[spot], *numbers], 1) for numbers in foes.values())
@@ -170,6 +183,17 @@ class EveryRemedy:
             window = range(start, start + minutes)
             room = max(0, self.policy.max_tows_at_once - sum(time in window for time in published))
             yield [number for number, way in enumerate(ways) for time in way.new_tows if time in window], room
+
+    def _joint_prices(self, ways):
+        """Each price that two operations may pay together, with the numbers of the ways that have either there."""
+        users = defaultdict(lambda: defaultdict(list))
+        for number, way in enumerate(ways):
+            for part, _, stand in way.spots:
+                users[part][stand].append(number)
+        for a, b in self.preferred.related():
+            for p, q in itertools.product(users[a], users[b]):
+                if price := self._joint(a, p, b, q):
+                    yield price, users[a][p] + users[b][q]
 
     def taken(self, after):
         """The way that each rotation has in the state after the repair."""
@@ -188,7 +212,7 @@ class EveryRemedy:
 
     def is_beaten(self, taken):
         """By any combination of ways, which HiGHS goes through faster than a loop would."""
-        cost = sum(way.cost for way in taken)
+        cost = sum(way.cost for way in taken) + sum(price for price, _ in self._joint_prices(taken))
         lowest = {name: min(way.cost for way in own) for name, own in self.ways.items()}
         spare = cost - sum(lowest.values())
         affordable = [[way for way in own if way.cost <= lowest[name] + spare] for name, own in self.ways.items()]
@@ -203,6 +227,9 @@ class EveryRemedy:
             highs.setOptionValue(*option)
         for way in ways:
             highs.addBinary(obj=way.cost)
+        for price, numbers in self._joint_prices(ways):
+            paid = highs.addBinary(obj=price).index
+            highs.addRow(-1, 1, len(numbers) + 1, [*numbers, paid], [*[1] * len(numbers), -1])
         firsts = itertools.pairwise(itertools.accumulate(map(len, affordable), initial=0))
         one_each = [(range(first, end), 1, 1) for first, end in firsts]
         for numbers, least, most in [*one_each, *((numbers, 0, most) for numbers, most in self._limits(ways))]:

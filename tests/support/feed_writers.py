@@ -1,6 +1,6 @@
 """An event, as a feed would have told of it. `state` has had the event, and is what the sender knows."""
 
-from standkeeper.model.facts.names import flight_parts
+from standkeeper.model.airport.names import flight_parts
 from standkeeper.model.minutes import HOUR, in_utc
 from tests.support import feeds
 

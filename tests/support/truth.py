@@ -6,6 +6,7 @@ from standkeeper.model.choices.mobility import Mobility
 from standkeeper.model.choices.settling import triage
 from standkeeper.model.messages.updates import whole_plan
 from standkeeper.model.rules.breaches import find_breaches, rotations_in
+from standkeeper.model.rules.soft_breaches import find_soft_breaches
 
 NOT_THE_REPAIRS = ("it came on block", "it left from", "there was no stand to tow it to")
 
@@ -43,6 +44,8 @@ class Judge:
             self._check_the_update(state, update, known)
         assert self.reader.stands == {(op.rotation, op.part): stand for op, stand in state.plan.items()}
         check_that_every_breach_is_mended_or_told(state)
+        assert state.published.soft_breaches == {each.key for each in find_soft_breaches(state, state.rotations)}
+        assert not update or update.soft_breaches == whole_plan(state).soft_breaches
 
     def _check_the_update(self, state, update, known):
         stands = {(op.rotation, op.part): stand for op, stand in state.plan.items()}

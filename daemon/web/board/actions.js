@@ -32,6 +32,7 @@ function consequences({ outcome, effects = [], caveats = [], ends, stays, change
     lines("", departures.filter((d) => d.reason !== "move").map((d) => `${departureText(d)}: ${d.why}`)),
     lines(".remedy", opened.waits.map((wait) => `${nameOf(wait)}: ${wait.why}`)),
     lines(".remedy", opened.at_risk.map((clash) => `At risk: ${clash.why}`)),
+    lines(".kept", (opened.soft_breaches ?? []).map((each) => `Soft rule broken, for ${each.cost}: ${each.why}`)),
     lines(".kept", [...stays, ...caveats]),
   ];
 }

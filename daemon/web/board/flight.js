@@ -6,7 +6,7 @@ import { clock, minuteOf, signed } from "./times.js";
 import { capital, sentence, way } from "./words.js";
 
 const ALTERNATIVES_SHOWN = 4;
-const TERMS = { moves: "move", pushbacks: "taxilane", unassigned: "no stand" };
+const TERMS = { moves: "move", pushbacks: "taxilane", unassigned: "no stand", area_changes: "other area" };
 
 // `latest` gives the explanation as it is when a button is pressed.
 export function flightPanel(latest, board, actions) {
@@ -44,7 +44,7 @@ function times(leg) {
 
 // The total, and under it what it is made up of.
 function extraCost({ extra_cost: total, costs = {} }) {
-  const terms = Object.entries(costs).map(([term, amount]) => `${TERMS[term] ?? term}\u00a0${amount}`);
+  const terms = Object.entries(costs).map(([term, amount]) => `${TERMS[term] ?? term.replaceAll("_", " ")}\u00a0${amount}`);
   return total === null ? null : el("span", {}, String(total), terms.length > 0 && el("small.terms.faint", {}, terms.join(", ")));
 }
 

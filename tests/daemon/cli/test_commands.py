@@ -76,7 +76,7 @@ def test_a_broken_event_is_rejected_and_the_next_is_handled(tmp_path):
 def test_a_schedule_without_stands_gets_a_first_plan_and_the_output_fits_its_schemas(tmp_path):
     (tmp_path / "schedule.csv").write_text(re.sub(r",[^,]*\n", "\n", SCHEDULE.read_text()))
     updates = json_lines(standkeeper("replay", AIRPORT, tmp_path / "schedule.csv", EVENTS, "--json").stdout)
-    assert (updates[0]["event_ids"], len(updates[0]["changes"]), updates[0]["conflicts"]) == ([], 41, [])
+    assert (updates[0]["event_ids"], len(updates[0]["changes"]), updates[0]["conflicts"]) == ([], 82, [])
 
     published = json.loads(standkeeper("schema").stdout)
     for name, documents in (
@@ -104,7 +104,7 @@ def test_replay_writes_the_plan_as_it_stands_at_the_end(tmp_path):
 
 def test_check_names_the_line_and_the_rule_of_each_fault_in_the_plan(tmp_path):
     (tmp_path / "schedule.csv").write_text(
-        SCHEDULE.read_text().replace("schengen,A2", "schengen,A1", 1).replace("international,B1", "international,A3", 1)
+        SCHEDULE.read_text().replace(",A2\n", ",A1\n", 1).replace(",B1\n", ",A3\n", 1)
     )
     stderr = standkeeper("check", AIRPORT, tmp_path / "schedule.csv", status=2).stderr
     assert "schedule.csv, line 3: overlap rule" in stderr and "schedule.csv, line 6: exclusion rule" in stderr

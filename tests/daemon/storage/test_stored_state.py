@@ -13,10 +13,12 @@ from standkeeper.daemon.storage.backup import Backup, read_backup
 from standkeeper.daemon.storage.history import KeptEntry
 from standkeeper.daemon.storage.store import PartitionAssignment, Stored
 from standkeeper.daemon.topics.own_records import own_record
+from standkeeper.model.airport.file import AirportFile
 from standkeeper.model.deriving.refresh import refresh
+from standkeeper.model.desk.file_digest import digest_of
 from tests.support.apron import TOWING
 from tests.support.desk import Desk
-from tests.support.random_airport import at
+from tests.support.random_airport import at, random_day, with_more_rules
 from tests.support.site import ROOT, SAMPLE, eventually, json_lines
 
 STATES = ROOT / "tests" / "states"
@@ -167,3 +169,10 @@ def test_fields_that_the_code_calls_otherwise_keep_their_stored_names(apron):
     assert "deed" in json.loads(KeptEntry(time=at(0), what="enter", undo_record=record).model_dump_json())
     backup = Backup(format=6, airport="TST", home=PartitionAssignment(0, 0), stored=Stored({}, {}, [], {}), history=[])
     assert "home" in json.loads(backup.model_dump_json())
+
+
+def test_a_load_from_before_the_upgrade_can_be_undone_since_its_file_has_the_same_digest():
+    file = with_more_rules(random_day(3)[0], 3)
+    assert digest_of(AirportFile.model_validate(file)) == "4df961887eede4e1"  # as 993490e gives it
+    file["exclusions"][0]["cost"] = 0
+    assert digest_of(AirportFile.model_validate(file)) != "4df961887eede4e1"

@@ -8,7 +8,7 @@ import signal
 import pytest
 from playwright.sync_api import expect
 
-from standkeeper.daemon.cli import hubs
+from standkeeper.daemon.hubs.traffic import generate
 from standkeeper.daemon.web.board_data import stands_in_order
 from standkeeper.model.airport.airport import Airport
 from standkeeper.model.airport.file import AirportFile
@@ -41,7 +41,7 @@ def delay(rotation, **times):
 @pytest.fixture(scope="module")
 def hub(shared_site, tmp_path_factory):
     """A generated hub of 138 stands, and the time that its clock stands at."""
-    airport, schedule, _ = files_of(hubs.generate(seed=1, is_full=False).write(tmp_path_factory.mktemp("hub")))
+    airport, schedule, _ = files_of(generate(seed=1, is_full=False).write(tmp_path_factory.mktemp("hub")))
     file, rows = json.loads(airport.read_text()), list(csv.DictReader(schedule.read_text().splitlines()))
     daemon, noon = shared_site.daemons[0], sorted(row["arrival"] for row in rows if row["arrival"])[len(rows) // 2]
     daemon.load(file, rows, time_limit=1)

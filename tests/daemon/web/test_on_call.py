@@ -345,3 +345,27 @@ def test_the_example_consumer_drops_repeats(shared_site):
         lines = [consumer.stdout.readline().split()[1] for _ in range(3)]
         consumer.kill()
     assert lines == ["T0", "T1", "T2"]
+
+
+def test_preferences_are_in_the_status_the_updates_and_the_metrics_and_a_pin_says_what_it_breaks(guarded, code):
+    daemon = guarded.daemons[-1]
+    said = " ".join(guarded.run("pin", code, "ZA133", "B2R", "--why", "a test").stdout.split())
+    assert "soft rule broken" in said and "Soft rule broken, for 40: ZA133/ZA134 on B2R: ZA's handler" in said
+    status, shown = daemon.get(f"{code}/status"), " ".join(guarded.run("status", code).stdout.split())
+    assert "Pier service (ZA) 2026-06-01 75.0% of legs" in shown and "passenger contact share" in shown
+
+    figures, owner = status["figures"], next(each for each in guarded.daemons if code in each.airports())
+    update = eventually(
+        lambda: [u for u in guarded.read("updates") if (u["airport"], u["version"]) == (code, status["version"])]
+    )[0]
+    assert update["soft_breaches"] == status["soft_breaches"] != [] and update["changes"][0]["to_another_area"]
+    assert update["targets"] == [each for each in figures["targets"] if each["day"] == "2026-06-01"] != []
+    assert update["passenger_contact_share"] == figures["passenger_contact_share"]
+    expected = {
+        "soft_breaches": len(status["soft_breaches"]),
+        "operations_in_another_area": figures["in_another_area"],
+        "passenger_contact_ratio": figures["passenger_contact_share"],
+        "target_wanted_ratio": 3 * 0.75,
+    }
+    eventually(lambda: {name: owner.metric(name, airport=code) for name in expected} == expected)
+    assert owner.metric("moves_to_another_area_total", airport=code) >= figures["in_another_area"] > 0

@@ -7,8 +7,8 @@ import pytest
 
 from bench.reference import peers
 from bench.reference.apron import Apron
-from standkeeper.daemon.cli.hubs import generate
 from standkeeper.daemon.formats.decode import event_from
+from standkeeper.daemon.hubs.traffic import generate
 from standkeeper.model.airport.airport import Airport
 from standkeeper.model.airport.file import AirportFile
 from standkeeper.model.day import loading

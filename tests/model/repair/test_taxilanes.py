@@ -3,7 +3,7 @@ from random import Random
 
 import pytest
 
-from standkeeper.model.choices.objective import _BetweenMoves
+from standkeeper.model.choices.joint_prices import BetweenMoves
 from standkeeper.model.costs.cost_model import plan_costs
 from standkeeper.model.day.step import Step
 from standkeeper.model.plan.trial import Trial
@@ -135,7 +135,7 @@ def test_optimal_holds_with_all_the_further_rules(solver):
 
 
 def test_trying_everything_does_catch_a_repair_that_overlooks_a_clash_of_two_that_move(solver, monkeypatch):
-    monkeypatch.setattr(_BetweenMoves, "among", lambda *_: [])
+    monkeypatch.setattr(BetweenMoves, "partners", lambda *_: [])
     assert any(verdicts_on_closures(solver))
 
 

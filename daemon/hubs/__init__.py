@@ -1,0 +1,1 @@
+"""Made-up hubs, for the demo and the benchmarks."""
