@@ -18,7 +18,7 @@ POLICY = {
     "area_change_cost": 60,
     "distance_cost": 5,
     "tow_distance_cost": 3,
-    "connection_cost": 1,
+    "connection_cost": 0.2,
     "missed_connection_cost": 20,
 }
 

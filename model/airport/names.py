@@ -21,6 +21,7 @@ def flight_key(number: str, airline: str = "") -> str:
     return "".join(match.groups()) if match else number
 
 
+@lru_cache(maxsize=20_000)
 def flight_parts(key: str) -> tuple[str, str, str]:
     """The airline, the digits and the suffix. A name of another shape is all airline."""
     match = _FLIGHT.fullmatch(key)

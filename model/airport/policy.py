@@ -11,7 +11,7 @@ from standkeeper.model.values import Document
 
 Minutes = Annotated[int, Field(ge=0, le=DAY)]
 Cost = Annotated[int, Field(ge=0, le=100_000)]
-Rate = Annotated[int, Field(ge=0, le=10_000)]  # it is multiplied by distances and by passengers
+Rate = Annotated[float, Field(ge=0, le=10_000)]  # multiplied by distances or passengers, and then rounded
 LONGEST_WAIT = 120
 
 

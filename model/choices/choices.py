@@ -61,7 +61,7 @@ class Choices:
         """Cheapest first, the options that an operation can have in this plan with nobody else moving."""
         obstacles = self.obstacles(operation, plan)
         free = {option: price for option, price in self.prices(operation).items() if option not in obstacles}
-        for term in self.objective.between_rotations:
+        for term in self.objective.paid_with_others(operation, plan):
             if extra := term.prices_against(operation, term.partners(operation), plan.stands()):
                 dearer = ((option, price + extra.get(option.stand or "", 0)) for option, price in free.items())
                 free = dict(sorted(dearer, key=itemgetter(1)))

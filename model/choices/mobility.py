@@ -1,6 +1,7 @@
 """What may move, and which clashes may stay."""
 
 from collections.abc import Collection, Iterable, Mapping
+from operator import attrgetter
 
 from standkeeper.model.choices.tow_offs import TowOff
 from standkeeper.model.minutes import FOREVER
@@ -9,6 +10,8 @@ from standkeeper.model.plan.state import State
 from standkeeper.model.rules.breaches import Breach
 from standkeeper.model.rules.kinds import Confinement
 from standkeeper.model.rules.rulebook import Rulebook
+
+_IS_PINNED = attrgetter("pinned")
 
 
 class Mobility:
@@ -53,8 +56,8 @@ class Mobility:
         for operation in operations:
             if (movable := known.get(operation)) is None:
                 rotation = rotations[operation.rotation]
-                if rotation.arrival > far_from and not rotation.splits:  # the usual case, which is quick to see
-                    movable = not rotation.berths[0].pinned or self.state.plan[operation] is None
+                if rotation.arrival > far_from and not any(map(_IS_PINNED, rotation.berths)):
+                    movable = True  # the usual case, which is quick to see
                 else:
                     movable = self._is_loose(operation) and not self._is_anchored(operation)
                 known[operation] = movable

@@ -18,7 +18,7 @@ trouble pays none of them at home, so that no saving can tempt it away:
     any other                     home   0    next door  20    a better pier   0
 """
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from standkeeper.model.choices.joint_prices import BetweenMoves, BothStaying, ChangedTows
@@ -63,19 +63,22 @@ class Objective:
         self.reach = max((term.reach for term in self._neighbour_terms), default=0)
 
         self._both_staying = BothStaying(mobility, to_mend)
-        self.between_rotations: list[PairTerm] = [
-            *(BetweenMoves(term, mobility) for term in pair_terms if not term.is_estimate),
-            *([self._both_staying] if self._both_staying.pairs else ()),
-        ]
+        self._between_moves = [BetweenMoves(term, mobility) for term in pair_terms if not term.is_estimate]
+        self._between_stays = [self._both_staying] if self._both_staying.pairs else []
         tow_terms = (term for term in terms if isinstance(term, TowTerm))
         self.tow_terms = [ChangedTows(term) if is_capped else term for term in tow_terms]
-        self.joint_terms = [*self.between_rotations, *self.tow_terms]
+        self.joint_terms: list[PairTerm] = [*self._between_moves, *self._between_stays, *self.tow_terms]
         """What two operations pay together, beside their own prices."""
 
         priced: tuple[OperationTerm | PairTerm, ...] = (*self._own_terms, *self._neighbour_terms)
         self._borne_at_home = [(term, most_saved) for term in priced if (most_saved := term.most_saved()) != 0]
         self._at_home: dict[Operation, _AtHome] = {}
         self._far_prices: dict[Operation, dict[str, int]] = {}
+
+    def paid_with_others(self, operation: Operation, chosen: Iterable[Operation]) -> Sequence[PairTerm]:
+        """The joint terms that an operation may pay with other rotations, if only these have been given options."""
+        is_alone = all(other.rotation == operation.rotation for other in chosen)
+        return self._between_stays if is_alone else [*self._between_moves, *self._between_stays]
 
     # A new stand
 
@@ -203,6 +206,8 @@ class Objective:
         home = self._state.plan[operation] or ""
         if isinstance(term, OperationTerm):
             return term.prices(operation, [home]).get(home, 0)
+        if not term.near(home):
+            return 0
         return self._with_neighbours(term, operation, [home], self._near_home(term, operation, home)).get(home, 0)
 
     def _near_home(self, term: PairTerm, operation: Operation, home: str) -> list[Operation]:

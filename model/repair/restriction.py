@@ -225,8 +225,8 @@ class Restriction:
         """The most that the joint terms could add to an option's price."""
         total, stand, published = 0, option.stand, self.plan.published
         for term in self.choices.objective.joint_terms if stand else ():
-            for other in term.partners(operation):
-                near = term.near(stand or "")
+            near = term.near(stand or "")
+            for other in term.partners(operation) if near else ():
                 its_stands = {q for q, _ in self.options.get(other) or [self.plan[other]] if q and q in near}
                 total += max((term.price(operation, stand or "", other, q, published) for q in its_stands), default=0)
         return total

@@ -83,7 +83,7 @@ policy:
   area_change_cost: 60 # more for a move to another area
   distance_cost: 5 # more for each 100 m of a move
   tow_distance_cost: 3 # for each 100 m of a tow
-  connection_cost: 1 # for each connecting passenger and minute of walking
+  connection_cost: 0.2 # for each connecting passenger and minute of walking
   missed_connection_cost: 20 # for each passenger who cannot walk it in time
   max_early_minutes: 720 # a time this long before its schedule, and already past, has the wrong date
   # Remedies other than a move. `standkeeper tune` tries them on your own history.
