@@ -5,32 +5,36 @@ import os
 import subprocess
 import sys
 from collections.abc import Iterator
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
 from bench.judging import NO_GAPS, SCENARIOS, percentile, table
 from bench.legs import REMEDIES, play
-from bench.quick import judged_plan, replayed
+from bench.quick import judged_plan
 from bench.reference.walking import minutes_between_areas, passenger_minutes
+from standkeeper.api import Day, Update
 from standkeeper.daemon.hubs.preferences import POLICY, with_details, with_preferences
 from standkeeper.daemon.hubs.traffic import Hub, generate
-from tests.support.site import ROOT, files_of, standkeeper
+from tests.support.site import ROOT, files_of, json_lines, standkeeper
 
 SEEDS = range(1, 1 + int(os.environ.get("SEEDS", "3")))
 SECONDS = 60
+PRICES = (POLICY["connection_cost"], 1)  # the demo's, and one at which walking outweighs all else
 NO_CONNECTIONS = ("--policy", "connection_cost=0", "--policy", "missed_connection_cost=0")
 Rows = Iterator[tuple[object, ...]]
 
 
 def run(scratch: Path) -> None:
     table("ohare-legs, from | moves | to another area | more moves | saved | ", area_changes(scratch))
+    cases = [(seed, price) for price in PRICES for seed in SEEDS]
     table(
-        "roomy hub | policy | repairs | proved | median ms | p99 ms | median, ratio | ",
-        (row for seed in SEEDS for row in repairs(seed, scratch / f"repairs-{seed}")),
+        "roomy hub | `connection_cost` | policy | repairs | proved | moves | median ms | p99 ms | median, ratio | ",
+        (row for seed, price in cases for row in repairs(seed, price, scratch / f"repairs-{seed}-{price}")),
     )
     table(
-        f"roomy hub, planned in {SECONDS} s | minutes for each connecting passenger | less walking | contact share | ",
-        (walking(seed, scratch / f"walking-{seed}") for seed in SEEDS),
+        f"roomy hub, planned in {SECONDS} s | `connection_cost` | mean walk | less walking | contact share | ",
+        (row for seed in SEEDS for row in walking(seed, scratch / f"walking-{seed}")),
     )
     table(
         f"connections and affinity alone, {SECONDS} s | cost without regard to them | ours | CP-SAT's | ours to its | ",
@@ -53,44 +57,51 @@ def area_changes(scratch: Path) -> Rows:
         yield start, *counts, f"{more:.1%}", f"{saved:.1%}", saved >= 1 / 3 and more <= 0.1
 
 
-def repairs(seed: int, folder: Path) -> Rows:
+def repairs(seed: int, price: float, folder: Path) -> Rows:
     """Each variant starts from a plan that was made for it. The times are of the repairs that changed a stand."""
     plain = with_details(generate(seed, is_full=False), seed)
-    days = {"without": folder / "without", "with": folder / "with"}
-    for hub, day in zip((plain, with_preferences(plain)), days.values(), strict=True):
-        airport, schedule, _ = files_of(hub.write(day))
+    preferring = with_preferences(plain)
+    preferring = replace(preferring, airport=preferring.airport | {"policy": POLICY | {"connection_cost": price}})
+    days = [plain.write(folder / "without"), preferring.write(folder / "with")]
+    for airport, schedule, _ in map(files_of, days):
         standkeeper("plan", airport, schedule, "--time-limit", 20, "--out", schedule)
     for name, policy in (("default", ()), ("remedies", REMEDIES)):
-        options = [word for pair in policy for word in ("--policy", pair)]
-        without, with_all = ([each for each in replayed(day, *options) if each["changes"]] for day in days.values())
-        proved = sum(each["solver"]["status"] == "optimal" for each in with_all) / len(with_all)
-        medians, p99s = ([_ms(updates, share) for updates in (without, with_all)] for share in (0.5, 0.99))
-        ratio = medians[1] / medians[0]
-        times = (f"{before} → {after}" for before, after in (medians, p99s))
-        yield (
-            f"seed {seed}",
-            name,
-            len(with_all),
-            f"{proved:.1%}",
-            *times,
-            f"{ratio:.1f} ×",
-            proved >= 0.95 and ratio <= 3,
+        both = _in_lockstep(days, dict(pair.split("=") for pair in policy))
+        proved = sum(each.solver.status == "optimal" for each in both[1]) / len(both[1])
+        moves = [sum(len(update.changes) for update in updates) for updates in both]
+        medians, p99s = (
+            [percentile([each.elapsed_ms for each in own], share) for own in both] for share in (0.5, 0.99)
         )
+        ratio = medians[1] / medians[0]
+        figures = (f"{before} → {after}" for before, after in (moves, medians, p99s))
+        is_met = proved >= 0.95 and ratio <= 3
+        yield f"seed {seed}", price, name, len(both[1]), f"{proved:.1%}", *figures, f"{ratio:.1f} ×", is_met
 
 
-def _ms(updates: list[dict], share: float) -> float:
-    return percentile([update["elapsed_ms"] for update in updates], share)
+def _in_lockstep(folders: list[Path], policy: dict[str, str]) -> list[list[Update]]:
+    """The repairs of days with the same events. Each event goes to each in turn, so all meet the same machine."""
+    found: list[list[Update]] = [[] for _ in folders]
+    with ExitStack() as stack:
+        days = [stack.enter_context(Day(*files_of(folder)[:2], policy=policy)) for folder in folders]
+        for event in json_lines(files_of(folders[0])[2].read_text()):
+            for day, own in zip(days, found, strict=True):
+                if (update := day.apply(event)) and update.changes:
+                    own.append(update)
+    return found
 
 
-def walking(seed: int, folder: Path) -> tuple[object, ...]:
-    """Every preference is on. The first plan ignores connections, and the second heeds them."""
+def walking(seed: int, folder: Path) -> Rows:
+    """Every preference is on. The first plan ignores connections, and the others heed them."""
     hub = with_preferences(with_details(generate(seed, is_full=False), seed))
     command = ("plan", *files_of(hub.write(folder))[:2], "--json", "--time-limit", SECONDS)
-    plans = [json.loads(standkeeper(*command, *options).stdout) for options in (NO_CONNECTIONS, ())]
-    (before, passengers), (after, _) = (passenger_minutes(hub.airport, hub.rows, plan["operations"]) for plan in plans)
-    means, saved = f"{before / passengers:.1f} → {after / passengers:.1f}", 1 - after / before
-    shares = " → ".join(f"{plan['contact_share']:.1%}" for plan in plans)
-    return f"seed {seed}", means, f"{saved:.1%}", shares, saved >= 0.25
+    unheeding = json.loads(standkeeper(*command, *NO_CONNECTIONS).stdout)
+    before, passengers = passenger_minutes(hub.airport, hub.rows, unheeding["operations"])
+    for price in PRICES:
+        plan = json.loads(standkeeper(*command, "--policy", f"connection_cost={price}").stdout)
+        after, _ = passenger_minutes(hub.airport, hub.rows, plan["operations"])
+        means, saved = f"{before / passengers:.1f} → {after / passengers:.1f} min", 1 - after / before
+        shares = " → ".join(f"{each['contact_share']:.1%}" for each in (unheeding, plan))
+        yield f"seed {seed}", price, means, f"{saved:.1%}", shares, saved >= 0.25
 
 
 def beside_cp_sat(seed: int, folder: Path) -> tuple[object, ...]:
@@ -126,5 +137,4 @@ def _with_walks_by_area(hub: Hub) -> Hub:
         {"between": [f"area:{first}", f"area:{second}"], "minutes": minutes}
         for (first, second), minutes in minutes_between_areas(hub.airport).items()
     ]
-    policy = {"connection_cost": POLICY["connection_cost"]}
-    return replace(hub, airport=hub.airport | {"towing": [], "walking": walks, "policy": policy})
+    return replace(hub, airport=hub.airport | {"towing": [], "walking": walks, "policy": {"connection_cost": 1}})

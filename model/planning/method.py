@@ -12,6 +12,23 @@ def cores() -> int:
 
 
 @dataclass(frozen=True)
+class AnnealingParameters:
+    share: float = 0.85
+    share_on_a_full_apron: float = 0.3
+    """These two are shares of the time that is left. Only the neighbourhoods can place those that lack a stand."""
+    trials_an_option: int = 20
+    """For each operation and stand. So a small airport is done long before its time is up."""
+    first_temperature: float = 0.15
+    last_temperature: float = 0.01
+    """These two are shares of what an operation pays, on average, for pairs, groups and estimates."""
+    mean_rank: int = 18
+    """Of the stand that an operation tries, among its stands by price."""
+    share_without_a_tow: float = 0.7
+    """In so many of the trials, the parts of a stay that share a stand move together."""
+    longest_chain: int = 6
+
+
+@dataclass(frozen=True)
 class PlannerParameters:
     """What steers the search, and is no option of a command."""
 
@@ -31,6 +48,8 @@ class PlannerParameters:
     """Rounding may use so many columns beside the relaxation's own, in order of reduced cost."""
     full_apron_allowance: float = 0.01
     """On a full apron, the terms between flights may add this share to what the placed flights themselves cost."""
+
+    annealing: AnnealingParameters = field(default_factory=AnnealingParameters)
 
     first_size: int = 80
     first_size_for_ace: int = 25

@@ -12,13 +12,14 @@ from standkeeper.model.choices.mobility import Mobility
 from standkeeper.model.choices.objective import Objective
 from standkeeper.model.choices.waits import Waiting
 from standkeeper.model.costs.cost_model import Costs, moves_never_pay, plan_costs, terms_of
-from standkeeper.model.costs.kinds import GroupTerm, PairTerm, Term, TowTerm
+from standkeeper.model.costs.kinds import GroupTerm, LinkTerm, PairTerm, Term, TowTerm
 from standkeeper.model.errors import InputError
 from standkeeper.model.messages.updates import SolverReport
 from standkeeper.model.plan.rotation import Operation
 from standkeeper.model.plan.state import State
 from standkeeper.model.plan.trial import Stand, Trial
 from standkeeper.model.planning.all_at_once import search_whole
+from standkeeper.model.planning.annealing import anneal
 from standkeeper.model.planning.by_neighbourhoods import search_neighbourhoods
 from standkeeper.model.planning.by_pools import search_pools
 from standkeeper.model.planning.incumbent import Incumbent
@@ -69,10 +70,7 @@ def plan(
     """The best plan found in time, or until `stop` is set. It is legal, and no worse than a legal plan in force."""
     clock = Clock(method.seconds, stop or threading.Event())
     in_breach = rotations_in(find_breaches(state, state.memory.watched))
-    choices, shared_terms = (
-        planning_choices(Mobility(state, in_breach, only)),
-        list(filter(_is_shared, terms_of(state))),
-    )
+    choices, shared_terms = planning_choices(Mobility(state, in_breach, only)), shared_terms_of(state)
     troubled = in_breach | {name for name, rotation in state.rotations.items() if None in rotation.stands}
     unsettled = sorted(filter(choices.mobility.movable_parts, troubled))
     search = Search(choices, Incumbent(choices, shared_terms, unsettled), method, clock, progress)
@@ -82,6 +80,8 @@ def plan(
     elif search.names and clock.left() > 0:
         if method.search == "lns" and method.solver == "highs":
             search_pools(search)
+            if any(isinstance(term, LinkTerm) for term in shared_terms):
+                anneal(search)
         search.raise_bound()
         if method.search == "lns":
             search_neighbourhoods(search)
@@ -97,6 +97,10 @@ def planning_choices(mobility: Mobility) -> Choices:
     """Its prices have only what each rotation costs by itself. The planner adds the shared terms plan by plan."""
     own_terms = [term for term in terms_of(mobility.state) if not _is_shared(term)]
     return Choices(mobility, Objective(mobility, own_terms, is_capped=False), Waiting(mobility, is_allowed=False))
+
+
+def shared_terms_of(state: State) -> list[Term]:
+    return list(filter(_is_shared, terms_of(state)))
 
 
 def _has_a_preference_to_gain_by(state: State) -> bool:

@@ -57,14 +57,14 @@ class Search:
         clock.note(self.statistics.progress, best.cost)
         progress(best.cost, self.bound)
 
-    def adopt(self, chosen: Chosen) -> bool:
-        """Offers the solver's answer to the incumbent. Returns whether the plan got cheaper."""
+    def adopt(self, chosen: Chosen, found_by: Engine | None = None) -> bool:
+        """Offers an answer, by default the solver's, to the incumbent. Returns whether the plan got cheaper."""
         if is_cheaper := self.best.adopt(chosen):
-            self.note_a_better_plan()
+            self.note_a_better_plan(found_by)
         return is_cheaper
 
-    def note_a_better_plan(self) -> None:
-        self.statistics.found_by = self.method.solver
+    def note_a_better_plan(self, found_by: Engine | None = None) -> None:
+        self.statistics.found_by = found_by or self.method.solver
         self.clock.note(self.statistics.progress, self.best.cost)
 
     def note_a_solved_bound(self, bound: int) -> None:

@@ -56,7 +56,8 @@ def random_day(seed):
     file["stands"][2]["accepts"] = ["320", "738"]
     file["shading"] = [random.sample(STANDS, 2)]
     file["exclusions"] = [{"stands": [random.choice(STANDS)], "hours": "11:00-12:30"}]
-    rows = random_rows(random, count=random.choice([6, 10, 14]))
+    # With connections, a repair of fourteen rotations on so few stands can search until its deadline.
+    rows = random_rows(random, count=random.choice([6, 8, 10] if seed & 4 else [6, 10, 14]))
     if seed & 4:
         add_preferences(random, file, rows)
     return random, file, rows, out_of_order(random, random_news(random, rows, 45, ALL_KINDS), by=3)

@@ -77,10 +77,10 @@ def test_check_says_how_it_read_the_file_and_which_rules_match_nothing(check):
     rules = 'exclusions: [{stands: [A1], when: {origin: ["EG*"]}}, {stands: [A2], when: {origin: [OSL]}}]\n'
     done = check(
         AIRPORT + rules,
-        "Summer\nInbound,Outbound,From,STA,STD,Type,Gate,Status,Pax\nZA1,ZA2,OSL,2030-06-13 08:00,09:00,320,A1,,5\n"
+        "Summer\nInbound,Outbound,From,STA,STD,Type,Gate,Status,Bags\nZA1,ZA2,OSL,2030-06-13 08:00,09:00,320,A1,,5\n"
         "ZA3,ZA4,OSL,2030-06-13 08:00,09:00,320,A1,Cancelled,5\nTotal,,,,,,,,10\n",
     )
-    for words in ("Gate → stand", "not used: Pax", "(cancelled): line 4 (ZA3/ZA4)", "(a total or a footer): line 5"):
+    for words in ("Gate → stand", "not used: Bags", "(cancelled): line 4 (ZA3/ZA4)", "(a total or a footer): line 5"):
         assert words in done.stdout
     assert re.findall(r"\S+ matches nothing.*", done.stderr) == [
         'exclusions[0] matches nothing: origin EG*. The schedule\'s origin is "OSL"'

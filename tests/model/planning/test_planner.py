@@ -124,7 +124,7 @@ def test_the_written_schedule_holds_the_plan_and_the_chart_its_stands(tmp_path, 
 def test_the_export_is_an_xcsp3_instance(tmp_path, variant, cliques):
     standkeeper("plan", *files_of(SAMPLE)[:2], "--variant", variant, "--export", tmp_path / "model.xcsp")
     instance = ET.parse(tmp_path / "model.xcsp").getroot()
-    assert (instance.get("format"), instance.find("variables/array").get("size")) == ("XCSP3", "[41]")
+    assert (instance.get("format"), instance.find("variables/array").get("size")) == ("XCSP3", "[82]")
     assert (instance.find(".//allDifferent") is not None) == cliques
 
 
