@@ -5,7 +5,7 @@ An operation goes to the other stand, those in its way there come back, and so o
     A1:  T1 08:00-09:00   T3 09:20-10:00                  A1:  T2
     A2:          T2 08:30-09:30      T4 11:00-12:00       A2:  T1  T3  T4
 
-The price of an exchange is exact, except where a pair's price depends on a third operation, as a taxilane's may.
+The price of an exchange is exact, except where a pair's price depends on where the other parts of its stays are.
 """
 
 from collections.abc import Collection, Iterable

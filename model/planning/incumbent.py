@@ -35,8 +35,8 @@ class Incumbent:
     def start_again(self, plan: Assignment, allowance: float | None) -> bool:
         """Takes a legal plan that was made without regard to the shared cost, if it is better. Returns whether it is.
 
-        With an `allowance`, only the own cost is compared. From then on slack and taxilanes may raise it by no more
-        than that share of what the placed aircraft cost.
+        With an `allowance`, only the own cost is compared. From then on the terms that are not worth a move may raise
+        it by no more than that share of what the placed aircraft cost.
         """
         cost, own_cost = self._costs_of(plan)
         if is_better := cost < self.cost or (allowance is not None and own_cost < self.own_cost):
@@ -82,7 +82,7 @@ class Incumbent:
         shared = sum(changes.values())
         worth_a_move = sum(change for term, change in changes.items() if term.is_worth_a_move and not term.is_estimate)
         moves = sum(trial.is_changed(op) - best.is_changed(op) for op in changed if published[op])
-        # Slack and taxilanes are no reason to move a published stand, and no shared term is one to take a stand away.
+        # Only some shared terms are a reason to move a published stand, and none is one to take a stand away.
         pays = not any(published[operation] for operation in changed) or (own + worth_a_move, moves) <= (0, 0)
         unplaced = sum(op.weight * (bool(best[op].stand) - bool(trial[op].stand)) for op in changed)
         is_over_the_allowance = own + worth_a_move > 0 and self.own_cost + own > self._most_own_cost
