@@ -124,6 +124,7 @@ class Step:
         }
         if not (state.paused or self.is_decided):
             found = self._repaired(found, solver)
+        found = _once_published(state, found)
         soft_breaches, has_other_soft_breaches = self.weighing.publish(state)
         without_stand = {operation.rotation for operation in state.without_stand(state.memory.watched)}
         state.memory.watched = rotations_in(found.due + found.left) | without_stand
@@ -273,6 +274,12 @@ def _can_be_repaired(state: State, found: Triage) -> bool:
 
 def _triaged(state: State) -> Triage:
     return triage(state, find_breaches(state, state.memory.watched))
+
+
+def _once_published(state: State, found: Triage) -> Triage:
+    """The breaches that are left when the new stands count as published, so that a shorter buffer may do."""
+    state.published.formerly.clear()
+    return _triaged(state) if state.airport.buffers.may_shrink and (found.due or found.left) else found
 
 
 @dataclass(frozen=True)

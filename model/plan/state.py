@@ -207,10 +207,17 @@ class State:
         return buffers.when_shrunk if may_shrink else whole
 
     def keeps(self, operation: Operation, stand: str) -> bool:
-        """Whether this is the operation's stand, and was in the last update too. A first plan has had none."""
+        """Whether this is the operation's stand, and no new one: the last update had it, or the aircraft is there.
+
+        A first plan has had no update, so all its stands are new.
+        """
         rotation = self.rotations[operation.rotation]
-        now_and_then = rotation, self.published.formerly.get(rotation.id, rotation) if self.version else None
-        return all(each and each.berths[each.position_of(operation.part)].stand == stand for each in now_and_then)
+        former = self.published.formerly.get(rotation.id, rotation)
+
+        def has_it(each: Rotation | None) -> bool:
+            return each is not None and each.berths[each.position_of(operation.part)].stand == stand
+
+        return self.version > 0 and has_it(rotation) and (has_it(former) or self.has_begun(operation))
 
     def overlapping(self, operation: Operation, slack: int = 0) -> list[Operation]:
         """Other rotations' live operations that come within the longest buffer, plus `slack`, of this one."""

@@ -176,6 +176,24 @@ def test_a_stand_that_another_part_of_its_stay_has_is_still_new_to_an_arrival(ap
     assert [(change.to, change.wait_minutes) for change in apron.close("A2", at="07:20").changes] == [("A1", 4)]
 
 
+def test_a_short_gap_that_a_block_report_brings_moves_nobody(apron):
+    apron.policy(min_buffer_minutes=5).stands("A1", "A2", "R1")
+    apron.park("T1", "A2", "07:00", "08:00").park("T2", "A1", "08:06", "09:00").wait("06:50")
+    apron.state.version = 1
+    update = apron.happen("on_block", at="07:00", rotation="T1", time="07:00", stand="A1")
+    assert (moves(update), update.conflicts) == ({"T1": ("A2", "A1")}, [])
+
+
+def test_no_update_has_a_conflict_that_publishing_it_ends(apron):
+    apron.policy(min_buffer_minutes=5).stands("A1", "A2")
+    apron.park("T1", "A1", "07:00", "08:00").park("T2", "A2", "08:06", "09:00").wait("07:10")
+    apron.state.version = 1
+    with pytest.raises(InputError, match="6 minutes apart, and 10 are needed"):
+        apron.act("pin", rotation="T2", stand="A1")
+    update = apron.act("pin", rotation="T2", stand="A1", force=True)
+    assert (moves(update), update.conflicts, apron.broken_rules()) == ({"T2": ("A2", "A1")}, [], [])
+
+
 def test_a_first_plan_is_held_to_the_whole_buffer(apron):
     apron.policy(min_buffer_minutes=5).park("T1", "A1", "07:00", "08:00").park("T2", "A1", "08:06", "09:00")
     assert apron.broken_rules() == ["overlap"]
