@@ -142,6 +142,7 @@ def split_at(state: State, rotation: Rotation, time: int) -> Rotation | None:
         splits=splits[: len(berths) - 1],
         berths=berths,
         towed_at=state.parts[rotation.id][position].start if came_by_tow else rotation.towed_at,
+        spare_berths={"arrival": rotation.berths[0], **rotation.spare_berths} if came_by_tow else rotation.spare_berths,
         must_tow=False,
         dropped_tows=(),
     )

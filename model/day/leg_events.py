@@ -259,7 +259,7 @@ class LegEvents:
         left = self.rotation.ground.leaving
         ends_a_tow = self.rotation.lingering and self.resolved.side != "arrival"
         if not (sightings or ends_a_tow or (left and left.time <= time)):
-            return self.rotation.stands[0]
+            return (self.rotation.dropped_arrival or self.rotation.berths[0]).stand
         for seen in sightings:
             if time - seen.time < SAME_ON_BLOCK_MINUTES and not (left and seen.time <= left.time <= time):
                 return seen.stand  # it repeats or corrects that report

@@ -25,6 +25,8 @@ def split_afresh(rotation: Rotation, stay: Stay, towing: Towing | None, before: 
     former = dict(zip(before.parts, before.berths, strict=True)) if before else {}
     spare = dict(before.spare_berths) if before else {}
     otherwise = before.berths[0] if before else Berth()
+    if before and before.dropped_arrival and before.towed_at < stay.start:
+        otherwise = former["arrival"] = before.dropped_arrival  # it comes later than was presumed, and was never towed
     if before and stay.lacks == "aircraft":
         own = spare.get("departure") if before.lacks == "departure" else None
         berths: tuple[Berth, ...] = (own or before.berths[-1],)
@@ -82,6 +84,7 @@ def keep_booked(rotation: Rotation, stay: Stay, boarding: int, before: Rotation,
 
     dropped = [*filter(is_overtaken, tows), *dropped]
     tows = [tow for tow in tows if tow.time > stay.start and not is_overtaken(tow)]
+    kept_aside: dict[Part, Berth] = {"arrival": before.dropped_arrival} if before.dropped_arrival else {}
     waits = stay.lacks and len(tows) == 1 and before.parts[1] == "parking"
     return replace(
         rotation,
@@ -89,7 +92,7 @@ def keep_booked(rotation: Rotation, stay: Stay, boarding: int, before: Rotation,
         splits=tuple(tow.time for tow in tows),
         berths=(before.berths[0], *(tow.berth for tow in tows)),
         dropped_tows=tuple(dropped),
-        spare_berths=before.spare_berths if stay.lacks else {},
+        spare_berths=before.spare_berths if stay.lacks else kept_aside,
         towed_at=before.towed_at,
         towed_off=before.towed_off and bool(tows) and tows[0].time == before.splits[0],
     )

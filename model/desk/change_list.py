@@ -119,7 +119,8 @@ def _operation(state: State, subject: _Subject, last: Notice) -> Operation | Non
         return None
     zone, now, parts = state.airport.zone, state.clock_reading(), state.parts[rotation.id]
     operation = parts[rotation.position_of(subject.part)]
-    if last.part == "whole" and len(set(rotation.stands[: rotation.position_at(now) + 1])) == 1:
+    is_of_the_whole_stay = last.part == "whole" and rotation.visit.first.key == leg.key
+    if is_of_the_whole_stay and len(set(rotation.stands[: rotation.position_at(now) + 1])) == 1:
         operation = parts[rotation.position_at(now)]  # it has been split since, and is still where it was sent
     # A tow off drops the parts that are over, and the part under way takes the name of the first.
     told_of_until = min(to_minute(last.at, zone) + 1, to_minute(last.end, zone))  # a report can come after its part

@@ -122,12 +122,17 @@ class Rotation:
     towed_off: bool = False  # its first tow is one that a repair has added
     lingering: Lingering | None = None
     dropped_tows: tuple[BookedTow, ...] = ()  # for want of time or of a departure, either of which may come back
-    spare_berths: Mapping[Part, Berth] = field(default_factory=dict)  # of parts that went with a lost leg
+    spare_berths: Mapping[Part, Berth] = field(default_factory=dict)  # of parts lost with a leg or a tow off
     moves: tuple[Move, ...] = ()
 
     @property
     def stands(self) -> tuple[str | None, ...]:
         return tuple(berth.stand for berth in self.berths)
+
+    @property
+    def dropped_arrival(self) -> Berth | None:
+        """Where it arrived, if a tow off from a later part has dropped the parts that were over."""
+        return self.spare_berths.get("arrival") if self.towed_at != BEFORE_ALL else None
 
     @property
     def flights(self) -> list[str]:

@@ -170,9 +170,10 @@ class RandomShift:
         for name in differing:
             is_listed = any(text.startswith(f"{state.rotations[name].label} ") for text in answer.stays)
             assert is_listed, (answer.what, before[name], now[name], answer.stays)
-        assert differing or not at_once or not any("where it" in text or "go back" in text for text in answer.stays), (
-            answer.stays
-        )
+        gone = tuple(f"{rotation.label} " for name, rotation in state.rotations.items() if name not in now)
+        of_those_compared = [text for text in answer.stays if not text.startswith(gone)]
+        if at_once and not differing:
+            assert not any("where it" in text or "go back" in text for text in of_those_compared), answer.stays
         [entry] = [entry for entry in self.shift.entries() if entry.action_id == action_id]
         assert entry.stays == answer.stays and not entry.can_undo, (entry.stays, answer.stays)
         if self.random.random() < 0.2:

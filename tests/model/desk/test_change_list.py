@@ -92,6 +92,32 @@ def test_a_part_that_was_over_when_it_was_reported_does_not_come_back_with_a_tow
     assert still_open(shift) == [(["AF1", "AF2"], "R1", "R2")]
 
 
+def test_an_arrival_that_turns_out_to_be_later_than_its_tow_off_has_the_stand_that_people_were_told_of(apron, solver):
+    apron.stands("A1", "A2", "R1", "R2").rules(towing=[TOWING]).policy(tow_off=True)
+    shift = Shift(solver)
+    shift.do("load", file=apron.file, rows=[turn("T1", "A1>R1>A1", "AF1 08:00", "AF2 18:00")])
+    report = {"airport": "TST", "type": "flight_report", "leg": "arrival", "flight": "AF1"}
+    closure = {"airport": "TST", "type": "stand_closure", "parked": "clear"}
+    shift.send(dated(closure | {"id": "first", "at": "06:00", "stands": ["A1"], "end": "10:00"}))
+    shift.acknowledge(*shift.changes())
+    shift.send(dated(closure | {"id": "second", "at": "09:00", "stands": ["R1"], "start": "12:00", "end": "12:30"}))
+    shift.acknowledge(*shift.changes())
+    shift.send(dated(report | {"id": "on", "at": "13:00", "actual": "13:00"}))
+    assert (shift.state.rotations["T1"].stands, still_open(shift)) == (("A2", "R2", "A1"), [])
+
+
+def test_a_lone_departures_entry_stays_with_the_departure_when_it_gets_an_aircraft(apron, solver):
+    apron.stands("A1", "A2", "A3", "R1").rules(towing=[TOWING])
+    shift, named = Shift(solver), {"airport": "TST", "at": "06:00"}
+    lone = [turn("T1", "A1", "AF1 08:00", ""), turn("T2", "A2", "", "AF2 18:00")]
+    shift.do("load", file=apron.file, rows=lone)
+    shift.send(dated(named | {"id": "shut", "type": "stand_closure", "stands": ["A1", "A2"], "start": "12:00"}))
+    shift.acknowledge(*shift.changes())
+    shift.send(dated(named | {"id": "swap", "type": "aircraft_swap", "flight": "AF2", "inbound": {"flight": "AF1"}}))
+    [told] = [change for change in shift.changes() if change.acknowledged]
+    assert (told.part, told.to) == ("departure", "A3")
+
+
 def test_a_flight_that_comes_back_without_the_stand_that_people_were_told_of_opens_an_entry(shift):
     extra = {"rotation": "X", "airline": "AF", "aircraft": "320", "arrival": "15:00", "departure": "16:00"}
     shift.enter("new_rotation", **dated(extra))
