@@ -138,7 +138,7 @@ def update_lines(update: Update, shown: AlreadyShown) -> None:
     broken = {(each.rotation, each.stand, each.name): each for each in update.soft_breaches}
     new = [breach for key, breach in broken.items() if key not in shown.soft_breaches]
     for breach in new[:LINES_OF_A_KIND]:
-        say(f"    soft rule broken, for {breach.cost}: {breach.why}", "yellow")
+        say(f"    soft rule broken, for {breach.cost}: {name_of(breach)} on {breach.stand}: {breach.why}", "yellow")
     if len(new) > LINES_OF_A_KIND:
         say(f"    and {len(new) - LINES_OF_A_KIND} more soft rules broken", "yellow")
     shown.soft_breaches = set(broken)
