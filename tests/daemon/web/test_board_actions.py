@@ -122,10 +122,10 @@ def test_every_event_of_a_flight_can_be_entered(screen):
     screen.press("Diversion")
     screen.check_accessibility()
     screen.preview(
-        "New rotation XY12, a 320 at 07:30", Flight="xy 12", Type="320", Arrives="30", Leaves="1h", Zone="international"
+        "New rotation XY12, a 320 at 07:45", Flight="xy 12", Type="320", Arrives="45", Leaves="1h", Zone="international"
     )
     screen.apply()
-    screen.expect_bar("XY12", r"type 320, [BR]\w+, .*scheduled 07:30, departure scheduled 08:30")
+    screen.expect_bar("XY12", r"type 320, [BR]\w+, .*scheduled 07:45, departure scheduled 08:45")
 
 
 def test_an_acknowledgement_is_seen_on_every_screen_and_can_be_taken_back(screen, screens):
