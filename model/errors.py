@@ -1,6 +1,6 @@
 """Mistakes that a user can fix, worded for that user."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 from pydantic import ValidationError
@@ -59,6 +59,11 @@ def quoted(value: object) -> str:
 
 def so_many(number: int, noun: str) -> str:
     return f"{number} {noun}" if number == 1 else f"{number} {noun}s"
+
+
+def first_few(names: Sequence[str], most: int = 5) -> str:
+    """`A1, A2, A3, A4, A5, …`"""
+    return ", ".join(names[:most]) + ", …" * (len(names) > most)
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

@@ -8,11 +8,10 @@ from typing import Any
 from standkeeper.daemon.formats.decode import parse_json
 from standkeeper.daemon.formats.reading import Reading
 from standkeeper.daemon.formats.text_files import as_text, read_bytes
-from standkeeper.model.errors import InputError, quoted, so_many
+from standkeeper.model.errors import InputError, first_few, quoted, so_many
 
 Json = dict[str, Any]
 NAMING_KEYS = ("ref", "name", "id")
-STANDS_NAMED = 5
 # A map of a whole airport also has a gate A1 and a taxiway A1. These kinds of `aeroway` may be a stand, the best first.
 AEROWAYS = ("parking_position", "stand", "", "gate", "apron", "helipad")
 _WORD_BEFORE_A_NAME = re.compile(r"^(stand|gate|bay|position|parking|poste)\b\W*", re.IGNORECASE)
@@ -32,8 +31,7 @@ def with_positions(stands: Sequence[Any], path: Path, reading: Reading) -> list[
     if missing and len(missing) == len(stands):
         raise InputError(f"{path}: no feature has the ref, name or id of a stand, such as {quoted(missing[0])}")
     if missing:
-        some = ", ".join(missing[:STANDS_NAMED]) + ", …" * (len(missing) > STANDS_NAMED)
-        reading.warnings.append(f"{path}: it lacks {so_many(len(missing), 'stand')}: {some}")
+        reading.warnings.append(f"{path}: it lacks {so_many(len(missing), 'stand')}: {first_few(missing)}")
     return placed
 
 

@@ -11,7 +11,7 @@ from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 
 from standkeeper.model.airport.airlines import code_behind_a_name
 from standkeeper.model.airport.entry import Limits, When
-from standkeeper.model.airport.names import flight_key, flight_parts, registration_key
+from standkeeper.model.airport.names import flight_key, flight_parts, flight_spellings, registration_key
 from standkeeper.model.airport.patterns import is_pattern, matcher
 from standkeeper.model.airport.type_lists import AircraftTypes, Answers
 
@@ -111,8 +111,7 @@ class Conditions:
     def _flight_keys(self, flight: str) -> list[str]:
         if is_pattern(flight):
             return [_plain_pattern(flight)]
-        airline, digits, suffix = flight_parts(flight_key(flight))
-        return [code + digits + suffix for code in self._airline_forms(airline)] if digits else [airline]
+        return flight_spellings(flight_key(flight), self._airline_forms)
 
 
 def _has_code_among(fields: Fields, codes: Container[str]) -> bool:

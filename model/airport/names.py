@@ -1,6 +1,7 @@
 """Flight numbers and registrations, in one spelling."""
 
 import re
+from collections.abc import Callable
 from functools import lru_cache
 
 # A three-letter ICAO or two-character IATA airline code, a number, and perhaps a suffix.
@@ -26,6 +27,12 @@ def flight_parts(key: str) -> tuple[str, str, str]:
     """The airline, the digits and the suffix. A name of another shape is all airline."""
     match = _FLIGHT.fullmatch(key)
     return (match[1], match[2], match[3]) if match else (key, "", "")
+
+
+def flight_spellings(key: str, airline_forms: Callable[[str], list[str]]) -> list[str]:
+    """A flight's key under each code of its airline: `AF12` and `AFR12`."""
+    airline, digits, suffix = flight_parts(key)
+    return [code + digits + suffix for code in airline_forms(airline)] if digits else [key]
 
 
 @lru_cache(maxsize=20_000)

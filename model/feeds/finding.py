@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, tzinfo
 
-from standkeeper.model.airport.names import flight_key, flight_parts
+from standkeeper.model.airport.names import flight_key, flight_parts, flight_spellings
 from standkeeper.model.airport.places import flying_minutes
 from standkeeper.model.errors import InputError
 from standkeeper.model.facts.legs import Leg, Side
@@ -49,20 +49,14 @@ def fitting_legs(state: State, sought: Sought) -> list[Leg]:
 
 
 def _by_each_name(state: State, sought: Sought) -> Iterator[list[Leg]]:
-    facts, flight = state.facts, flight_key(sought.flight)
+    facts, flight, forms = state.facts, flight_key(sought.flight), state.airport.airline_forms
     yield facts.called("flight", flight) + facts.called("alias", flight)
-    yield [leg for name in spellings(state, flight) for leg in facts.called("flight", name)]
-    shares = [name for share in sought.code_shares for name in spellings(state, flight_key(share))]
+    yield [leg for name in flight_spellings(flight, forms) for leg in facts.called("flight", name)]
+    shares = [name for share in sought.code_shares for name in flight_spellings(flight_key(share), forms)]
     yield [leg for name in shares for leg in facts.called("flight", name) + facts.called("alias", name)]
     if not sought.is_cancelled:  # the end of a code share is not the end of the flight
         yield facts.called("code share", flight)
     yield [leg for leg in _with_its_digits(state, flight) if _is_another_form(state, sought, leg)]
-
-
-def spellings(state: State, flight: str) -> list[str]:
-    """With each code that its airline is known to have."""
-    airline, digits, suffix = flight_parts(flight)
-    return [code + digits + suffix for code in state.airport.airline_forms(airline)] if digits else [flight]
 
 
 def _with_its_digits(state: State, flight: str) -> list[Leg]:

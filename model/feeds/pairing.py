@@ -2,8 +2,9 @@
 
 from datetime import date
 
+from standkeeper.model.airport.names import flight_spellings
 from standkeeper.model.facts.legs import Leg, Side
-from standkeeper.model.feeds.finding import Sought, fitting_legs, spellings
+from standkeeper.model.feeds.finding import Sought, fitting_legs
 from standkeeper.model.minutes import FOREVER, HOUR
 from standkeeper.model.plan.state import State
 
@@ -29,7 +30,8 @@ def by_link(state: State, leg: Leg) -> Pair | None:
 
 def by_an_earlier_link(state: State, new: Leg) -> Pair | None:
     """With a leg that named this one before it was in the plan."""
-    naming = (leg for name in spellings(state, new.number) for leg in state.facts.called("link", name))
+    spellings = flight_spellings(new.number, state.airport.airline_forms)
+    naming = (leg for name in spellings for leg in state.facts.called("link", name))
     pairs = (by_link(state, leg) for leg in naming if leg.side != new.side)
     return next((pair for pair in pairs if pair and new.key in (pair[0].key, pair[1].key)), None)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from standkeeper.model.airport.names import flight_key, flight_parts
+from standkeeper.model.airport.names import flight_key, flight_spellings
 from standkeeper.model.facts.facts import NameKind
 from standkeeper.model.facts.legs import Leg
 from standkeeper.model.minutes import DAY
@@ -22,7 +22,7 @@ class Transfer(NamedTuple):
 
 def departure_meant(state: State, arrival: Leg, flight: str) -> Leg | None:
     """The next departure with that number, by the schedule. It may be cancelled."""
-    spellings = _spellings(state, flight_key(flight, arrival.fields["airline"]))
+    spellings = flight_spellings(flight_key(flight, arrival.fields["airline"]), state.airport.airline_forms)
     for kind in _NAMES_OF_A_FLIGHT:
         legs = (leg for name in spellings for leg in state.facts.called(kind, name))
         if later := [leg for leg in legs if leg.side == "departure" and leg.scheduled >= arrival.scheduled]:
@@ -37,9 +37,8 @@ def transfers_of(state: State, operation: Operation) -> list[Transfer]:
         if leg.side == "arrival":
             found += _onward(state, leg)
             continue
-        names = {
-            name for own in (leg.number, *leg.code_shares, *leg.names("aliases")) for name in _spellings(state, own)
-        }
+        keys = (leg.number, *leg.code_shares, *leg.names("aliases"))
+        names = {name for key in keys for name in flight_spellings(key, state.airport.airline_forms)}
         feeding = {each.key: each for name in sorted(names) for each in state.facts.called("connection", name)}
         found += (each for arrival in feeding.values() for each in _onward(state, arrival, to=leg, names=names))
     return found
@@ -65,8 +64,3 @@ def _operation_of(state: State, leg: Leg) -> Operation | None:
     rotation = state.holder(leg)
     parts = state.parts[rotation.id] if rotation else ()
     return next((each for each in parts if rotation and rotation.has_passengers(each.part, leg.side)), None)
-
-
-def _spellings(state: State, key: str) -> list[str]:
-    airline, digits, suffix = flight_parts(key)
-    return [code + digits + suffix for code in state.airport.airline_forms(airline)] if digits else [key]

@@ -4,11 +4,9 @@ from collections.abc import Iterator
 
 from standkeeper.model.airport.airport import Airport
 from standkeeper.model.deriving.rows import unreadable_cells
-from standkeeper.model.errors import quoted, so_many
+from standkeeper.model.errors import first_few, quoted, so_many
 from standkeeper.model.plan.state import State
 from standkeeper.model.plan.transfers import departure_meant
-
-STANDS_NAMED = 5
 
 
 def lacking_in_the_airport(airport: Airport) -> Iterator[str]:
@@ -17,7 +15,7 @@ def lacking_in_the_airport(airport: Airport) -> Iterator[str]:
     if not airport.file.walking:
         by_distance += [key for key in ("connection_cost", "missed_connection_cost") if getattr(policy, key)]
     if by_distance and (unknown := [stand.id for stand in stands if stand.latitude is None]):
-        some = ", ".join(unknown[:STANDS_NAMED]) + ", …" * (len(unknown) > STANDS_NAMED)
+        some = first_few(unknown)
         yield (
             f"{' and '.join(by_distance)}: there is no position for {so_many(len(unknown), 'stand')} ({some}), which "
             "counts as 0 m from any other. Give latitude and longitude, or a map"
