@@ -51,6 +51,8 @@ clean:
 	$(BIN)/pip install --quiet --no-compile --config-settings editable_mode=strict --editable ".[$$(echo $(EXTRAS) | tr ' ' ,)]"
 	@# Sooner than pip would: on all cores, and not the libraries' own tests. As with pip, a file may fail to compile.
 	$(BIN)/python -m compileall -qq -j 0 -x /tests/ .venv/lib build || true
+	@# The first plan compiles the planner's inner loops.
+	$(BIN)/python -m standkeeper.daemon plan daemon/sample/airport.json daemon/sample/schedule.csv --time-limit 2 >/dev/null
 	touch $(addprefix .venv/,$(EXTRAS))
 
 $(SOURCE_LIST):

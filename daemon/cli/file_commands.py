@@ -1,5 +1,6 @@
 """Commands that need no servers: plan and schema."""
 
+import gc
 import signal
 import threading
 import time
@@ -25,7 +26,6 @@ from standkeeper.model.solver.jobs import Variant
 
 _METHOD = "The search"
 _BEYOND_THE_BOUND = {
-    "tight_gaps": "most tight gaps",
     "pushbacks": "taxilanes",
     "tow_distance": "the length of tows",
     "connections": "connections",
@@ -93,11 +93,16 @@ def plan(
     solver = solver or ("ace" if search == "whole" else "highs")
     if of_the_paper and (search == "lns" or solver == "highs"):
         terminal.warn("--variant and the orders apply only to --search whole with ace or choco")
-    seconds = time_limit - (time.monotonic() - started) - _held_back(starting_up, len(state.plan), time_limit)
+    seconds = time_limit - (time.monotonic() - started) - _held_back(starting_up, len(state.plan), time_limit, solver)
     method = Method(
         seconds, search, solver, variant or "notbreak", variable_order or "frba", value_order or "bivs", seed
     )
     found = _search(state, replace(method, workers=workers or method.workers), started)
+    gc.freeze()  # collecting what the search has made would take most of a second at the exit
+    if compiling := found.statistics.compiling_seconds:
+        terminal.warn(
+            f"compiling the planner took {compiling:.0f} s beyond the time limit. It is done only once", "note"
+        )
     loading.give_stands(step, found.placements(state))
     state.version = 1
 
@@ -138,20 +143,23 @@ def plan(
                 for term, value in found.costs
                 if value or term in ("unassigned", "affinity", "tows", "tight_gaps")
             },
-            "lower bound": f"{found.lower_bound} (gap {gap:.1%}{_left_out_of_the_bound(found.costs) if gap else ''})",
+            "lower bound": _bound_in_words(found.lower_bound, found.costs),
             **({f"{solver}'s own best": found.solver_cost or "none found"} if search == "whole" else {}),
         }
     )
 
 
-def _left_out_of_the_bound(costs: Costs) -> str:
-    left_out = [words for term, words in _BEYOND_THE_BOUND.items() if getattr(costs, term)]
-    return f"; it leaves out {', '.join(left_out)}" if left_out else ""
+def _bound_in_words(bound: int, costs: Costs) -> str:
+    """The gap is that of the terms which the bound has."""
+    left_out = {words: amount for term, words in _BEYOND_THE_BOUND.items() if (amount := getattr(costs, term))}
+    bounded = costs.total - sum(left_out.values())
+    gap = f"gap {max(0, bounded - bound) / max(1, bounded):.1%}"
+    return f"{bound} ({gap} to the {bounded} without {', '.join(left_out)})" if left_out else f"{bound} ({gap})"
 
 
-def _held_back(starting_up: float, operations: int, time_limit: float) -> float:
+def _held_back(starting_up: float, operations: int, time_limit: float, solver: str) -> float:
     """The time limit is for the whole command: also for starting up, for a solver to stop, and for writing out."""
-    return min(0.2 * time_limit, starting_up + 2 + operations / 3000)
+    return min(0.2 * time_limit, starting_up + (0.6 if solver == "highs" else 2) + operations / 5000)
 
 
 def _search(state: State, method: Method, started: float) -> planner.Planned:

@@ -40,7 +40,7 @@ class Hub:
 
 
 @dataclass(frozen=True)
-class _Turn:
+class Turn:
     number: int
     airline: str
     aircraft: str
@@ -56,13 +56,17 @@ def generate(seed: int, is_full: bool, scale: float = 1) -> Hub:
     airport = {"code": "HUB", "timezone": "UTC", "aircraft_groups": TYPES, **layout}
     turns = [_turn(random, number, is_full) for number in range(round(scale * (700 if is_full else 800)))]
     contact = [stand["id"] for stand in airport["stands"] if stand["kind"] == "contact"]
-    unnumbered = [*(event for turn in turns for event in _delays(random, turn)), *_closures(random, contact)]
-    unnumbered.sort(key=lambda event: event["at"])
-    events = [{"id": f"e{k}", "airport": "HUB", **event} for k, event in enumerate(unnumbered, 1)]
-    return Hub(airport, [_row(turn) for turn in sorted(turns, key=lambda turn: turn.arrival)], events)
+    events = numbered([*(event for turn in turns for event in delays(random, turn)), *_closures(random, contact)])
+    return Hub(airport, [row_of(turn) for turn in sorted(turns, key=lambda turn: turn.arrival)], events)
 
 
-def _at(minute: int) -> str:
+def numbered(events: list[Json]) -> list[Json]:
+    """In order of time, each with an id."""
+    in_order = sorted(events, key=lambda event: event["at"])
+    return [{"id": f"e{k}", "airport": "HUB", **event} for k, event in enumerate(in_order, 1)]
+
+
+def at(minute: int) -> str:
     return f"{MIDNIGHT + timedelta(minutes=minute):%Y-%m-%dT%H:%MZ}"
 
 
@@ -105,7 +109,7 @@ def _full_layout(random: Random, scale: float) -> Json:
     return {"stands": stands, "exclusions": exclusions}
 
 
-def _turn(random: Random, number: int, is_full: bool) -> _Turn:
+def _turn(random: Random, number: int, is_full: bool) -> Turn:
     size = random.choices(list(TYPES), [10, 68, 22] if is_full else [25, 63, 12])[0]
     arrival = 5 * round(random.gauss(60 * random.choice(BANKS), 40) / 5)
     stay = 5 * random.randint(*{"regional": (7, 12), "narrow": (9, 18), "wide": (18, 36)}[size])
@@ -113,35 +117,35 @@ def _turn(random: Random, number: int, is_full: bool) -> _Turn:
         stay += 60 * random.choices([4, 8, 12, 30], [4, 4, 3, is_full])[0]
         arrival -= stay // 2 * (random.random() < 0.5)  # it has stayed the night
     zone = "international" if random.random() < (0.8 if size == "wide" else 0.15) else "domestic"
-    return _Turn(number, random.choices(AIRLINES, SHARES)[0], random.choice(TYPES[size]), zone, arrival, arrival + stay)
+    return Turn(number, random.choices(AIRLINES, SHARES)[0], random.choice(TYPES[size]), zone, arrival, arrival + stay)
 
 
-def _row(turn: _Turn) -> Json:
+def row_of(turn: Turn) -> Json:
     return {
         "rotation": f"T{turn.number + 1}",
         "airline": turn.airline,
         "aircraft": turn.aircraft,
         "arrival_flight": f"{turn.airline}{101 + 2 * turn.number}",
-        "arrival": _at(turn.arrival),
+        "arrival": at(turn.arrival),
         "departure_flight": f"{turn.airline}{102 + 2 * turn.number}",
-        "departure": _at(turn.departure),
+        "departure": at(turn.departure),
         "weight": 1 + (turn.aircraft not in TYPES["regional"]) + (turn.aircraft in TYPES["wide"]),
         "zone": turn.zone,
     }
 
 
-def _delays(random: Random, turn: _Turn) -> Iterator[Json]:
+def delays(random: Random, turn: Turn) -> Iterator[Json]:
     named = {"type": "flight_delay", "rotation": f"T{turn.number + 1}"}
     late = round(5 + random.expovariate(1 / 25)) * (random.random() < 0.35)
     if late:
-        yield {"at": _at(turn.arrival - random.randint(30, 120)), **named, "arrival": _at(turn.arrival + late)}
+        yield {"at": at(turn.arrival - random.randint(30, 120)), **named, "arrival": at(turn.arrival + late)}
     if random.random() < 0.25:
         leaves = turn.departure + late + round(5 + random.expovariate(1 / 20))
-        yield {"at": _at(turn.departure - random.randint(5, 25)), **named, "departure": _at(leaves)}
+        yield {"at": at(turn.departure - random.randint(5, 25)), **named, "departure": at(leaves)}
 
 
 def _closures(random: Random, stands: list[str]) -> Iterator[Json]:
     for stand in random.sample(stands, 1 + len(stands) // 25):
         announced = random.randint(6 * 60, 18 * 60)
-        span = {"start": _at(announced + 45), "end": _at(announced + 45 + random.choice([60, 120, 180]))}
-        yield {"at": _at(announced), "type": "stand_closure", "stands": [stand], **span, "reason": "bridge fault"}
+        span = {"start": at(announced + 45), "end": at(announced + 45 + random.choice([60, 120, 180]))}
+        yield {"at": at(announced), "type": "stand_closure", "stands": [stand], **span, "reason": "bridge fault"}

@@ -6,20 +6,17 @@ At a `connection_cost` of 1, forty passengers who walk 20 minutes cost 800.
 
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator
-from typing import TypeVar
 
 import numpy as np
 
 from standkeeper.model.airport.airport import Airport
 from standkeeper.model.airport.distances import Row
-from standkeeper.model.costs.kinds import LinkTerm
+from standkeeper.model.costs.kinds import LinkTerm, Tariff
 from standkeeper.model.errors import so_many
 from standkeeper.model.plan.rotation import Operation
 from standkeeper.model.plan.state import State
 from standkeeper.model.plan.transfers import Transfer, transfers_of
 from standkeeper.model.plan.trial import Stands
-
-Walk = TypeVar("Walk", float, Row)  # in minutes: between two stands, or from one to each
 
 
 class _Transfers(LinkTerm):
@@ -29,7 +26,13 @@ class _Transfers(LinkTerm):
         self._by_partner: dict[Operation, dict[Operation, list[Transfer]]] = {}
 
     @abstractmethod
-    def of_a_walk(self, transfer: Transfer, minutes: Walk) -> Walk: ...
+    def tariff(self, transfer: Transfer) -> Tariff: ...
+
+    def lengths_from(self, stand: str) -> Row:
+        return self._distances.minutes_from(stand)
+
+    def tariffs(self, a: Operation, b: Operation) -> Iterable[Tariff]:
+        return map(self.tariff, self.transfers(a)[b])
 
     def transfers(self, operation: Operation) -> dict[Operation, list[Transfer]]:
         """By the operation at the other end."""
@@ -46,14 +49,14 @@ class _Transfers(LinkTerm):
 
     def price(self, a: Operation, p: str, b: Operation, q: str, plan: Stands) -> int:
         minutes = self._distances.minutes(p, q)
-        return sum(round(self.of_a_walk(transfer, minutes)) for transfer in self.transfers(a)[b])
+        return sum(round(tariff.price(minutes)) for tariff in self.tariffs(a, b))
 
     def prices_against(self, operation: Operation, others: Iterable[Operation], plan: Stands) -> dict[str, int]:
         rows = [
-            np.round(self.of_a_walk(transfer, self._distances.minutes_from(held)))
+            np.round(tariff.price(self.lengths_from(held)))
             for other in others
             if (held := plan[other])
-            for transfer in self.transfers(operation)[other]
+            for tariff in self.tariffs(operation, other)
         ]
         total = np.sum(rows, axis=0, dtype=int)
         return dict(zip(self._distances.number, total.tolist(), strict=True)) if total.any() else {}
@@ -72,8 +75,8 @@ class Walking(_Transfers):
     def is_used(cls, airport: Airport) -> bool:
         return airport.policy.connection_cost > 0
 
-    def of_a_walk(self, transfer: Transfer, minutes: Walk) -> Walk:
-        return minutes * (transfer.passengers * self.policy.connection_cost)
+    def tariff(self, transfer: Transfer) -> Tariff:
+        return Tariff(rate=transfer.passengers * self.policy.connection_cost)
 
     def why(self, operation: Operation, plan: Stands) -> Iterator[str]:
         walks = list(self.walks(operation, plan))
@@ -89,8 +92,8 @@ class MissedConnections(_Transfers):
     def is_used(cls, airport: Airport) -> bool:
         return airport.policy.missed_connection_cost > 0
 
-    def of_a_walk(self, transfer: Transfer, minutes: Walk) -> Walk:
-        return (minutes > transfer.minutes) * float(transfer.passengers * self.policy.missed_connection_cost)
+    def tariff(self, transfer: Transfer) -> Tariff:
+        return Tariff(penalty=transfer.passengers * self.policy.missed_connection_cost, limit=transfer.minutes)
 
     def why(self, operation: Operation, plan: Stands) -> Iterator[str]:
         for transfer, minutes in self.walks(operation, plan):

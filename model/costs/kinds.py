@@ -4,16 +4,22 @@ The repair, the planner, their bounds, a plan's `costs` and `explain` know only 
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
 from operator import attrgetter
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, TypeVar
+
+import numpy as np
 
 from standkeeper.model.airport.airport import Airport
+from standkeeper.model.airport.distances import Row
 from standkeeper.model.plan.rotation import Operation
 from standkeeper.model.plan.state import State
 from standkeeper.model.plan.trial import Stand, Stands
+from standkeeper.model.rules.samples import ByKinds, Samples
+
+Length = TypeVar("Length", float, Row)  # of the way between two stands, or from one to each
 
 
 class Term(ABC):
@@ -89,6 +95,9 @@ class PairTerm(Term):
     reach: int = 0
     """Two operations that are further apart than this, beyond the buffer, cost nothing."""
 
+    has_exact_factors: ClassVar[bool] = False
+    """Whether `pair_factors` times `stand_factor` is the price itself. Only then does the planner's bound count it."""
+
     def most_saved(self) -> int | None:
         return None
 
@@ -107,6 +116,25 @@ class PairTerm(Term):
     def ramp(self, operations: Sequence[Operation]) -> Ramp | None:
         """A straight line that a MIP may use in place of the prices among these operations, which is much quicker."""
         return None
+
+    # The annealer takes a price as the product of two factors: one by the operations, and one by the stands.
+
+    def pair_factors(self, operation: Operation, later: list[Operation]) -> Iterable[tuple[Operation, float]]:
+        """For each of these partners. By default it is their price on any two stands that are near."""
+        p, q = self._two_near_stands
+        return ((other, self.price(operation, p, other, q, self.state.plan)) for other in later if q)
+
+    def stand_factor(self, p: str, q: str, samples: Samples) -> ByKinds:
+        """For two near stands. It may depend on the kinds of the two operations, and on which of them leads."""
+        return 1
+
+    def kind_of(self, operation: Operation) -> Hashable:
+        """What `stand_factor` looks at of an operation, apart from its type and its times."""
+        return None
+
+    @cached_property
+    def _two_near_stands(self) -> tuple[str, str]:
+        return next(((p, q) for p in self.state.airport.stands for q in self.near(p)), ("", ""))
 
     def partners(self, operation: Operation) -> list[Operation]:
         if operation not in self._partners:
@@ -161,6 +189,17 @@ class PairTerm(Term):
         return total
 
 
+class Tariff(NamedTuple):
+    """The price of a link by the length of the way between its two stands."""
+
+    rate: float = 0  # for each unit of length
+    penalty: float = 0  # if it is longer than the limit
+    limit: float = 0
+
+    def price(self, length: Length) -> Length:
+        return length * self.rate + (length > self.limit) * self.penalty
+
+
 class LinkTerm(PairTerm):
     """Prices two operations that belong together, such as two flights with connecting passengers, on any two stands."""
 
@@ -170,6 +209,14 @@ class LinkTerm(PairTerm):
     @abstractmethod
     def linked(self, operation: Operation) -> list[Operation]:
         """Its partners. If A is linked to B, then B is linked to A."""
+
+    def lengths_from(self, stand: str) -> Row:
+        """The length of the way to each stand, in any unit."""
+        return np.zeros(len(self.state.airport.stands))
+
+    def tariffs(self, a: Operation, b: Operation) -> Iterable[Tariff]:
+        """With those lengths, they add up to the price of two partners. Without any, the annealer ignores the term."""
+        return ()
 
     def partners(self, operation: Operation) -> list[Operation]:
         if operation not in self._partners:
@@ -205,6 +252,12 @@ class TowTerm(LinkTerm):
 
     def price(self, a: Operation, p: str, b: Operation, q: str, plan: Stands) -> int:
         return self.between(p, q) if p != q else 0
+
+    def lengths_from(self, stand: str) -> Row:
+        return np.array([self.between(stand, q) if q != stand else 0 for q in self.state.airport.stands], dtype=float)
+
+    def tariffs(self, a: Operation, b: Operation) -> Iterable[Tariff]:
+        return [Tariff(rate=1)]
 
 
 class Group(NamedTuple):

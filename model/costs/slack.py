@@ -14,6 +14,7 @@ from standkeeper.model.plan.rotation import Operation
 from standkeeper.model.plan.state import State
 from standkeeper.model.plan.trial import Stands
 from standkeeper.model.rules.rulebook import Rulebook
+from standkeeper.model.rules.samples import ByKinds, Samples
 
 BUS_SHARE, BUS_SHARE_ONCE_SETTLED = 0.45, 1 / 40  # of a later move
 
@@ -27,6 +28,7 @@ class Slack(PairTerm):
     name = "tight_gaps"
     is_estimate = True
     reach = forecast.HORIZON
+    has_exact_factors = True
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
@@ -62,6 +64,13 @@ class Slack(PairTerm):
                 for stand in lone.get(held) or denied(operation, other, held):
                     prices[stand] = prices.get(stand, 0) + price
         return prices
+
+    def pair_factors(self, operation: Operation, later: list[Operation]) -> Iterable[tuple[Operation, float]]:
+        moves = self._forecast.expected_moves(operation, later)
+        return ((other, int(self._later_move * moved_weight + 0.5)) for other, moved_weight in moves)
+
+    def stand_factor(self, p: str, q: str, samples: Samples) -> ByKinds:
+        return self._rules.clashes(p, q, samples)
 
     def ramp(self, operations: Sequence[Operation]) -> Ramp:
         height, minutes = forecast.as_a_ramp(self.policy.max_wait_minutes)

@@ -1,12 +1,13 @@
 """Soft rules: weight × the entry's `cost` for each operation that breaks one; for a pair, the larger weight."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Hashable, Iterable, Iterator
 
 from standkeeper.model.airport.airport import Airport
 from standkeeper.model.costs.kinds import OperationTerm, PairTerm
 from standkeeper.model.plan.rotation import Operation
 from standkeeper.model.plan.state import State
 from standkeeper.model.plan.trial import Stands
+from standkeeper.model.rules.samples import ByKinds, Samples
 from standkeeper.model.rules.soft_breaches import SoftRules, find_soft_breaches
 
 
@@ -61,6 +62,16 @@ class SoftReductions(PairTerm):
 
     def price(self, a: Operation, p: str, b: Operation, q: str, plan: Stands) -> int:
         return sum(price for _, price in self._rules.crowdings(self.state, a, p, b, q))
+
+    def pair_factors(self, operation: Operation, later: list[Operation]) -> Iterable[tuple[Operation, float]]:
+        return ((other, max(operation.weight, other.weight)) for other in later)
+
+    def stand_factor(self, p: str, q: str, samples: Samples) -> ByKinds:
+        broken = self._rules.reductions.broken
+        return samples.table(lambda a, b: sum(each.entry.cost or 0 for each in broken(a, p, b, q)), by_times=False)
+
+    def kind_of(self, operation: Operation) -> Hashable:
+        return self._rules.reductions.kind_of(operation)
 
     def why(self, operation: Operation, plan: Stands) -> Iterator[str]:
         return _in_words(self.state, operation, plan, operations=2)

@@ -30,7 +30,7 @@ def search_whole(search: Search) -> None:
             task = partial(_solve_paper_model, search, stack.enter_context(Solver(1, HEAP_MEGABYTES)))
         future = stack.enter_context(ThreadPoolExecutor(1)).submit(task)
         while not wait([future], timeout=0.2).done:
-            search.raise_bound()
+            search.report_progress()
         future.result()
 
 

@@ -43,7 +43,7 @@ def search_neighbourhoods(search: Search) -> None:
     method, statistics, neighbourhoods = search.method, search.statistics, Neighbourhoods(search)
     pending: deque[tuple[Neighbourhood, Future[Improvement]]] = deque()
     over, last_gain = threading.Event(), 0
-    has_links = any(isinstance(term, LinkTerm) for term in _joint_terms(search))  # which a problem only approximates
+    has_links = any(isinstance(term, LinkTerm) for term in search.joint_terms)  # which a problem only approximates
     with ExitStack() as stack:
         solver = stack.enter_context(Solver(method.workers)) if method.solver != "highs" else None
         pool = stack.enter_context(ThreadPoolExecutor(method.workers))
@@ -65,7 +65,7 @@ def search_neighbourhoods(search: Search) -> None:
             neighbourhoods.learn(neighbourhood, easy=found.is_proven and found.effort < 1 + idle / 5)
             if is_cheaper := search.adopt(found.chosen):
                 last_gain, idle = statistics.neighbourhoods, 0
-            search.raise_bound()
+            search.report_progress()
             if found.is_proven and neighbourhood == neighbourhoods.everything() and not (is_cheaper and has_links):
                 _note_exhaustive(search, found)
                 break
@@ -73,17 +73,12 @@ def search_neighbourhoods(search: Search) -> None:
                 break
 
 
-def _joint_terms(search: Search) -> list[Term]:
-    """All that the prices of the single options leave out."""
-    return [*search.best.shared_terms, *search.choices.objective.tow_terms]
-
-
 def _note_exhaustive(search: Search, found: Improvement) -> None:
     """A neighbourhood's problem only approximates estimates, tows and moves. Without those, its optimum is a proof."""
     state = search.choices.state
     is_plain = all(state.rotations[name].stands == (None,) for name in search.names)
     if is_plain and found.is_exact:
-        search.note_a_solved_bound(plan_costs(state, search.best.plan.fork(found.chosen).stands()).total)
+        search.note_a_bound(plan_costs(state, search.best.plan.fork(found.chosen).stands()).total)
 
 
 def mip_task(
@@ -91,7 +86,7 @@ def mip_task(
 ) -> Task:
     """The neighbourhood for HiGHS. With no terms between flights, stands that are alike are pooled."""
     choices, options = search.choices, _free_options(search, neighbourhood)
-    terms = [term for term in _joint_terms(search) if not (neighbourhood.is_rough and term.is_estimate)]
+    terms = [term for term in search.joint_terms if not (neighbourhood.is_rough and term.is_estimate)]
     pools = {} if terms else _pools(search, options)
     compiler = _compiler(search, options, terms, pools)
     compiled, is_exact = compiler.compiled(), compiler.is_exact and not neighbourhood.is_rough
@@ -110,7 +105,7 @@ def mip_task(
 
 def _model_task(search: Search, neighbourhood: Neighbourhood, over: threading.Event, solver: Solver) -> Task:
     """The neighbourhood for ACE or Choco, without estimates. It is pruned as a repair is, if no term is shared."""
-    clock, terms = search.clock, [term for term in _joint_terms(search) if not term.is_estimate]
+    clock, terms = search.clock, [term for term in search.joint_terms if not term.is_estimate]
     restriction = Restriction(MoveBounds(search.choices), search.best.plan, neighbourhood.rotations, may_displace=False)
     if terms:
         restriction.keep_only(_free_options(search, neighbourhood))
@@ -118,7 +113,7 @@ def _model_task(search: Search, neighbourhood: Neighbourhood, over: threading.Ev
         restriction.prune(neighbourhood.rotations)
     compiler = _compiler(search, restriction.options, terms, {})
     groups = independent_groups(compiler.compiled(), RepairParameters.small_group)
-    is_exact = compiler.is_exact and len(terms) == len(_joint_terms(search))
+    is_exact = compiler.is_exact and len(terms) == len(search.joint_terms)
 
     def solve() -> Improvement:
         chosen: Chosen = {}

@@ -1,5 +1,6 @@
-"""The planner's first step where nothing has a stand yet: a bound and a plan from one program of pooled stands.
+"""A first plan and a bound for a full apron, from one program of pooled stands.
 
+Who goes without a stand there is decided by long chains of exchanges, which annealing seldom finds.
 An interior-point method solves it in seconds, and diving rounds it to a plan. It leaves out the order rule, the crews
 and the terms of pairs and groups.
 """
@@ -7,14 +8,12 @@ and the terms of pairs and groups.
 import math
 import threading
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
 
 from standkeeper.model.choices.choices import Choices
-from standkeeper.model.choices.options import Assignment, on
-from standkeeper.model.costs.kinds import OperationTerm
+from standkeeper.model.choices.options import on
 from standkeeper.model.plan.rotation import Operation
 from standkeeper.model.plan.trial import Stand, Stands
 from standkeeper.model.planning.incumbent import Chosen
@@ -23,7 +22,6 @@ from standkeeper.model.relaxation.columns import Columns
 from standkeeper.model.relaxation.pooled import flow_program
 from standkeeper.model.relaxation.pricing import Pricing
 from standkeeper.model.relaxation.usage import full_usage, resource_and_minute
-from standkeeper.model.repair import greedy
 from standkeeper.model.rules.resources import Resources
 from standkeeper.model.solver.highs import TOLERANCE, Flags, Ints, LinearProgram, Numbers
 from standkeeper.model.solver.problem import NOWHERE
@@ -32,39 +30,21 @@ Pools = Mapping[str, Sequence[str]]  # by its first stand, each pool
 DEAR_ROUNDING = 1000  # a step of the dive that costs more than this is taken back
 
 
-def search_pools(search: Search) -> None:
+def search_pools(search: Search) -> bool:
+    """Returns whether there was time for it."""
     choices, clock, parameters = search.choices, search.clock, search.method.parameters
-    movable = [part for name in search.names for part in choices.mobility.movable_parts(name)]
-    is_too_large = len(movable) * len(choices.airport.stands) > parameters.most_pooled_options
-    if is_too_large or any(choices.state.plan[part] for part in movable):
-        return
-    day, most = _PooledDay(search), parameters.columns_a_second * clock.seconds
-    if all(search.best.plan[part].stand for part in movable) and any(t.is_estimate for t in search.best.shared_terms):
-        most = min(most, parameters.most_columns_with_estimates)
-    if len(day.columns.price) > most:
-        return
-
-    if not (relaxed := day.relaxed(parameters.relaxing_share * clock.left(), clock.stop)):
-        return
-    search.note_a_solved_bound(search.fixed_cost + math.ceil(relaxed.cost * (1 - 1e-6) - 1e-3))
-    is_full = day.is_full(relaxed)
-    if is_full and day.drop_estimates():  # no estimate may cost an aircraft a better stand there
-        relaxed = day.relaxed(parameters.relaxing_share * clock.left(), clock.stop) or relaxed
+    if search.statistics.free_operations * len(choices.airport.stands) > parameters.most_pooled_options:
+        return False
+    day = _PooledDay(search)
+    is_too_large = len(day.columns.price) > parameters.columns_a_second * clock.seconds
+    if is_too_large or not (relaxed := day.relaxed(parameters.relaxing_share * clock.left(), clock.stop)):
+        return False
+    search.note_a_bound(search.fixed_cost + math.ceil(relaxed.cost * (1 - 1e-6) - 1e-3))
     rounding = Clock(parameters.rounding_share * clock.left(), clock.stop)
     if placed := day.rounded(relaxed, parameters.nearly_used_columns, rounding):
-        plan = _made_legal(search, Assignment(choices.state.plan, coloured(choices, placed, day.pools)))
-        if search.best.start_again(plan, parameters.full_apron_allowance if is_full else None):
-            search.note_a_better_plan()
-
-
-def _made_legal(search: Search, plan: Assignment) -> Assignment:
-    """Places anew each rotation that breaks a rule which the pools know nothing of."""
-    choices = search.choices
-    for name in greedy.by_priority(choices, search.names)[::-1]:
-        if choices.broken_rule([name], plan):
-            greedy.unassign(choices, plan, [name])
-            greedy.place(choices, plan, name)
-    return plan
+        allowance = parameters.full_apron_allowance if day.is_full(relaxed) else None
+        search.start_again(coloured(choices, placed, day.pools), allowance=allowance)
+    return bool(placed)
 
 
 def coloured(choices: Choices, placed: Stands, pools: Pools) -> Chosen:
@@ -86,18 +66,9 @@ def coloured(choices: Choices, placed: Stands, pools: Pools) -> Chosen:
 class _PooledDay:
     def __init__(self, search: Search) -> None:
         self._choices, self._pricing = search.choices, Pricing(search.choices)
-        plain = self._pricing.exact(search.names, is_tight=False)
-        estimates = [term for term in search.best.shared_terms if isinstance(term, OperationTerm)]
-        columns = replace(plain, price=plain.price + self._pricing.term_prices(estimates, plain))
+        columns = self._pricing.exact(search.names, is_tight=False)
         self.pools = self._alike(columns)
-        is_kept = np.isin(columns.stand, [NOWHERE, *self._numbers(list(self.pools))])
-        self.columns, self._plain_prices = columns.only(is_kept), plain.price[is_kept]
-
-    def drop_estimates(self) -> bool:
-        """Takes the estimates of single operations out of the prices. Returns whether there were any."""
-        had_some = bool((self.columns.price != self._plain_prices).any())
-        self.columns = replace(self.columns, price=self._plain_prices)
-        return had_some
+        self.columns = columns.only(np.isin(columns.stand, [NOWHERE, *self._numbers(list(self.pools))]))
 
     def relaxed(self, seconds: float, stop: threading.Event) -> LinearProgram | None:
         """The solved linear relaxation, unless the time runs out."""

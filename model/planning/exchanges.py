@@ -1,167 +1,221 @@
-"""A legal plan that changes by exchanges between two stands, each of which is priced in microseconds.
+"""The annealer's inner loop, which is compiled. Each trial changes a legal plan by an ejection chain.
 
-An operation goes to the other stand, those in its way there come back, and so on (a Kempe chain). To put T1 on A2:
+A run of parts goes to another stand. Each run in its way is ejected, and takes either the stand that the first has left
+(a Kempe chain) or its cheapest free one. To put T1 on A2:
 
     A1:  T1 08:00-09:00   T3 09:20-10:00                  A1:  T2
     A2:          T2 08:30-09:30      T4 11:00-12:00       A2:  T1  T3  T4
 
-The price of an exchange is exact, except where a pair's price depends on where the other parts of its stays are.
+Before a trial it is drawn how much dearer the plan may get, so most are given up after a step or two.
 """
 
-from collections.abc import Collection, Iterable
+import math
 
-from standkeeper.model.choices.choices import Choices
-from standkeeper.model.costs.kinds import GroupTerm, LinkTerm, OperationTerm, PairTerm
-from standkeeper.model.costs.tows import Tows
-from standkeeper.model.plan.rotation import Operation
-from standkeeper.model.plan.trial import Stand, Trial
-from standkeeper.model.planning.incumbent import Incumbent
+import numpy as np
 
-Exchange = dict[Operation, str]  # the new stands
-StandPrices = dict[str, int]
+from standkeeper.model.planning.compiled import by_reference, compiled, inlined
+from standkeeper.model.planning.method import Odds
+from standkeeper.model.planning.tables import NONE, Array, Tables
+from standkeeper.model.planning.working_plan import (
+    LIFTED,
+    LONGEST_CHAIN,
+    Plan,
+    added_by,
+    have_crews,
+    in_the_way,
+    lift,
+    lift_run,
+    next_part,
+    own_price,
+    put,
+    put_run,
+)
+from standkeeper.model.solver.problem import NOWHERE
+
+CHEAPEST = -3  # in place of a stand that is asked for: the cheapest that is free
 
 
-class WorkingPlan:
-    def __init__(self, choices: Choices, start: Incumbent, movable: Iterable[Operation]) -> None:
-        """Each of the `movable` operations has a stand at the start."""
-        self._choices, self._state, self._tows = choices, choices.state, Tows(choices.state)
-        terms = start.shared_terms
-        self._links = [term for term in terms if isinstance(term, LinkTerm)]
-        self._neighbour_terms = [term for term in terms if isinstance(term, PairTerm) and term not in self._links]
-        self._group_terms = [term for term in terms if isinstance(term, GroupTerm)]
-        own_terms = [term for term in terms if isinstance(term, OperationTerm)]
-        self._own_prices = {operation: self._priced_alone(operation, own_terms) for operation in movable}
-        self._with_links: dict[Operation, StandPrices] = {}
+@compiled
+def anneal_at(tables: Tables, plan: Plan, odds: Odds, temperature: float, trials: int, seed: int) -> float:
+    """Makes so many trials, and returns what they have added to the cost."""
+    return _anneal_at(by_reference(tables), by_reference(plan), odds, temperature, trials, seed)
 
-        self.stands: dict[Operation, Stand] = dict.fromkeys(self._state.plan)
-        self._users: dict[Stand, list[Operation]] = {stand: [] for stand in choices.airport.stands}
-        for operation in self.stands:
-            self._put(operation, start.plan[operation].stand)
 
-    def _priced_alone(self, operation: Operation, terms: Iterable[OperationTerm]) -> StandPrices:
-        prices = {stand: price for (stand, _), price in self._choices.prices(operation).items() if stand}
-        for term in terms:
-            prices |= {stand: prices[stand] + price for stand, price in term.prices(operation, prices).items()}
-        return prices
+@inlined
+def _anneal_at(tables: Tables, plan: Plan, odds: Odds, temperature: float, trials: int, seed: int) -> float:
+    np.random.seed(seed)
+    for operation in range(len(plan.stands)):
+        if tables.operations[operation].may_move:
+            put(tables, plan, operation, plan.stands[operation])
+    added = 0.0
+    for _ in range(trials):
+        operation = plan.tried[int(np.random.random() * len(plan.tried))]
+        target = _drawn_stand(tables, plan, operation, odds)
+        if target != plan.stands[operation]:
+            added += _try(tables, plan, odds, operation, target, -temperature * math.log(1 - np.random.random()))
+    return added
 
-    def _prices(self, operation: Operation) -> StandPrices:
-        """Cheapest first, its own prices with those of its links. They are kept until one of its partners moves."""
-        if operation not in self._with_links:
-            prices = self._own_prices[operation]
-            for term in self._links:
-                if extra := term.prices_against(operation, term.partners(operation), self.stands):
-                    prices = {stand: price + extra.get(stand, 0) for stand, price in prices.items()}
-            self._with_links[operation] = {stand: prices[stand] for stand in sorted(prices, key=prices.__getitem__)}
-        return self._with_links[operation]
 
-    def stands_by_price(self, operation: Operation) -> list[str]:
-        return list(self._prices(operation))
+@inlined
+def _drawn_stand(tables: Tables, plan: Plan, operation: int, odds: Odds) -> int:
+    """Cheap stands are likelier."""
+    count = tables.operations[operation].stand_count
+    if count and np.random.random() > odds.of_the_cheapest:
+        for _ in range(10):
+            stand = tables.stands_by_price[operation, int(-odds.mean_rank * math.log(1 - np.random.random())) % count]
+            if plan.is_own_stand[stand]:
+                return int(stand)
+    return CHEAPEST
 
-    # Finding an exchange
 
-    def exchange(self, first: Operation, target: str, spares_tows: bool, longest: int) -> Exchange | None:
-        """None if it is too long, or one in it cannot have its new stand. To spare tows, a stay moves as a whole."""
-        source = self.stands[first]
-        if not source or source == target:
-            return None
-        exchange, chain = {first: target}, [first]
-        for operation in chain:
-            stand = exchange[operation]
-            if len(chain) > longest or stand not in self._own_prices.get(operation, ()):
-                return None
-            left = source if stand == target else target
-            close = self._close_to(operation, [stand])
-            joining = {other: left for other in close if self._state.overlap(operation, stand, other, stand)}
-            if spares_tows:
-                joining |= {part: stand for part in self._state.parts[operation.rotation] if self.stands[part] == left}
-            chain += [other for other in joining if other not in exchange]
-            exchange = joining | exchange
-        return exchange
+# One trial
 
-    def _close_to(self, operation: Operation, stands: Iterable[str], reach: int = 0) -> list[Operation]:
-        """The other rotations' operations on these stands that come within the longest buffer, plus `reach`."""
-        margin, name = self._state.airport.buffers.longest + reach, operation.rotation
-        start, end = operation.start - margin, operation.end + margin
-        return [
-            other
-            for stand in stands
-            for other in self._users[stand]
-            if other.start < end and start < other.end and other.rotation != name
-        ]
 
-    # Making one
-
-    def make(self, exchange: Exchange, for_at_most: float) -> int | None:
-        """Returns what it has added to the cost; or None, with nothing changed, if it is illegal or too dear."""
-        before = {operation: self.stands[operation] or "" for operation in exchange}
-        if self._roughly_added(before, exchange) > for_at_most:
-            return None
-        added = self._move(before, exchange)
-        if added > for_at_most or not self._is_legal(exchange):
-            for operation, stand in before.items():
-                self._put(operation, stand)
-            return None
-        for partner in (other for term in self._links for operation in exchange for other in term.partners(operation)):
-            self._with_links.pop(partner, None)
+@inlined
+def _try(tables: Tables, plan: Plan, odds: Odds, operation: int, target: int, allowed: float) -> float:
+    """Keeps the chain if it adds no more than is allowed, and returns what it has added."""
+    chain, source, placed = plan.chain, plan.stands[operation], 0
+    is_a_kempe_chain = min(source, target) >= 0 and np.random.random() < odds.of_a_kempe_chain
+    length, added = _eject(tables, plan, odds, placed, operation, target)
+    while placed < length <= LONGEST_CHAIN:
+        run = chain[placed]
+        affordable = allowed - added - _lowest_prices(tables, chain[placed + 1 : length])
+        stand = _stand_for(tables, plan, odds, placed, affordable)
+        if stand == LIFTED:
+            break
+        blocker = in_the_way(tables, plan, run.first, run.last, stand)
+        if blocker == NONE:
+            added += put_run(tables, plan, run.first, run.last, stand)
+            placed += 1
+        elif _has_its_stay(tables, chain[:placed], blocker):
+            break
+        else:
+            is_exchanged = is_a_kempe_chain and plan.stands[blocker] == stand
+            wanted = (source if stand == target else target) if is_exchanged else CHEAPEST
+            length, change = _eject(tables, plan, odds, length, blocker, wanted)
+            added += change
+    if placed == length and added <= allowed and have_crews(tables, plan, chain[:length]):
         return added
+    _take_back(tables, plan, chain[:length])
+    return 0.0
 
-    def _roughly_added(self, before: Exchange, after: Exchange) -> int:
-        """A quick guess that turns most exchanges down. It supposes that the new neighbours cost nothing."""
-        return sum(
-            self._prices(operation)[after[operation]]
-            - self._prices(operation)[stand]
-            - self._paid_with_neighbours(operation, stand)
-            for operation, stand in before.items()
-        )
 
-    def _move(self, before: Exchange, after: Exchange) -> int:
-        """Returns what that adds. All are taken off and then put back one by one, so each pair counts once."""
-        names = {operation.rotation for operation in after}
-        added = -self._tows.cost(names, self.stands)
-        for operation, stand in before.items():
-            self._put(operation, None)
-            added -= self._paid(operation, stand)
-        for operation, stand in after.items():
-            added += self._paid(operation, stand)
-            self._put(operation, stand)
-        by_groups = sum(term.change(names, Trial(self.stands, before), self.stands) for term in self._group_terms)
-        return added + self._tows.cost(names, self.stands) + by_groups
+@inlined
+def _stand_for(tables: Tables, plan: Plan, odds: Odds, position: int, affordable: float) -> int:
+    """The stand that a run of the chain asks for, or else its cheapest free one. LIFTED gives the trial up."""
+    run = plan.chain[position]
+    if run.target != CHEAPEST:
+        price = own_price(tables, plan, run.first, run.last, run.target)
+        if position == 0:  # an exchange that the first run loses by is found from the side of the one that gains
+            return int(run.target) if price <= affordable else LIFTED
+        if price < math.inf:
+            return int(run.target)
+    return _cheapest_free(tables, plan, odds, run.first, run.last, affordable)
 
-    def _put(self, operation: Operation, stand: Stand) -> None:
-        if held := self.stands[operation]:
-            self._users[held].remove(operation)
-        if stand:
-            self._users.setdefault(stand, []).append(operation)
-        self.stands[operation] = stand
 
-    def _paid(self, operation: Operation, stand: str) -> int:
-        """What an operation pays on this stand, by itself and with all that have a stand."""
-        with_links = sum(
-            term.price(operation, stand, other, held, self.stands)
-            for term in (*self._links, *self._choices.objective.tow_terms)
-            for other in term.partners(operation)
-            if (held := self.stands[other])
-        )
-        return self._own_prices[operation][stand] + with_links + self._paid_with_neighbours(operation, stand)
+@inlined
+def _eject(tables: Tables, plan: Plan, odds: Odds, length: int, operation: int, target: int) -> tuple[int, float]:
+    """Lifts a run around this operation, and adds it to the chain. Returns the chain's length, and what that adds.
 
-    def _paid_with_neighbours(self, operation: Operation, stand: str) -> int:
-        total = 0
-        for term in self._neighbour_terms:
-            if close := self._close_to(operation, term.near(stand), term.reach):
-                total += term.prices_against(operation, term.among(operation, close), self.stands).get(stand, 0)
-        return total
+    A part that may be on its stand only if the aircraft is never towed cannot stay behind.
+    """
+    operations, first, last = tables.operations, operation, operation
+    gathers = np.random.random() < odds.of_gathering
+    while _joins(tables, plan, odds, operations[first].earlier_part, operation, gathers):
+        first = operations[first].earlier_part
+    while _joins(tables, plan, odds, operations[last].later_part, operation, gathers):
+        last = operations[last].later_part
+    added = 0.0
+    while first != NONE:
+        run = plan.chain[length]
+        run.first, run.last, run.target = first, last, target
+        added -= lift_run(tables, plan, first, last)
+        length += 1
+        first = last = _left_behind(tables, plan, first)
+        target = CHEAPEST
+    return length, added
 
-    def _is_legal(self, moved: Exchange) -> bool:
-        rules, names = self._choices.rules, {operation.rotation for operation in moved}
-        for operation, stand in moved.items():
-            for other in self._close_to(operation, rules.related[stand]):
-                if rules.broken_by(self._state, operation, stand, other, self.stands[other] or ""):
-                    return False
-        return self._are_stays_legal(names) and not self._choices.crews.is_overbooked(names, self.stands)
 
-    def _are_stays_legal(self, names: Collection[str]) -> bool:
-        return all(
-            confinement.allows([self.stands[part] for part in self._state.parts[name]])
-            for name in names
-            for confinement in self._choices.mobility.confinements(name)
-        )
+@inlined
+def _joins(tables: Tables, plan: Plan, odds: Odds, part: int, operation: int, gathers: bool) -> bool:
+    """Whether a further part moves with an operation. Gathering takes in the parts on other stands too."""
+    if part == NONE or plan.stands[part] == LIFTED or not plan.is_own[part]:
+        return False
+    return gathers or bool(plan.stands[part] == plan.stands[operation] and np.random.random() < odds.of_whole_runs)
+
+
+@inlined
+def _left_behind(tables: Tables, plan: Plan, lifted: int) -> int:
+    part = tables.operations[lifted].first_part
+    while part != NONE:
+        stand = plan.stands[part]
+        if stand >= 0 and plan.is_own[part] and tables.is_untowed_only[part, stand]:
+            break
+        part = tables.operations[part].later_part
+    return int(part)
+
+
+@inlined
+def _has_its_stay(tables: Tables, runs: Array, operation: int) -> bool:
+    count = 0
+    for k in range(len(runs)):
+        count += tables.operations[runs[k].first].first_part == tables.operations[operation].first_part
+    return count > 0
+
+
+@inlined
+def _lowest_prices(tables: Tables, runs: Array) -> float:
+    total = 0.0
+    for k in range(len(runs)):
+        first = runs[k].first
+        if tables.operations[first].stand_count:
+            total += min(tables.prices[first, tables.stands_by_price[first, 0]], tables.prices[first, NOWHERE])
+    return total
+
+
+@inlined
+def _take_back(tables: Tables, plan: Plan, runs: Array) -> None:
+    for k in range(len(runs)):
+        part = runs[k].first
+        while part != NONE:
+            if plan.stands[part] != LIFTED:
+                lift(tables, plan, part)
+            put(tables, plan, part, plan.former_stands[part])
+            part = next_part(tables, part, runs[k].last)
+
+
+@inlined
+def _cheapest_free(tables: Tables, plan: Plan, odds: Odds, first: int, last: int, affordable: float) -> int:
+    """LIFTED if none is affordable. The stands of the adjacent parts come first, since any other needs their tows."""
+    operations, best, tows = tables.operations, LIFTED, 0.0
+    for adjacent in (operations[first].earlier_part, operations[last].later_part):
+        if adjacent != NONE and plan.stands[adjacent] >= 0:
+            tows += operations[max(first, adjacent)].tow_price
+            price = _price_if_free(tables, plan, first, last, plan.stands[adjacent], affordable)
+            if price < affordable:
+                best, affordable = plan.stands[adjacent], price
+
+    leading, priced = first if operations[first].has_passengers else last, 0
+    for rank in range(operations[leading].stand_count):
+        stand = tables.stands_by_price[leading, rank]
+        if tables.prices[leading, stand] + tows >= affordable or priced == odds.most_priced:
+            break
+        price = _price_if_free(tables, plan, first, last, stand, affordable)
+        priced += price < math.inf
+        if price < affordable:
+            best, affordable = stand, price
+    return NOWHERE if best == LIFTED and tables.prices[first, NOWHERE] < affordable else best
+
+
+@inlined
+def _price_if_free(tables: Tables, plan: Plan, first: int, last: int, stand: int, affordable: float) -> float:
+    """What a lifted run would add on a stand. It is infinite if that is taken, or plainly not affordable."""
+    if not plan.is_own_stand[stand] or own_price(tables, plan, first, last, stand) >= affordable:
+        return math.inf
+    if in_the_way(tables, plan, first, last, stand) != NONE:
+        return math.inf
+    total, part = 0.0, first
+    while part != NONE:
+        total += added_by(tables, plan, part, stand)
+        part = next_part(tables, part, last)
+    return total

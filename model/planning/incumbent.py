@@ -1,12 +1,13 @@
 """The best legal plan that a search has so far, and which changes it accepts."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from standkeeper.model.choices.choices import Choices
 from standkeeper.model.choices.options import Assignment, Option
-from standkeeper.model.costs.cost_model import plan_costs
+from standkeeper.model.costs.cost_model import terms_of
 from standkeeper.model.costs.kinds import Term
+from standkeeper.model.costs.unassigned import Unassigned
 from standkeeper.model.plan.rotation import Operation
 from standkeeper.model.repair import greedy
 from standkeeper.model.repair.groups import connected
@@ -15,36 +16,42 @@ Chosen = dict[Operation, Option]
 
 
 class Incumbent:
-    """It begins as the plan in force, made legal greedily.
+    """It begins as the plan in force.
 
     Its cost has two parts. The *own* cost is what the choices price: stands, moves and tows. The *shared* cost is that
     of the terms of pairs and groups, and of estimates.
     """
 
-    def __init__(self, choices: Choices, shared_terms: Sequence[Term], unsettled: list[str]) -> None:
+    def __init__(self, choices: Choices, shared_terms: Sequence[Term]) -> None:
         self._choices, self._state, self.shared_terms = choices, choices.state, shared_terms
         self.plan = Assignment(choices.state.plan)
-        greedy.make_legal(choices, self.plan, unsettled)
         self.cost, self.own_cost = self._costs_of(self.plan)
         self._most_own_cost = math.inf
 
+    def make_legal(self, names: Collection[str]) -> None:
+        if names:
+            greedy.make_legal(self._choices, self.plan, names)
+            self.cost, self.own_cost = self._costs_of(self.plan)
+
     def _costs_of(self, plan: Assignment) -> tuple[int, int]:
-        cost = plan_costs(self._state, plan.stands()).total
-        return cost, cost - sum(term.total(plan.stands()) for term in self.shared_terms)
+        stands, shared_kinds = {each: plan[each].stand for each in self._state.plan}, set(map(type, self.shared_terms))
+        own = sum(term.total(stands) for term in terms_of(self._state) if type(term) not in shared_kinds)
+        return own + sum(term.total(stands) for term in self.shared_terms), own
 
     def start_again(self, plan: Assignment, allowance: float | None) -> bool:
-        """Takes a legal plan that was made without regard to the shared cost, if it is better. Returns whether it is.
+        """Takes a whole legal plan if it is better, and returns whether it is. No shared cost outweighs a stand.
 
         With an `allowance`, only the own cost is compared. From then on the terms that are not worth a move may raise
         it by no more than that share of what the placed aircraft cost.
         """
-        cost, own_cost = self._costs_of(plan)
-        if is_better := cost < self.cost or (allowance is not None and own_cost < self.own_cost):
+        (cost, own_cost), unassigned = self._costs_of(plan), Unassigned(self._state)
+        places_others = unassigned.total(plan.stands()) != unassigned.total(self.plan.stands())
+        by_own_cost = places_others or allowance is not None
+        if is_better := (own_cost, cost) < (self.own_cost, self.cost) if by_own_cost else cost < self.cost:
             self.plan.update(plan)
             self.cost, self.own_cost = cost, own_cost
         if allowance is not None:
-            of_the_placed = self.own_cost - plan_costs(self._state, self.plan.stands()).unassigned
-            self._most_own_cost = self.own_cost + allowance * of_the_placed
+            self._most_own_cost = self.own_cost + allowance * (self.own_cost - unassigned.total(self.plan.stands()))
         return is_better
 
     def adopt(self, chosen: Chosen) -> bool:

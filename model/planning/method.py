@@ -2,7 +2,7 @@
 
 import os
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from standkeeper.model.solver.jobs import Variant
 
@@ -11,36 +11,58 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+class Odds(NamedTuple):
+    """How the trials are drawn."""
+
+    mean_rank: float = 50.0
+    """Of the stand that a run tries, among its stands by price."""
+    of_whole_runs: float = 0.6
+    """That the parts of a stay which share a stand move together."""
+    of_gathering: float = 0.2
+    """That all its parts do, wherever they are."""
+    of_a_kempe_chain: float = 0.6
+    of_the_cheapest: float = 0.05
+    most_priced: int = 3
+    """The cheapest free stand is chosen among so many."""
+
+
 @dataclass(frozen=True)
 class AnnealingParameters:
-    share: float = 0.85
-    share_on_a_full_apron: float = 0.3
-    """These two are shares of the time that is left. Only the neighbourhoods can place those that lack a stand."""
-    trials_an_option: int = 20
-    """For each operation and stand. So a small airport is done long before its time is up."""
-    first_temperature: float = 0.15
-    last_temperature: float = 0.01
-    """These two are shares of what an operation pays, on average, for pairs, groups and estimates."""
-    mean_rank: int = 18
-    """Of the stand that an operation tries, among its stands by price."""
-    share_without_a_tow: float = 0.7
-    """In so many of the trials, the parts of a stay that share a stand move together."""
-    longest_chain: int = 6
+    share: float = 0.95
+    share_on_a_full_apron: float = 0.5
+    """These two are shares of the time that is left."""
+    trials_by_size: float = 10
+    """Times the number of options to the power of 1.5, this is the most trials."""
+    first_trials: int = 10
+    """For each operation, in each of the rounds that make the first plan."""
+    idle_packing_rounds: int = 8
+    """After so many rounds that place no more aircraft, the apron is taken to be full."""
+    trials_for_a_round_of_search: int = 25
+    """For each operation, if the search is limited by rounds."""
+    trials_a_round: int = 10_000
+    """For each worker, before the stands are dealt out again."""
+    fewest_stands_a_worker: int = 15
+    first_temperature: float = 15
+    last_temperature: float = 0.8
+    """These two are for an average weight of 2, and for links that cost little."""
+    odds: Odds = field(default_factory=Odds)
 
 
 @dataclass(frozen=True)
 class PlannerParameters:
     """What steers the search, and is no option of a command."""
 
-    bound_share: float = 0.12
-    """The share of the time that the Lagrangian bound may take."""
+    bound_share: float = 0.4
+    bound_share_alone: float = 0.12
+    """The shares of the time that the Lagrangian bound may take: beside the search, and with no core to spare."""
+    most_bound_steps: int = 3000
+    bound_steps_for_a_round: int = 3
+    """If the search is limited by rounds."""
 
     most_pooled_options: int = 600_000
     """Operations times stands, beyond which the pooled program is not built."""
     columns_a_second: int = 2200
     """The pooled program may have so many for each second of the time limit. About twice as many are solved in it."""
-    most_columns_with_estimates: int = 40_000
-    """On a roomy apron, time that a larger pooled program would take is better spent on slack."""
     relaxing_share: float = 0.7
     rounding_share: float = 0.85
     """These two are shares of the time that is left."""

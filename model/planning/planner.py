@@ -12,16 +12,14 @@ from standkeeper.model.choices.mobility import Mobility
 from standkeeper.model.choices.objective import Objective
 from standkeeper.model.choices.waits import Waiting
 from standkeeper.model.costs.cost_model import Costs, moves_never_pay, plan_costs, terms_of
-from standkeeper.model.costs.kinds import GroupTerm, LinkTerm, PairTerm, Term, TowTerm
+from standkeeper.model.costs.kinds import GroupTerm, PairTerm, Term, TowTerm
 from standkeeper.model.errors import InputError
 from standkeeper.model.messages.updates import SolverReport
 from standkeeper.model.plan.rotation import Operation
 from standkeeper.model.plan.state import State
 from standkeeper.model.plan.trial import Stand, Trial
 from standkeeper.model.planning.all_at_once import search_whole
-from standkeeper.model.planning.annealing import anneal
 from standkeeper.model.planning.by_neighbourhoods import search_neighbourhoods
-from standkeeper.model.planning.by_pools import search_pools
 from standkeeper.model.planning.incumbent import Incumbent
 from standkeeper.model.planning.method import Method
 from standkeeper.model.planning.paper import PaperInstance
@@ -73,24 +71,37 @@ def plan(
     choices, shared_terms = planning_choices(Mobility(state, in_breach, only)), shared_terms_of(state)
     troubled = in_breach | {name for name, rotation in state.rotations.items() if None in rotation.stands}
     unsettled = sorted(filter(choices.mobility.movable_parts, troubled))
-    search = Search(choices, Incumbent(choices, shared_terms, unsettled), method, clock, progress)
+    search = Search(choices, Incumbent(choices, shared_terms), method, clock, progress)
 
     if not unsettled and moves_never_pay(state) and not _has_a_preference_to_gain_by(state):
         search.bound = search.best.cost
     elif search.names and clock.left() > 0:
-        if method.search == "lns" and method.solver == "highs":
-            search_pools(search)
-            if any(isinstance(term, LinkTerm) for term in shared_terms):
-                anneal(search)
-        search.raise_bound()
-        if method.search == "lns":
-            search_neighbourhoods(search)
-        else:
-            search_whole(search)
+        _search(search, unsettled)
+    else:
+        search.start_greedily(unsettled)
+        search.bound = search.fixed_cost
 
     search.statistics.ran_out_of_time = bool(search.names) and clock.left() <= 0
     best = Trial(state.plan, {operation: option.stand for operation, option in search.best.plan.items()})
     return Planned(best, plan_costs(state, best), search.bound, search.statistics)
+
+
+def _search(search: Search, unsettled: list[str]) -> None:
+    # Numba takes half a second and 100 MB to load, which a daemon that only repairs can do without.
+    from standkeeper.model.planning.bounding import Bounding
+    from standkeeper.model.planning.first_plan import FirstPlan
+
+    method = search.method
+    anneals = method.search == "lns" and method.solver == "highs" and search.is_a_first_plan()
+    if not (first := FirstPlan(search) if anneals else None):
+        search.start_greedily(unsettled)
+    with Bounding(search) as bounding:
+        if first:
+            first.improve(bounding)
+        if method.search == "lns":
+            search_neighbourhoods(search)
+        else:
+            search_whole(search)
 
 
 def planning_choices(mobility: Mobility) -> Choices:

@@ -64,7 +64,7 @@ def full_usage(state: State, resources: Resources, operations: Sequence[Operatio
     latest = state.airport.derived(_latest_table)
     if (shared := latest.get(resources)) is None:
         latest.clear()
-        shared = latest[resources] = _shared_resources(resources, list(state.airport.stands))
+        shared = latest[resources] = shared_resources(resources, list(state.airport.stands))
     used = shared[columns.stand[own.column], types[columns.first[own.column]]]
     position, k = np.nonzero(used >= 0)
     column, resource = own.column[position], used[position, k]
@@ -82,7 +82,7 @@ def _latest_table(airport: Airport) -> dict[Resources, Ints]:
     return {}
 
 
-def _shared_resources(resources: Resources, stands: list[str]) -> Ints:
+def shared_resources(resources: Resources, stands: list[str]) -> Ints:
     """By stand and type, the numbers of the resources beside the stand's own, filled up with -1."""
     used = [[resources.used_on(stand)[aircraft][1:] for aircraft in resources.types] for stand in stands]
     table = np.full((len(stands), len(resources.types) + 1, max(len(each) for own in used for each in own)), -1)

@@ -1,7 +1,7 @@
 """The three kinds of rule. A rule is a subclass of one of them, listed in rulebook.py."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Sequence, Set
+from collections.abc import Collection, Hashable, Sequence, Set
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -52,8 +52,12 @@ class PairRule(Rule, ABC):
     def tied_stands(self) -> Collection[tuple[str, str]]:
         """Every pair of stands that it could forbid, in one order or the other."""
 
+    def kind_of(self, operation: Operation) -> Hashable:
+        """What `forbids` looks at of an operation, apart from its type and its times."""
+        return None
+
     def blocked_by(self, stand: str) -> list[str]:
-        """For the board: the other stands that nobody can use while this one is in use."""
+        """The other stands that nobody can use while this one is in use."""
         return []
 
     def narrowed_by(self, operation: Operation, stand: str) -> list[str]:

@@ -1,6 +1,6 @@
 """Reduction: with certain aircraft on a stand, its neighbours take only the allowed types."""
 
-from collections.abc import Collection, Container, Iterable, Iterator
+from collections.abc import Collection, Container, Hashable, Iterable, Iterator
 from typing import NamedTuple
 
 from standkeeper.model.airport import file
@@ -49,10 +49,12 @@ class Reductions:
     def __init__(self, airport: Airport, entries: Iterable[file.Reduction]) -> None:
         self._cases: dict[tuple[str, str], dict[str, list[_Case]]] = {}
         self.neighbours: dict[str, list[str]] = {}
+        self._conditional: list[_Case] = []
         for entry in entries:
             types, kind = airport.types, repr((sorted(entry.when.items()), entry.cost))
             large = None if entry.aircraft is None else types.possibly_among(entry.aircraft, unknown_is=SIZE_CLASSES)
             case = _Case(entry, large, airport.condition(entry.when, keeps_out=True), types.surely_among(entry.allowed))
+            self._conditional += [case] if entry.when else []
             for neighbour in entry.neighbours:
                 self._cases.setdefault((entry.stand, neighbour), {}).setdefault(kind, []).append(case)
         for stand, neighbour in self._cases:
@@ -60,6 +62,10 @@ class Reductions:
 
     def tied_stands(self) -> Collection[tuple[str, str]]:
         return self._cases
+
+    def kind_of(self, operation: Operation) -> Hashable:
+        """Which of the entries that have a `when` it sets off."""
+        return tuple(case.is_set_off_by(operation) for case in self._conditional)
 
     def is_set_off(self, operation: Operation, stand: str, neighbour: str) -> bool:
         return any(case.is_set_off_by(operation) for own in self._cases[stand, neighbour].values() for case in own)
@@ -105,3 +111,6 @@ class ConditionalReduction(Reduction):
     """The hard entries that have a `when`."""
 
     by_type_alone = False
+
+    def kind_of(self, operation: Operation) -> Hashable:
+        return self._entries.kind_of(operation)

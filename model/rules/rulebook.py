@@ -14,6 +14,7 @@ from standkeeper.model.rules.overlap import Overlap
 from standkeeper.model.rules.parking import Parking
 from standkeeper.model.rules.reduction import ConditionalReduction, Reduction
 from standkeeper.model.rules.reserved import Reserved
+from standkeeper.model.rules.samples import ByKinds, Samples
 from standkeeper.model.rules.shading import Shading
 from standkeeper.model.rules.unavailability import Unavailability
 
@@ -116,6 +117,14 @@ class Rulebook:
             if rule.forbids(a, p, b, q):
                 return rule
         return None
+
+    def clashes(self, p: str, q: str, samples: Samples) -> ByKinds:
+        """For each two kinds of operation: 1 if they clash on `p` and `q`, and else 0."""
+        rules = self._ties[p].get(q, ())
+        if p == q or any(q in rule.blocked_by(p) for rule in rules):
+            return 1
+        by_times = p in self.tied_by_time
+        return samples.table(lambda a, b: self.clash(a, p, b, q) is not None, by_times) if rules else 0
 
     def by_type_alone(self, p: str, q: str) -> bool:
         """Whether the aircraft's types are all that decides a clash between these two stands."""

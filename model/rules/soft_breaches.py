@@ -39,11 +39,11 @@ class SoftRules:
 
     def __init__(self, airport: Airport) -> None:
         self.listed = [rule for rule in Rulebook.of(airport).stand_rules if isinstance(rule, ListedRule) and rule.soft]
-        self._reductions = Reductions(airport, (entry for entry in airport.file.reductions if entry.cost is not None))
+        self.reductions = Reductions(airport, (entry for entry in airport.file.reductions if entry.cost is not None))
         self._kept: dict[Operation, list[_Broken]] = {}
         self.neighbours: dict[str, list[str]] = {}
         """For each stand, those that a soft reduction ties to it."""
-        tied = self._reductions.tied_stands()
+        tied = self.reductions.tied_stands()
         for p, q in sorted({*tied, *((q, p) for p, q in tied)}):
             self.neighbours.setdefault(p, []).append(q)
 
@@ -62,7 +62,7 @@ class SoftRules:
 
     def crowdings(self, state: State, a: Operation, p: str, b: Operation, q: str) -> Iterator[tuple[Crowding, int]]:
         """Each soft reduction that two operations break, with its price."""
-        for crowding in self._reductions.broken(a, p, b, q) if state.overlap(a, p, b, q) else ():
+        for crowding in self.reductions.broken(a, p, b, q) if state.overlap(a, p, b, q) else ():
             yield crowding, max(a.weight, b.weight) * (crowding.entry.cost or 0)
 
 

@@ -1,34 +1,87 @@
-import math
-from random import Random
-
 import pytest
 
 from standkeeper.model.choices.mobility import Mobility
 from standkeeper.model.costs.cost_model import plan_costs
-from standkeeper.model.planning import planner
-from standkeeper.model.planning.exchanges import WorkingPlan
-from standkeeper.model.planning.incumbent import Incumbent
-from standkeeper.model.planning.method import Method
+from standkeeper.model.planning import exchanges, planner, stand_paths
+from standkeeper.model.planning.annealing import Annealer
+from standkeeper.model.planning.method import AnnealingParameters, Method
+from standkeeper.model.planning.tables import Tabulation
 from standkeeper.model.rules.breaches import find_breaches
 from tests.model.costs.test_preferences import on_a_line, random_state
+from tests.model.planning.test_planner import least_cost, unplanned
 from tests.support.random_preferences import PREFERENCES
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_each_exchange_is_legal_and_adds_what_it_says(seed):
-    state, random = random_state(seed, PREFERENCES, stands=10, rotations=20, hours=14)[2], Random(seed)
-    state.airport = state.airport.with_policy({"tight_gap_cost": 100 * (seed % 2), "max_tows_at_once": 1})
+def tabulated(state):
     choices = planner.planning_choices(Mobility(state))
-    start = Incumbent(choices, planner.shared_terms_of(state), sorted(state.parts))
-    placed = [operation for operation in state.plan if start.plan[operation].stand]
-    plan, cost, made = WorkingPlan(choices, start, placed), start.cost, 0
-    for operation in random.choices(placed, k=400):
-        exchange = plan.exchange(operation, random.choice(plan.stands_by_price(operation)), random.random() < 0.5, 6)
-        added = plan.make(exchange, random.choice([50, math.inf])) if exchange else None
-        cost, made = cost + (added or 0), made + (added is not None)
-        assert plan_costs(state, plan.stands).total == cost
-        assert find_breaches(state, state.rotations, plan.stands) == []
-    assert made > 20
+    terms = [*planner.shared_terms_of(state), *choices.objective.tow_terms]
+    return choices, Tabulation(choices, sorted(state.parts), terms)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_at_any_temperature_the_plan_stays_legal_and_costs_what_the_annealer_says(seed):
+    state = random_state(seed, PREFERENCES, stands=10, rotations=20, hours=14)[2]
+    crews = 1 if seed % 4 == 0 else None
+    state.airport = state.airport.with_policy({"tight_gap_cost": 100 * (seed % 2), "max_tows_at_once": crews})
+    choices, tabulation = tabulated(state)
+    tabulation.tables.prices[:, -1] = tabulation.own_prices[:, -1]
+    parameters = AnnealingParameters(fewest_stands_a_worker=1, trials_a_round=300)
+    annealer = Annealer(tabulation.tables, tabulation.numbered(state.plan), parameters, seed)
+    annealer.start()
+    plans, links = set(), len(tabulation.tables.links) + len(tabulation.tables.groups)
+    for heat in (1000, 30, 1):
+        cost, added = plan_costs(state, tabulation.named(annealer.stands)).total, annealer.added
+        annealer.cool(heat, lambda trials: trials / 1000, workers=lambda: 1, most_workers=1)
+        plan = tabulation.named(annealer.stands)
+        assert plan_costs(state, plan).total == pytest.approx(cost + annealer.added - added, abs=1 + links / 2)
+        annealer.cool(heat, lambda trials: trials / 3000, workers=lambda: 3, most_workers=3)
+        plan = tabulation.named(annealer.stands)
+        assert find_breaches(state, state.rotations, plan) == []
+        assert not choices.crews.is_overbooked(state.parts, plan)
+        plans.add(tuple(plan.values()))
+    assert len(plans) > 1
+
+
+def test_airports_of_any_shape_share_one_compiled_loop():
+    for seed in range(6):
+        state = random_state(seed, list(PREFERENCES)[: 3 * seed], stands=3 + seed, rotations=1 + 3 * seed, hours=6)[2]
+        state.airport = state.airport.with_policy({"tight_gap_cost": 100 * (seed % 2)})
+        planner.plan(state, Method(rounds=1))
+    assert len(exchanges.anneal_at.signatures) == len(stand_paths.take_the_best.signatures) == 1
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_bound_has_the_slack_and_is_never_above_the_optimum(seed):
+    state = unplanned(seed, {"tight_gap_cost": 300}, stands=3, rotations=5, hours=4)
+    while len(state.plan) > 6:
+        state.remove(max(state.parts))
+    assert planner.plan(state, Method(seconds=60, workers=1)).lower_bound <= least_cost(state)
+
+
+def test_the_bound_meets_the_cost_of_shading(apron):
+    apron.stands("A1", "A2", "R1").rules(shading=[["A1", "A2"]])
+    apron.park("T1", "", "08:00", "09:00").park("T2", "", "08:00", "09:00")
+    found = planner.plan(apron.state, Method(workers=1))
+    assert (found.costs.total, found.lower_bound, found.statistics.bounded_by) == (100, 100, "bound")
+
+
+def test_the_bound_meets_the_cost_of_slack(apron):
+    apron.stands("A1").policy(tight_gap_cost=100).park("T1", "", "08:00", "09:00").park("T2", "", "09:20", "10:00")
+    found = planner.plan(apron.state, Method(workers=1))
+    assert found.lower_bound == found.costs.tight_gaps > 0
+
+
+def test_no_shared_cost_leaves_an_aircraft_without_a_stand(apron):
+    apron.stands("A1").policy(tight_gap_cost=100_000, unassigned_cost=200)
+    apron.park("T1", "", "08:00", "09:00").park("T2", "", "09:10", "10:00")
+    assert planner.plan(apron.state, Method(workers=1)).costs.unassigned == 0
+
+
+def test_a_further_day_is_planned_around_the_published_one(apron):
+    apron.stands("A1", "A2").policy(tight_gap_cost=100)
+    apron.park("T1", "A1", "08:00", "09:00").park("T2", "A2", "06:00", "07:00").park("T3", "", "09:15", "10:00")
+    [new] = apron.state.parts["T3"]
+    assert planner.plan(apron.state, Method(workers=1, rounds=0), only={new}).placements(apron.state) == {"T3": ["A2"]}
 
 
 def test_annealing_brings_connecting_flights_together_where_no_single_move_would(apron):
