@@ -21,6 +21,7 @@ from bench import (
     quick,
     release,
     repairs,
+    season,
     swaps,
 )
 from tests.support.site import SHARED
@@ -34,6 +35,7 @@ PARTS = {
     "release": release,
     "swaps": swaps,
     "daemon": daemon,
+    "season": season,
     "board": board,
     "backlog": backlog,
     "faults": faults,

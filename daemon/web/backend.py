@@ -3,7 +3,7 @@
 import threading
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import AsyncIterator, Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from itertools import islice
@@ -75,7 +75,7 @@ class Backend:
         self._services, self.read_model, self._stop = services, read_model, stop
         self._store = services.store
         self._searches = threading.BoundedSemaphore(SEARCHES_AT_ONCE)
-        self._screens = Screens(read_model)
+        self._screens = Screens(read_model, stop)
         self.wall_clock = services.settings.clock == "wall"
 
     def codes(self) -> list[str]:
@@ -97,6 +97,10 @@ class Backend:
     def board(self, code: str, may_operate: bool) -> tuple[str, str]:
         self._require(code)
         return self._screens.board(code, may_operate)
+
+    def board_stream(self, code: str) -> AsyncIterator[str]:
+        self._require(code)
+        return self._screens.stream(code)
 
     def history(self, code: str, count: int, people_only: bool) -> list[Entry]:
         self._require(code)

@@ -93,7 +93,7 @@ class Board(Message):
 
 def board(state: State, status: Status, changes: list[ListedChange], may_operate: bool) -> Board:
     now, airport = state.clock_reading(), state.airport
-    first = min((operation.start for operation in state.plan if operation.end > now), default=now)
+    first = state.stand_plan.first_start_after(now) or now
     start = max(now - BEHIND, first - HOUR if first > now + BEHIND else 0) // HOUR * HOUR
     shown = sorted(state.between(start, start + BEHIND + AHEAD))
     end = min(start + BEHIND + AHEAD, max([start + DAY // 2, *(operation.end + HOUR for operation in shown)]))
@@ -105,7 +105,7 @@ def board(state: State, status: Status, changes: list[ListedChange], may_operate
         start=start,
         end=end,
         stands=airport.derived(stands_in_order),
-        bars=[_bar(state, operation) for operation in shown],
+        bars=_bars(state, shown),
         closures=[closed for closure in closures for closed in _closed(airport, closure, start, end)],
         listed_closures=sorted(filter(None, (_listed(state, each) for each in closures)), key=lambda each: each.start),
         changes=changes,
@@ -126,6 +126,22 @@ def stands_in_order(airport: Airport) -> list[Stand]:
         return [*(lineage(whole_of[name]) if name in whole_of else ()), position[name]]
 
     return [airport.stands[name].model_copy(update={"accepts": None}) for name in sorted(position, key=lineage)]
+
+
+def _drawn(airport: Airport) -> dict[Operation, tuple[Rotation, Bar]]:
+    return {}
+
+
+def _bars(state: State, shown: list[Operation]) -> list[Bar]:
+    """An event changes few, so the others are taken from the last board."""
+    drawn, bars = state.airport.derived(_drawn), {}
+    for operation in shown:
+        rotation, (former, bar) = state.rotations[operation.rotation], drawn.get(operation, (None, None))
+        is_the_same = bar and former is rotation and bar.begun == state.has_begun(operation)
+        bars[operation] = rotation, bar if bar and is_the_same else _bar(state, operation)
+    drawn.clear()
+    drawn.update(bars)
+    return [bar for _, bar in bars.values()]
 
 
 def _bar(state: State, operation: Operation) -> Bar:

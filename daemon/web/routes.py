@@ -5,6 +5,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends, Header, Query, Response
 from fastapi import Request as HttpRequest
+from fastapi.responses import StreamingResponse
 
 from standkeeper.daemon.storage.history import Entry
 from standkeeper.daemon.storage.store import HISTORY_KEPT
@@ -43,6 +44,10 @@ class Failure(Message):
     """Present if a proposal no longer holds: a new trial of the same action."""
     differences: list[str] | None = None
     """Between the moves of the two."""
+
+
+class _EventStream(StreamingResponse):
+    media_type = "text/event-stream"
 
 
 def _backend(request: HttpRequest) -> Backend:
@@ -114,6 +119,12 @@ def get_board(
     tag, text = backend.board(code, request.state.may_operate)
     headers = {"etag": f'W/"{tag}"'}
     return Response(None, 304, headers) if tag in if_none_match else Response(text, 200, headers, "application/json")
+
+
+@router.get("/{code}/board/stream", response_class=_EventStream)
+def get_board_stream(code: str, backend: TheBackend) -> Response:
+    """Server-sent events. Their data changes whenever the board may have, and is repeated every second."""
+    return _EventStream(backend.board_stream(code), headers={"x-accel-buffering": "no"})  # which nginx heeds
 
 
 @router.get("/{code}/history")

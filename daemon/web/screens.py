@@ -1,34 +1,81 @@
-"""Screens ask for the board a few times a second. It is made once for all of them, and only when it has changed."""
+"""The board is made once for all screens, and only when it has changed. They are told when it has."""
 
+import asyncio
 import hashlib
 import threading
+import time
+from collections import defaultdict
+from collections.abc import AsyncIterator
+
+from starlette.concurrency import run_in_threadpool
 
 from standkeeper.daemon.monitoring.freshness import Freshness
+from standkeeper.daemon.monitoring.health import OUTAGES
+from standkeeper.daemon.storage.codec import UnusableStateError
 from standkeeper.daemon.web.board_data import board
 from standkeeper.daemon.web.live import Status
 from standkeeper.daemon.workers.read_model import ReadModel
+from standkeeper.model.errors import InputError
 from standkeeper.model.reports.overview import overview
+
+LOOK_SECONDS = 0.1  # between two looks at Redis, however many screens there are
+FRESHNESS_SECONDS = 1
+HEARTBEAT_SECONDS = 1  # so that a screen can tell a quiet airport from a daemon that is gone
+STREAM_SECONDS = 600  # then a screen connects again, and shows its token again
+_NO_BOARD: tuple[type[Exception], ...] = (*OUTAGES, InputError, UnusableStateError)
 
 
 class Screens:
-    def __init__(self, read_model: ReadModel) -> None:
-        self._read_model = read_model
-        self._making = threading.Lock()
+    def __init__(self, read_model: ReadModel, stop: threading.Event) -> None:
+        self._read_model, self._stop = read_model, stop
+        self._making = defaultdict[str, threading.Lock](threading.Lock)
         self._latest: dict[tuple[str, bool], tuple[str, str]] = {}
+        self._looking = defaultdict[str, asyncio.Lock](asyncio.Lock)
+        self._marks: dict[str, tuple[float, str]] = {}  # by airport, with the time of the look
+        self._freshness: dict[str, tuple[float, object]] = {}
 
     def board(self, code: str, may_operate: bool) -> tuple[str, str]:
         """A tag that changes whenever the board does, and the board as JSON."""
-        with self._making:
+        with self._making[code]:
             # The moment is read first, so that a board is never older than its tag says.
             moment = self._read_model.moment(code)
             state = self._read_model.state(code)
             freshness = self._read_model.freshness(state)
-            tag = hashlib.sha256(repr((moment, may_operate, _as_shown(freshness))).encode()).hexdigest()[:24]
+            tag = _digest(moment, may_operate, _as_shown(freshness))
             if self._latest.get((code, may_operate), ("", ""))[0] != tag:
                 status = Status(**dict(overview(state)), freshness=freshness)
                 made = board(state, status, self._read_model.changes(state), may_operate)
                 self._latest[code, may_operate] = tag, made.model_dump_json()
             return self._latest[code, may_operate]
+
+    async def stream(self, code: str) -> AsyncIterator[str]:
+        """Server-sent events, each with a mark that changes whenever the board may have. An outage ends them."""
+        began, sent, sent_at = time.monotonic(), "", 0.0
+        while not self._stop.is_set() and time.monotonic() - began < STREAM_SECONDS:
+            try:
+                mark = await self._mark(code)
+            except _NO_BOARD:
+                return  # the screen then asks for the board, and is told the cause
+            if mark != sent or time.monotonic() - sent_at > HEARTBEAT_SECONDS:
+                sent, sent_at = mark, time.monotonic()
+                yield f"data: {mark}\n\n"
+            await asyncio.sleep(LOOK_SECONDS)
+
+    async def _mark(self, code: str) -> str:
+        async with self._looking[code]:
+            if code not in self._marks or time.monotonic() - self._marks[code][0] >= LOOK_SECONDS:
+                self._marks[code] = time.monotonic(), await run_in_threadpool(self._look, code)
+            return self._marks[code][1]
+
+    def _look(self, code: str) -> str:
+        if code not in self._freshness or time.monotonic() - self._freshness[code][0] >= FRESHNESS_SECONDS:
+            found = self._read_model.freshness(self._read_model.state(code))
+            self._freshness[code] = time.monotonic(), _as_shown(found)
+        return _digest(self._read_model.moment(code), self._freshness[code][1])
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:24]
 
 
 def _as_shown(freshness: Freshness) -> object:

@@ -58,6 +58,7 @@ class AirportWorker(Worker):
         self.is_caught_up = False  # with what its readers have
         self._state: State | None = None
         self._consistent = threading.Lock()  # held while the state is ahead of Redis
+        self._last_stored: tuple[str, State] | None = None  # reading a season back from Redis takes many seconds
         self._last_event_time = time.time()
         self._stands_owed: set[str] = set()  # the rotations that the stands topic may have wrong
         self._dirty_keys: list[str] = []
@@ -66,9 +67,9 @@ class AirportWorker(Worker):
         self._faulty_minute: int | None = None  # that time could not pass to, for a fault; it is not tried again
 
     def snapshot(self) -> tuple[str, State] | None:
-        """The last commit's id, and a copy of the state as of then; unless the worker is busy."""
+        """The last commit's id, and a copy of the state as of then. A busy worker has one only of a large state."""
         if not self._consistent.acquire(timeout=0.05):
-            return None
+            return self._last_stored
         try:
             return (self.commit_id, self._state.copy()) if self._state and not self.failed else None
         finally:
@@ -353,6 +354,7 @@ class AirportWorker(Worker):
 
         def once_stored() -> None:
             self.is_stored |= state is not None
+            self._last_stored = (self.commit_id, state.copy()) if state and state.is_shared else None
             then()
 
         self._commit(commit, outbox, once_stored)

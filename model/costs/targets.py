@@ -17,6 +17,7 @@ from standkeeper.model.minutes import BEFORE_ALL, on_clock
 from standkeeper.model.plan.rotation import Operation
 from standkeeper.model.plan.state import State
 from standkeeper.model.plan.trial import Stand, Stands
+from standkeeper.model.sharing import differing_keys, shared
 
 PASSENGERS_PRICED = 100  # a target by passengers has its cost for so many
 
@@ -45,10 +46,11 @@ class _Ledger(NamedTuple):
     accounts: dict[Tally, Account]
 
     def brought_up_to(self, state: State) -> "_Ledger":
-        if not (differing := self.plan.items() ^ state.plan.items()):
+        if not (differing := differing_keys(self.plan, state.plan)):
             return self
-        tallies, accounts, copied = dict(self.tallies), dict(self.accounts), set[Tally]()
-        gone, come = differing & self.plan.items(), differing & state.plan.items()
+        tallies, accounts, copied = self.tallies.copy(), dict(self.accounts), set[Tally]()
+        tallies = shared(tallies) if state.is_shared else tallies
+        gone, come = ([(each, plan[each]) for each in differing if each in plan] for plan in (self.plan, state.plan))
         for sign, (operation, stand) in (*((-1, each) for each in gone), *((1, each) for each in come)):
             counts = tallies.pop(operation) if sign < 0 else tallies.setdefault(operation, _counts(state, operation))
             for tally, count in counts.items():
@@ -62,7 +64,7 @@ class _Ledger(NamedTuple):
                 if members:
                     by_bus += sign * count * (not _is_at_a_bridge(state.airport, stand))
                     accounts[tally] = Account(members, total + sign * count, by_bus)
-        return _Ledger(dict(state.plan), tallies, accounts)
+        return _Ledger(state.plan.copy(), tallies, accounts)
 
 
 def _latest_ledger(airport: Airport) -> list[_Ledger]:

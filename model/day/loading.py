@@ -86,6 +86,7 @@ def join_in(step: Step, airport: Airport, rotations: Sequence[Rotation]) -> None
     step.drop_unknown_stands(state.rotations)
     state.memory.watched.update(state.rotations)
     state.memory.hopeless.clear()
+    state.share_if_large()
     give_stands(step, {name: rotation.stands for name, rotation in new.items()}, "it has this stand in the schedule")
 
 

@@ -15,8 +15,7 @@ from standkeeper.model.rules.breaches import find_breaches
 
 
 def shown_by(proposal_id: str, before: State, after: State, update: Update) -> Shown:
-    names = before.rotations.keys() | after.rotations.keys()
-    concerned = {name for name in names if before.rotations.get(name) is not after.rotations.get(name)}
+    concerned = after.differing_from(before)
     waiting = {rotation.id for state in (before, after) for rotation in state.with_a_wait()}
     return Shown(
         id=proposal_id,
@@ -25,7 +24,9 @@ def shown_by(proposal_id: str, before: State, after: State, update: Update) -> S
         flights={name: _fingerprint(before, name) for name in sorted(concerned)},
         changes=update.changes,
         rotations=[placed_rotation(after, name) for name in sorted(concerned)],
-        entries={name: after.rotations[name].arrival for name in sorted(concerned & waiting & after.rotations.keys())},
+        entries={
+            name: after.rotations[name].arrival for name in sorted(concerned & waiting) if name in after.rotations
+        },
         tows_off=[tow for tow in update.tows_off if tow.rotation in concerned],
         faults=sorted(_faults(after)),
     )

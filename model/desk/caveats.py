@@ -37,6 +37,8 @@ def _beyond_the_schedule(before: State, step: Step) -> Iterator[str]:
     is_a_replan = step.priced_by is not None
     closures = [each for each in state.facts.closures if is_a_replan or each not in before.facts.closures]
     closures += [each for each in state.airport.maintenance if is_a_replan and not each.every_days]
+    if not closures:
+        return
     loaded_until = max((leg.time for leg in state.facts.legs.values()), default=state.now)
     longer = [each for each in closures if max(loaded_until, state.now) < each.windows[-1][1] < FOREVER]
     for closure in longer[:CLOSURES_NAMED]:

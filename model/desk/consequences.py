@@ -88,11 +88,12 @@ def ended(before: State, after: State) -> Iterator[str]:
         freed = tuple(stand for stand in closure.stands if (closure.on_no_stand(), stand) not in still_closed)
         if freed and closure.windows[-1][1] > after.now:
             yield closure_text(before, replace(closure, stands=freed))
-    gone = [leg for key, leg in before.facts.legs.items() if key not in after.facts.legs and leg.time > after.now]
+    changed = before.facts.legs_changed_in(after.facts)
+    gone = [leg for leg in changed if leg.key not in after.facts.legs and leg.time > after.now]
     if gone:
         yield f"the place in the plan of {listed([leg.label for leg in sorted(gone, key=lambda leg: leg.time)])}"
-    for key, leg in before.facts.legs.items():
-        if leg.estimate and key in after.facts.legs and after.facts.legs[key].time != leg.time:
+    for leg in changed:
+        if leg.estimate and after.facts.legs.get(leg.key, leg).time != leg.time:
             yield f"the former estimate for {leg.label}, {spoken(leg.time, before.airport.zone, after.clock_reading())}"
     for breach in find_breaches(before, before.memory.watched):
         if breach_key(breach) in before.published.conflicts - after.published.conflicts:

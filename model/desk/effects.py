@@ -32,7 +32,7 @@ class Effect(NamedTuple):
 
 def effects(before: State, after: State) -> list[Effect]:
     """The gravest first."""
-    changed = [each for each in after.rotations.values() if each is not before.rotations.get(each.id)]
+    changed = filter(None, map(after.rotations.get, after.differing_from(before)))
     found = [effect for rotation in changed for effect in _effects_on(before, after, rotation)]
     return sorted(found, key=lambda effect: (list(_KINDS).index(effect.kind), -effect.minutes, effect.text))
 

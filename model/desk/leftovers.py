@@ -16,8 +16,8 @@ def leftovers(before: State, step: Step) -> dict[str, list[str]]:
         return {}
     state, changes = step.state, {(change.rotation, change.part): change for change in step.difference.changes}
     # Those that the action had left alone should be as they were before the undo.
-    disturbed = {name for name, _ in changes} & before.rotations.keys()
-    disturbed |= {each.id for on in (before, state) for each in on.with_a_wait()} & before.rotations.keys()
+    waiting = {each.id for on in (before, state) for each in on.with_a_wait()}
+    disturbed = filter(before.rotations.__contains__, {name for name, _ in changes} | waiting)
     others = {name: (Shape.of(before.rotations[name]), "it makes way") for name in sorted(disturbed)}
     found = {}
     for name, (former, hindrance) in (others | step.wanted_back).items():

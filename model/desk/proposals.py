@@ -1,6 +1,7 @@
 """Trying things on a copy of the plan: replans, imagined events and pins."""
 
 import threading
+from collections import Counter
 from collections.abc import Callable
 from datetime import datetime
 
@@ -8,7 +9,7 @@ from pydantic import Field
 
 from standkeeper.model.airport.airlines import code_behind_a_name
 from standkeeper.model.choices.settling import triage
-from standkeeper.model.costs.cost_model import Costs, plan_costs
+from standkeeper.model.costs.cost_model import Costs, costs_of, plan_costs
 from standkeeper.model.day.step import Step
 from standkeeper.model.desk import effects
 from standkeeper.model.desk.caveats import caveats, why_stale
@@ -148,11 +149,16 @@ def proposal(update: Update, before: State, step: Step, what: str) -> Proposal:
 
 def _costs(update: Update, before: State, step: Step) -> tuple[int, Costs]:
     """Before and after. The latter includes the price of the moves themselves."""
-    before, unmoved = before.copy(), step.state.copy()
+    before, after = before.copy(), step.state.copy()
     if step.priced_by:
-        before.airport = unmoved.airport = step.priced_by
+        before.airport = after.airport = step.priced_by
+    unmoved = after.copy()
     for change in reversed(update.changes):
         unmoved.plan.update(
             (op, change.source) for op in unmoved.parts.get(change.rotation, ()) if op.part == change.part
         )
-    return plan_costs(before).total, plan_costs(unmoved, step.state.plan)
+    moved = {change.rotation for change in update.changes if change.rotation in after.parts}
+    costs = Counter(dict(plan_costs(after)))
+    costs.update(costs_of(unmoved, moved, after.plan))
+    costs.subtract(costs_of(after, moved))
+    return plan_costs(before).total, Costs(**costs)

@@ -11,6 +11,7 @@ from standkeeper.model.plan.rotation import Rotation
 from standkeeper.model.plan.state import State
 from standkeeper.model.reports.attention import breach_key
 from standkeeper.model.rules.breaches import find_breaches
+from standkeeper.model.sharing import differing_keys
 
 
 def undo_record_of(action: Action, text: str, before: State, after: State) -> UndoRecord:
@@ -33,7 +34,9 @@ def undo_record_of(action: Action, text: str, before: State, after: State) -> Un
         former_file=former_file,
         file_digest=digest_of(after.airport.file) if former_file else "",
         legs=_leg_changes(before, after),
-        legs_added=sorted(after.facts.legs.keys() - before.facts.legs.keys()),
+        legs_added=sorted(
+            key for key in differing_keys(before.facts.legs, after.facts.legs) if key not in before.facts.legs
+        ),
         relinks_added=[each for each in after.facts.relinks if each not in relinks and not each.is_settled],
         relinks_removed=_relinks_withdrawn(before, after),
         closures_added=[each.as_stored() for each in after.facts.closures if each not in closures],
@@ -83,8 +86,7 @@ def _former_file(before: State, after: State) -> AirportFile | None:
 
 
 def _leg_changes(before: State, after: State) -> list[LegChange]:
-    new = after.facts.legs
-    changed = [leg for key, leg in sorted(before.facts.legs.items()) if leg is not new.get(key) and leg != new.get(key)]
+    new, changed = after.facts.legs, before.facts.legs_changed_in(after.facts)
     # The hour may have turned meanwhile, and legs of the day before been forgotten.
     return [
         LegChange(before=leg, after=new.get(leg.key)) for leg in changed if leg.key in new or leg.time + DAY > after.now
@@ -93,9 +95,9 @@ def _leg_changes(before: State, after: State) -> list[LegChange]:
 
 def _reshapings(before: State, after: State) -> list[Reshaping]:
     found = []
-    for name, former in before.rotations.items():
-        present = after.rotations.get(name)
-        if present is former or former.cancelled or (present is None and former.departure < before.now):
+    for name in filter(before.rotations.__contains__, after.differing_from(before)):
+        former, present = before.rotations[name], after.rotations.get(name)
+        if former.cancelled or (present is None and former.departure < before.now):
             continue
         if present is None or Shape.of(present) != Shape.of(former) or _keys(present) != _keys(former):
             berths, sightings = present.berths if present else (), len(former.ground.sightings)

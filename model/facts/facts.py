@@ -10,6 +10,7 @@ from standkeeper.model.airport.closures import Closure
 from standkeeper.model.airport.names import flight_key
 from standkeeper.model.facts.legs import BlockReport, Leg, Side, Visit
 from standkeeper.model.facts.links import Links, Relink
+from standkeeper.model.sharing import differing_keys, shared
 
 NameKind = Literal["flight", "registration", "rotation", "alias", "code share", "link", "connection"]
 
@@ -47,12 +48,21 @@ class Facts:
                 setattr(twin, name, copy(value))
         return twin
 
+    def share(self) -> None:
+        """From now on its copies share the tables that grow with the schedule."""
+        self.legs, self._by_name = shared(self.legs), shared(self._by_name)
+
     # Reading
 
     def called(self, kind: NameKind, name: str) -> list[Leg]:
         """In order of schedule. A flight or a registration must be given in its one spelling."""
         legs = (self.legs[key] for key in self._by_name.get((kind, name), ()))
         return sorted(legs, key=lambda leg: (leg.scheduled, leg.key))
+
+    def legs_changed_in(self, later: "Facts") -> list[Leg]:
+        """As they were, the legs that later facts have otherwise, or no more."""
+        keys = sorted(key for key in differing_keys(self.legs, later.legs) if key in self.legs)
+        return [self.legs[key] for key in keys if self.legs[key] != later.legs.get(key)]
 
     def flights(self) -> Iterator[str]:
         return (name for kind, name in self._by_name if kind == "flight")
@@ -166,7 +176,7 @@ class Facts:
         partners = {self.legs[key].partner for key in keys}
         for key in keys:
             self._unindex(self.legs.pop(key))
-        for key in sorted(self.legs.keys() & partners):
+        for key in sorted(key for key in partners if key and key in self.legs):
             self.put(replace(self.legs[key], partner=None))
         if any(relink.departure in keys or relink.arrival in keys for relink in self.relinks):
             kept = (relink for relink in self.relinks if relink.departure not in keys)

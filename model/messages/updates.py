@@ -1,6 +1,7 @@
 """What Standkeeper tells the airport's systems."""
 
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator
 from datetime import date, datetime
 from typing import Annotated, Any, Literal, Self
 
@@ -11,6 +12,7 @@ from standkeeper.model.costs.targets import Targets
 from standkeeper.model.minutes import in_utc
 from standkeeper.model.plan.rotation import Operation, Part, Reason
 from standkeeper.model.plan.state import State
+from standkeeper.model.plan.totals import RunningTotal
 from standkeeper.model.rules.rulebook import RULES
 from standkeeper.model.rules.soft_breaches import SoftBreach, find_soft_breaches
 from standkeeper.model.values import Document
@@ -276,10 +278,19 @@ def target_standings(state: State, only_the_first_day: bool = False) -> list[Tar
     return found
 
 
+@RunningTotal
+def _passengers_ahead(state: State, names: Collection[str]) -> Counter[bool]:
+    """By whether they are at a contact stand."""
+    counts, remote = Counter[bool](), state.airport.remote
+    for operation in (part for name in names for part in state.parts[name] if part.passengers and part.end > state.now):
+        stand = state.plan[operation]
+        counts[stand is not None and stand not in remote] += operation.passengers or 0
+    return counts
+
+
 def passenger_contact_share(state: State) -> float | None:
-    ahead = [(state.plan[op], count) for op, count in state.stand_plan.with_passengers.items() if op.end > state.now]
-    at_a_bridge = sum(count for stand, count in ahead if stand and stand not in state.airport.remote)
-    return round(at_a_bridge / sum(count for _, count in ahead), 4) if ahead else None
+    ahead = _passengers_ahead(state)
+    return round(ahead[True] / ahead.total(), 4) if ahead.total() else None
 
 
 def whole_plan(state: State) -> WholePlan:

@@ -23,6 +23,9 @@ from standkeeper.model.plan.published import Journal, Published
 from standkeeper.model.plan.rotation import MOVES_KEPT, Move, Operation, Rotation
 from standkeeper.model.plan.solver_memory import SolverMemory
 from standkeeper.model.plan.stand_plan import StandPlan
+from standkeeper.model.sharing import SharedDict, differing_keys
+
+LARGE = 1500  # rotations
 
 
 @dataclass
@@ -55,6 +58,18 @@ class State:
             self.put(rotation)
         self.facts = Facts((leg for rotation in self.rotations.values() for leg in rotation.visit.legs), relinks)
         self.mark_published()
+        self.share_if_large()
+
+    def share_if_large(self) -> None:
+        """Makes it quick to copy, and a little slower to read."""
+        if len(self.rotations) >= LARGE:
+            self.stand_plan.share()
+            self.facts.share()
+            self._use(self.stand_plan)
+
+    @property
+    def is_shared(self) -> bool:
+        return isinstance(self.rotations, SharedDict)
 
     def _use(self, stand_plan: StandPlan) -> None:
         """Its three main tables are read everywhere, so they have short names here."""
@@ -149,11 +164,17 @@ class State:
         """The rotation that has this leg, cancelled or not."""
         return self.rotations.get(self.stand_plan.holders.get(leg.key, ""))
 
+    def differing_from(self, other: "State") -> set[str]:
+        """The rotations that have been put or removed in one of the two, since one was copied from the other."""
+        return differing_keys(self.rotations, other.rotations)
+
     def clock_reading(self) -> int:
         """Now; or, before any event has told the time, a day before the first arrival."""
         if self.now != BEFORE_ALL:
             return self.now
-        return min((rotation.arrival for rotation in self.rotations.values()), default=1000 * DAY) - DAY
+        if (first := self.stand_plan.first_start_after(BEFORE_ALL)) is None:  # any that there are, are cancelled
+            first = min((rotation.arrival for rotation in self.rotations.values()), default=1000 * DAY)
+        return first - DAY
 
     def date_and_time(self) -> datetime | None:
         """The clock's reading, unless neither an event nor a flight has given any."""

@@ -17,7 +17,7 @@ from standkeeper.model.planning.working_plan import Plan
 from standkeeper.model.repair.groups import connected
 
 COLD = 0.01  # at this temperature nothing dearer is accepted
-HOT = 3000  # and at this one anything is, but for the loss of a stand
+HOT = 3000.0  # and at this one anything is, but for the loss of a stand
 
 
 class Annealer:

@@ -1,5 +1,6 @@
 """Rotations of which something is missing: a leg, the report of an arrival or a tow, or a tow's crew."""
 
+from collections.abc import Iterable
 from typing import Literal
 
 from standkeeper.model.messages.updates import PlacedOperation, describe
@@ -16,9 +17,10 @@ class LooseEnd(PlacedOperation):
     why: str
 
 
-def loose_ends(state: State) -> list[LooseEnd]:
-    """In order of time."""
-    found = [end for rotation in state.rotations.values() for end in loose_ends_of(state, rotation)]
+def loose_ends(state: State, names: Iterable[str] | None = None) -> list[LooseEnd]:
+    """Of these rotations, or of all, in order of time."""
+    rotations = state.rotations.values() if names is None else map(state.rotations.__getitem__, names)
+    found = [end for rotation in rotations for end in loose_ends_of(state, rotation)]
     return sorted(found, key=lambda end: (end.start, end.rotation))
 
 

@@ -1,6 +1,5 @@
 """The state of an airport at a glance, for people and for gauges."""
 
-from collections import Counter
 from datetime import datetime
 from typing import get_args
 
@@ -8,9 +7,7 @@ from pydantic import Field
 
 from standkeeper.model.airport.file import Breakable
 from standkeeper.model.choices.settling import triage
-from standkeeper.model.costs.area_changes import changes_area
 from standkeeper.model.costs.cost_model import Costs, plan_costs
-from standkeeper.model.costs.tows import count_tows
 from standkeeper.model.messages.updates import (
     AtRisk,
     BrokenSoftRule,
@@ -26,16 +23,15 @@ from standkeeper.model.messages.updates import (
     placed,
     target_standings,
 )
-from standkeeper.model.minutes import BEFORE_ALL, HOUR, in_utc
+from standkeeper.model.minutes import BEFORE_ALL, in_utc
 from standkeeper.model.plan.state import State
 from standkeeper.model.reports import remedies
 from standkeeper.model.reports.attention import conflicts, waiting
+from standkeeper.model.reports.counts import counted, first_noted
 from standkeeper.model.reports.loose_ends import LooseEnd, LooseEndKind, loose_ends
 from standkeeper.model.rules.breaches import find_breaches
 from standkeeper.model.rules.soft_breaches import find_soft_breaches
 
-STEADY_HORIZON = 3 * HOUR
-DUE_SOON = HOUR
 LISTED = 200
 
 
@@ -98,55 +94,39 @@ def closed_now(state: State) -> list[str]:
     return [stand for stand in state.airport.stands if stand in closed]
 
 
-def overdue(state: State) -> list[str]:
-    """Rotations that should have left, and have not been seen to."""
-    return [r.id for r in state.rotations.values() if r.overdue]
-
-
 def figures(state: State) -> Figures:
-    ahead = [operation for operation in state.plan if operation.end > state.now]
-    served = [state.plan[operation] for operation in ahead if operation.part != "parking"]
-    now = state.clock_reading()
-    soon = [state.rotations[op.rotation].berth(op.part) for op in ahead if now < op.start <= now + STEADY_HORIZON]
-    waiting_starts = [operation.start for operation in ahead if state.plan[operation] is None]
-    rotations = [state.rotations[name] for name in {operation.rotation for operation in ahead}]
-    kinds = [end.kind for end in loose_ends(state)]
-    berths = ((operation.part, state.rotations[operation.rotation].berth(operation.part)) for operation in ahead)
+    airport, counts = state.airport, counted(state)
+    soft = (entry for _, entry in airport.file.entries() if isinstance(entry, Breakable) and entry.cost is not None)
     return Figures(
-        operations=len(ahead),
-        contact_share=_share([stand is not None and stand not in state.airport.remote for stand in served]),
-        steady_share=_share([berth.stand == berth.first_stand for berth in soon]),
-        due=sum(now < operation.start <= now + DUE_SOON for operation in ahead),
-        tows=sum(count_tows(state, state.parts[rotation.id], rotation.stands) for rotation in rotations),
-        without_stand=len(waiting_starts),
-        due_without_stand=sum(start <= now + DUE_SOON for start in waiting_starts),
-        moved_more_than_once=sum(rotation.times_moved > 1 for rotation in rotations),
+        operations=counts["ahead"],
+        contact_share=_share(counts["at contact"], counts["with passengers"]),
+        steady_share=_share(counts["steady"], counts["soon"]),
+        due=counts["due"],
+        tows=counts["tows"],
+        without_stand=counts["without stand"],
+        due_without_stand=counts["due without stand"],
+        moved_more_than_once=counts["moved more than once"],
         closed_stands=len(closed_now(state)),
-        overdue=len(overdue(state)),
-        loose_ends={kind: kinds.count(kind) for kind in get_args(LooseEndKind)},
+        overdue=counts["overdue"],
+        loose_ends={kind: counts[f"loose end: {kind}"] for kind in get_args(LooseEndKind)},
         waits=len(state.with_a_wait()),
         at_risk=sum(remedy.kind == "at_risk" for remedy in state.published.remedies),
         tows_off=len(state.to_be_towed_off()),
         passenger_contact_share=passenger_contact_share(state),
-        in_another_area=sum(changes_area(state.airport, part, own.first_stand, own.stand) for part, own in berths),
-        soft_breaches=_soft_breaches_by_rule(state),
+        in_another_area=counts["in another area"],
+        soft_breaches={name: counts[f"soft breach: {name}"] for name in map(airport.name_of, soft)},
         targets=target_standings(state),
         costs=plan_costs(state),
     )
 
 
-def _soft_breaches_by_rule(state: State) -> dict[str, int]:
-    airport, broken = state.airport, Counter(breach.key.rule for breach in find_soft_breaches(state, state.rotations))
-    soft = (entry for _, entry in airport.file.entries() if isinstance(entry, Breakable) and entry.cost is not None)
-    return {name: broken[name] for name in map(airport.name_of, soft)}
-
-
-def _share(marks: list[bool]) -> float:
-    return round(sum(marks) / len(marks), 4) if marks else 1.0
+def _share(some: int, of: int) -> float:
+    return round(some / of, 4) if of else 1.0
 
 
 def overview(state: State) -> Overview:
-    without_stand = sorted(op for op, stand in state.plan.items() if stand is None and op.end > state.now)
+    first = first_noted(state, LISTED)
+    without_stand = sorted(state.without_stand(first["without stand"]))
     found = triage(state, find_breaches(state, state.memory.watched))
     return Overview(
         airport=state.airport.code,
@@ -158,12 +138,12 @@ def overview(state: State) -> Overview:
         last_event_id=state.last_event_id,
         conflicts=conflicts(state, found.due[:LISTED]),
         without_stand=[waiting(state, operation) for operation in without_stand[:LISTED]],
-        overdue=[placed(state, state.parts[name][-1]) for name in overdue(state)],
-        loose_ends=loose_ends(state)[:LISTED],
+        overdue=[placed(state, state.parts[name][-1]) for name in first["overdue"]],
+        loose_ends=loose_ends(state, first["loose end"])[:LISTED],
         waits=remedies.waits(state),
         at_risk=remedies.at_risk(state, found.at_risk)[:LISTED],
         tows_off=remedies.tows_off(state),
-        soft_breaches=broken_soft_rules(state, find_soft_breaches(state, state.rotations)[:LISTED]),
+        soft_breaches=broken_soft_rules(state, find_soft_breaches(state, first["soft breach"])[:LISTED]),
         closed_stands=closed_now(state),
         figures=figures(state),
     )

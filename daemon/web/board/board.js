@@ -1,6 +1,6 @@
 // Keeps the page in step with the daemon, and joins its parts.
 import { Actions } from "./actions.js";
-import { airports, ApiError, boardUnless } from "./api.js";
+import { airports, ApiError, boardUnless, Marks } from "./api.js";
 import { Chart } from "./chart.js";
 import { Details } from "./details.js";
 import { askForToken, isOpen } from "./dialog.js";
@@ -14,12 +14,18 @@ import { clock, day, setZone } from "./times.js";
 import { setView, view } from "./view.js";
 import { areaOf, capital } from "./words.js";
 
-const POLL_MS = 300; // an unchanged board costs the daemon little
-const SLOWEST_POLL_MS = 3000;
+const TURN_MS = 30;
+const POLL_MS = 1000; // while no marks come
+const LONGEST_REST_MS = 3000;
 const RETRY_MS = 1500;
 const AIRPORTS_MS = 10000;
 let board, tag, timer, lastContact, airportsListed, latestAsked = 0;
+let latestMark, markAsked;
 
+const marks = new Marks((mark) => {
+  latestMark = mark;
+  if (tag && mark === markAsked) lastContact = Date.now();
+});
 const actions = new Actions(() => board, ({ what, outcome, action_id: id }) => {
   tell(`${capital(what)}: ${outcome}.`, () => actions.undo(id));
   refresh();
@@ -53,29 +59,45 @@ function banner(text, isLost = false) {
 
 async function refresh() {
   const turn = ++latestAsked;
-  let pause = POLL_MS;
   clearTimeout(timer);
+  markAsked = latestMark;
   try {
-    if (!(Date.now() - airportsListed < AIRPORTS_MS)) await listAirports();
+    if (isAirportListOld()) await listAirports();
     const asked = performance.now();
     const { answer, tag: newTag } = await boardUnless(tag);
     if (turn !== latestAsked) return;
     // A daemon that is slow to answer is busy repairing, which comes first.
-    pause = Math.min(Math.max(POLL_MS, 2 * (performance.now() - asked)), SLOWEST_POLL_MS);
+    const rest = Math.min(2 * (performance.now() - asked), LONGEST_REST_MS);
     [tag, lastContact] = [newTag, Date.now()];
     if (answer) draw(answer);
+    marks.listen();
+    timer = setTimeout(awaitAChange, rest, Date.now());
   } catch (error) {
     if (turn !== latestAsked) return;
-    [tag, airportsListed, pause] = [null, undefined, RETRY_MS];
+    [tag, airportsListed] = [null, undefined];
+    marks.stop();
     showLoss(error);
+    timer = setTimeout(refresh, RETRY_MS);
   }
-  timer = setTimeout(refresh, pause);
+}
+
+function awaitAChange(since) {
+  const isDue = marks.areComing ? latestMark !== markAsked || isAirportListOld() : Date.now() - since >= POLL_MS;
+  if (isDue) refresh();
+  else timer = setTimeout(awaitAChange, TURN_MS, since);
+}
+
+function isAirportListOld() {
+  return !(Date.now() - airportsListed < AIRPORTS_MS);
 }
 
 async function listAirports() {
   const codes = await airports();
   if (!codes.length) throw new ApiError("No airport is loaded. Run: standkeeper load AIRPORT SCHEDULE", 404);
-  if (!codes.includes(view.airport)) setView({ airport: codes[0] });
+  if (!codes.includes(view.airport)) {
+    setView({ airport: codes[0] });
+    marks.stop();
+  }
   offer("airport", codes.map((code) => [code, code]));
   airportsListed = Date.now();
 }
@@ -139,6 +161,7 @@ for (const id of ["airline", "area", "rows", "trouble", "acknowledged", "people"
 byId("airport").onchange = ({ target }) => {
   setView({ airport: target.value, airline: "", area: "", folded: [], flight: "", stand: "" });
   tag = null;
+  marks.stop();
   tell("");
   refresh();
 };
@@ -158,6 +181,7 @@ const clicks = {
   "go-now": () => chart.goToNow(),
 };
 for (const [id, handle] of Object.entries(clicks)) byId(id).onclick = () => board && handle();
+document.addEventListener("visibilitychange", () => document.hidden && marks.stop());
 addEventListener("keydown", (event) => {
   if (isOpen() || chart.isHeld) return;
   if (event.key === "Escape" && (view.flight || view.stand)) {
