@@ -1,5 +1,6 @@
 """Runs Standkeeper, the peers and the referee as separate programs, and prints tables."""
 
+import importlib
 import json
 import subprocess
 import sys
@@ -8,6 +9,7 @@ import time
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from tests.support.site import SHARED, files_of, json_lines, standkeeper
@@ -15,6 +17,11 @@ from tests.support.site import SHARED, files_of, json_lines, standkeeper
 SCENARIOS, REFEREE = SHARED / "scenarios", SHARED / "referee"
 NO_GAPS = ("--policy", "tight_gap_cost=0")
 sys.path.append(str(REFEREE))  # for the referee's own World and optimum
+
+
+def referee_world() -> ModuleType:
+    """Loaded when it is wanted, since the quick benchmark runs without the referee."""
+    return importlib.import_module("world")
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,8 @@
 """A dict that is quick to copy however large it is, so that a season costs an action no more than a day does."""
 
 from collections.abc import Iterator, KeysView, Mapping
+from itertools import compress, repeat
+from operator import is_not
 from typing import Any, Self, TypeVar
 
 K = TypeVar("K")
@@ -121,9 +123,19 @@ def shared(entries: dict[K, V]) -> SharedDict[K, V]:
     return entries if isinstance(entries, SharedDict) else SharedDict(entries)
 
 
-def differing_keys(one: Mapping[K, object], other: Mapping[K, object]) -> set[K]:
+def differing_keys(one: dict[K, V], other: dict[K, V]) -> set[K]:
     """Those that only one has, or whose values are not the same object. For two copies it looks only at the changes."""
     if isinstance(one, SharedDict) and isinstance(other, SharedDict) and one._base is other._base:
-        return {key for key in one._changes | other._changes if one.get(key, _ABSENT) is not other.get(key, _ABSENT)}
-    own, its = dict(one.items()), dict(other.items())
-    return {key for key, value in own.items() if its.get(key, _ABSENT) is not value} | (its.keys() - own.keys())
+        changed = _differing(one._changes, other._changes)
+        return {key for key in changed if one.get(key, _ABSENT) is not other.get(key, _ABSENT)}
+    return _differing(_plain(one), _plain(other))
+
+
+def _plain(entries: dict[K, V]) -> dict[K, V]:
+    return entries._whole() if isinstance(entries, SharedDict) else entries
+
+
+def _differing(one: Mapping[K, object], other: Mapping[K, object]) -> set[K]:
+    """With no loop in Python."""
+    differs = map(is_not, one.values(), map(other.get, one, repeat(object())))
+    return set(compress(one, differs)) | (other.keys() - one.keys())

@@ -32,10 +32,17 @@ def by_mip(prices, rows, seconds):
 def by_cpsat(prices, rows, seconds):
     from ortools.sat.python import cp_model
 
-    model, solver = cp_model.CpModel(), cp_model.CpSolver()
+    model = cp_model.CpModel()
     taken = [model.new_bool_var("") for _ in prices]
     for members, least, _ in rows:
         (model.add_exactly_one if least else model.add_at_most_one)(taken[k] for k in members)
+    return solved_by_cpsat(model, taken, prices, seconds)
+
+
+def solved_by_cpsat(model, taken, prices, seconds):
+    from ortools.sat.python import cp_model
+
+    solver = cp_model.CpSolver()
     model.minimize(cp_model.LinearExpr.weighted_sum(taken, prices))
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, 2
     status = solver.solve(model)

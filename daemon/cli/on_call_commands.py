@@ -155,6 +155,9 @@ def what_if(
     cancel: Annotated[
         list[str] | None, typer.Option(metavar="FLIGHT", help="Imagine it cancelled. Repeatable.")
     ] = None,
+    time_limit: Annotated[
+        float | None, typer.Option(min=0.01, metavar="SECONDS", help="By default, the policy's repair_seconds.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Show the moves that imagined events would cause: what-if ORD --close B7 --for 2h."""
@@ -168,7 +171,7 @@ def what_if(
     imagined += [{"type": "cancellation", **session.naming(flight, None)} for flight in cancel or []]
     if not imagined:
         raise InputError("say what to imagine: --close, --delay, --cancel or a file of events")
-    session.act("what-if", "", events=imagined)
+    session.act("what-if", "", events=imagined, time_limit=time_limit)
 
 
 def pin(

@@ -4,7 +4,7 @@ import threading
 import time
 import uuid
 from collections.abc import AsyncIterator, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from datetime import UTC, datetime
 from itertools import islice
 from typing import Any
@@ -151,13 +151,15 @@ class Backend:
         texts: list[str] = []
 
         def imagine(trial: State) -> Step:
-            step = Step(trial)
+            step = Step(trial, time_limit=request.time_limit)
             for document in request.events:
                 event = self.event(trial, document)  # one with no time follows those before it
                 texts.append(proposals.imagine(step, event, self.wall_clock))
             return step
 
-        tried, _ = proposals.try_out(self.state(code), "", imagine, self._services.solver)
+        state = self.state(code)
+        with self._searching() if (request.time_limit or 0) > state.airport.policy.repair_seconds else nullcontext():
+            tried, _ = proposals.try_out(state, "", imagine, self._services.solver)
         return tried.model_copy(update={"what": "; ".join(texts)})
 
     def replan(self, code: str, request: ReplanRequest, caller: str | None) -> Proposal:

@@ -51,6 +51,8 @@ class EventRequest(Triable):
 
 class WhatIfRequest(Request):
     events: list[dict[str, Any]] = Field(min_length=1, max_length=200)
+    time_limit: float | None = Field(None, gt=0, le=LONGEST_SEARCH_SECONDS)
+    """For the repair, in seconds. By default it has the policy's `repair_seconds`, as a real event would."""
 
 
 class UndoRequest(Triable):

@@ -73,6 +73,7 @@ class Step:
     undoes: UndoRecord | None = None
     wanted_back: dict[str, tuple[Shape, str]] = field(default_factory=dict)  # by that undo, each with what hinders it
     weighing: Weighing = field(default_factory=Weighing)
+    time_limit: float | None = None  # of its repair, in place of the policy's
     backlog_seconds: float = 0  # spent on applying a backlog, which is not taken from the repair's time
 
     def apply(self, event: Event, wall_clock: bool) -> Effect:
@@ -240,7 +241,8 @@ class Step:
                 self.report = NOT_SOLVED.model_copy(update={"status": "optimal", "proved_by": "bound"})
             return None
 
-        deadline = self.started + self.backlog_seconds + SEARCH_SHARE * state.airport.policy.repair_seconds
+        seconds = self.time_limit or state.airport.policy.repair_seconds
+        deadline = self.started + self.backlog_seconds + SEARCH_SHARE * seconds
         result = repair(trouble, solver, deadline, self.parameters)
         self.statistics = result.statistics
         self.report = SolverReport(

@@ -23,7 +23,11 @@ def _of_the_search(step: Step) -> Iterator[str]:
     if report.status == "fallback":
         yield f"This is only the quick plan, and a better one may exist: {report.error}"
     elif report.out_of_time and report.name == "ace":
-        yield f"{OUT_OF_TIME}. The policy's repair_seconds is its limit"
+        remedy = "Give a longer time limit" if step.time_limit else "The policy's repair_seconds is its limit"
+        yield f"{OUT_OF_TIME}. {remedy}"
+    usual = step.state.airport.policy.repair_seconds
+    if step.time_limit and (step.repair_seconds or 0) > usual:
+        yield f"This took {step.repair_seconds:.1f} s. A real event's repair stops after {usual:g} s, and may move more"
 
 
 def of_a_planner(report: SolverReport | None) -> list[str]:

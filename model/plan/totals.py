@@ -38,7 +38,9 @@ class RunningTotal(Generic[Key]):
         earlier, total = latest[0] if latest else (None, Counter[Key]())
         if earlier is None or _stage(earlier) != _stage(state) or (names := self._due(earlier, state)) is None:
             total = self._anew(state)
-        elif names:
+        elif not names:
+            return total
+        else:
             now, then = (self.of_some(each, _held(each, names)) for each in (state, earlier))
             total = total.copy()
             for key in now.keys() | then.keys():

@@ -42,7 +42,8 @@ class ColumnGeneration:
         self._resources = Resources.of(state.airport, operations)
         self.columns, self.is_live = columns, np.ones(len(columns.price), dtype=bool)
         """A column that is not live has been replaced by a more exact one."""
-        self.reduced_costs: Numbers = np.zeros(0)
+        self._is_allowed = self.is_live  # in the branch that was solved last
+        self._earned: Numbers = np.zeros(0)  # by each column, from the rows that it helps to meet
         self._usage = full_usage(state, self._resources, operations, columns)
         self._slots = self._usage.busiest_slots()
         self._duals: Numbers = np.zeros(len(self._slots))
@@ -54,6 +55,7 @@ class ColumnGeneration:
         self._operation_rows = self._in_master = empty  # the latter has our number for each of the master's columns
         self._master_uses = self._their_columns = empty  # the uses of those columns, and the master's number for each
         self._is_open: Flags = np.zeros(0, dtype=bool)
+        self._first_columns = empty
 
     def _find_slots(self) -> None:
         """Each use takes the slots from one position to another."""
@@ -68,6 +70,13 @@ class ColumnGeneration:
         self._to = np.concatenate([self._to, np.searchsorted(self._slots, end)])
         self.columns = Columns.joined([self.columns, columns])
         self.is_live = np.concatenate([self.is_live, np.ones(len(columns.price), dtype=bool)])
+
+    def start_from(self, plan: Flags) -> None:
+        """The master begins with these columns, which are those of a legal plan.
+
+        Without them its first solutions leave aircraft without stands, and the dual prices take long to come down.
+        """
+        self._first_columns = np.flatnonzero(plan)
 
     def add_slots(self) -> bool:
         """Columns that came later, with other waits, may overlap between two slots. Returns whether any was missing."""
@@ -114,16 +123,20 @@ class ColumnGeneration:
         return float(from_here[np.roll(is_last, 1)].sum() - self._duals.sum())
 
     def _with_duals(self, is_allowed: Flags) -> Numbers:
-        """Each column's price, with the dual prices of the slots that it takes."""
-        up_to = np.concatenate([[0], np.cumsum(self._duals)])
-        duals = np.bincount(self._usage.column, up_to[self._to] - up_to[self._from], len(is_allowed))
+        """Each column's price, with the dual prices of the slots that it takes. It is infinite if not allowed."""
+        up_to, uses = np.concatenate([[0], np.cumsum(self._duals)]), np.flatnonzero(is_allowed[self._usage.column])
+        duals = np.bincount(self._usage.column[uses], up_to[self._to[uses]] - up_to[self._from[uses]], len(is_allowed))
         return np.where(is_allowed, self.columns.price + duals, np.inf)
+
+    def reduced_costs(self, among: Flags) -> Numbers:
+        """After a solve, the least that taking each of these columns adds to the bound. For others it is infinite."""
+        return self._with_duals(among & self._is_allowed) - self._earned
 
     # Solving
 
     def solve(self, branch: Branch, cutoff: float, time_left: Callable[[], float]) -> tuple[float, Numbers]:
         """Returns a bound, and each column's share in the cheapest solution. It stops if the bound passes `cutoff`."""
-        is_allowed = self.is_live.copy()
+        is_allowed = self._is_allowed = self.is_live.copy()
         for banned in branch.banned:
             is_allowed[banned] = False
         self._cover_new_operations()
@@ -132,12 +145,13 @@ class ColumnGeneration:
         while True:
             if not self._master.solve(time_left()):
                 raise UnsolvedError
-            self._price_columns(is_allowed)
-            reduced, master_shares = self.reduced_costs, self._master.values()
+            self._read_dual_prices()
+            # Slots only make a column dearer, so most need no closer look.
+            reduced, master_shares = self.reduced_costs(self.columns.price < self._earned), self._master.values()
             is_paying = reduced < -10 * TOLERANCE
             is_paying[self._in_master[self._in_master != ARTIFICIAL]] = False
-            bound = self._master.cost + reduced[self._best_of(np.flatnonzero(is_paying), reduced, 1)].sum()
             entering = self._best_of(np.flatnonzero(is_paying), reduced, self._batch)
+            bound = self._master.cost + reduced[self._best_of(entering, reduced, 1)].sum()
             contested = self._contested(master_shares, entering)
             if bound > cutoff or not (len(entering) or len(contested)):
                 shares = np.zeros(len(is_allowed) + 1)  # the last is for the artificial ones
@@ -146,14 +160,13 @@ class ColumnGeneration:
             self._add_capacity_rows(contested)
             self._add_to_master(entering)
 
-    def _price_columns(self, is_allowed: Flags) -> None:
-        """Works out each column's reduced cost at the master's dual prices."""
+    def _read_dual_prices(self) -> None:
         duals, columns = self._master.dual_prices(), self.columns
         self._duals = np.where(self._slot_rows >= 0, np.maximum(0, -duals[self._slot_rows]), 0)
-        earned = np.concatenate([[0], np.cumsum(duals[self._operation_rows])])
-        self.reduced_costs = self._with_duals(is_allowed) - earned[columns.last] + earned[columns.first]
+        up_to = np.concatenate([[0], np.cumsum(duals[self._operation_rows])])
+        self._earned = up_to[columns.last] - up_to[columns.first]
         if duals[UNPLACED_ROW]:
-            self.reduced_costs -= duals[UNPLACED_ROW] * self._unplaced_weight(np.arange(len(is_allowed)))
+            self._earned += duals[UNPLACED_ROW] * self._unplaced_weight(np.arange(len(self._earned)))
 
     def _unplaced_weight(self, chosen: Ints) -> Ints:
         up_to = np.cumsum([0, *(each.weight for each in self._operations)])
@@ -174,6 +187,12 @@ class ColumnGeneration:
         wanted, is_to_be_entered = self._load(self._uses_of(entering), None)
         is_overbooked = is_entered & ((load > 1 + TOLERANCE) | (wanted > 0.5))
         return np.flatnonzero((is_overbooked | (is_to_be_entered & (load > TOLERANCE))) & (self._slot_rows < 0))
+
+    def meeting(self, others: Flags) -> Flags:
+        """Which columns take a slot that one of these takes."""
+        load, _ = self._load(np.flatnonzero(others[self._usage.column]), None)
+        up_to = np.concatenate([[0], np.cumsum(load)])
+        return np.bincount(self._usage.column[up_to[self._to] > up_to[self._from]], minlength=len(others)) > 0
 
     def _load(self, uses: Ints, shares: Numbers | None) -> tuple[Numbers, Flags]:
         """At each slot: how much is there, and whether anything comes."""
@@ -203,6 +222,7 @@ class ColumnGeneration:
             np.minimum.at(lowest, columns.first, prices)
             cheapest = np.flatnonzero(is_new & (prices <= lowest[columns.first] + TOLERANCE))
             plain = np.flatnonzero(is_new & ((columns.stand == NOWHERE) | (columns.price == 0)))
+            plain = np.union1d(plain, self._first_columns[is_new[self._first_columns]])
             self._add_to_master(np.union1d(self._best_of(cheapest, columns.price, self._batch), plain))
 
     def _add_rows_to_be_met(self, count: int, coefficient: float) -> Ints:

@@ -6,6 +6,7 @@ nothing of neighbours, and it has one wait that clears as much as any could.
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import filterfalse
 
 import numpy as np
 
@@ -90,11 +91,12 @@ class Pricing:
         """By stand, the terms of one operation. It is infinite where a lasting rule bars the operation."""
         if (row := self._kept.get(operation)) is None:
             barred = set[str]().union(*[rule.barred(self._state, operation) for rule in self._lasting_rules])
-            prices = {stand: 0 for stand in self.stands if stand not in barred}
+            allowed = dict.fromkeys(filterfalse(barred.__contains__, self.stands))
+            row = self._kept[operation] = np.zeros(len(self.stands))
+            row[self._numbered(barred.intersection(self.stands))] = np.inf
             for term in self._terms:
-                for stand, price in term.prices(operation, prices).items():
-                    prices[stand] += price
-            row = self._kept[operation] = self._row(prices, prices.values())
+                prices = term.prices(operation, allowed)
+                row[self._numbered(prices)] += np.fromiter(prices.values(), float, len(prices))
         return row
 
     def _barred_by_time(self, operation: Operation) -> set[str]:
@@ -209,9 +211,12 @@ class Pricing:
                 self.operations += parts
         return groups.values()
 
+    def _numbered(self, stands: Iterable[Stand]) -> Ints:
+        return np.fromiter(map(self.stand_number.__getitem__, stands), int)
+
     def _row(self, stands: Iterable[Stand], prices: Iterable[int]) -> Numbers:
         row = np.full(len(self.stands) + 1, np.inf)  # the last is for no stand
-        row[list(map(self.stand_number.__getitem__, stands))] = list(prices)
+        row[self._numbered(stands)] = np.fromiter(prices, float)
         return row[:-1]
 
     def _offers(self, rotations: Sequence[Parts], prices: Numbers, without: Numbers) -> Offers:

@@ -30,10 +30,12 @@ from standkeeper.model.solver.problem import NOWHERE
 class RelaxationParameters:
     reach: int = 120
     """All rotations within so many minutes of the trouble are in it from the start."""
-    most_options: int = 300_000
+    most_options: int = 600_000
     """Operations times stands. More would not be priced in time."""
     columns_at_a_time: int = 5
     """For each operation."""
+    many_in_trouble: int = 30
+    """Rotations. From here on the first branch moves no others."""
     least_columns_to_pool: int = 12_000
     most_pooled_columns: int = 25_000
     most_alternatives: int = 8
@@ -122,11 +124,28 @@ class Relaxation:
     def first_branches(self, plan: Assignment, some_lack_a_stand: bool) -> list[Branch]:
         """The likelier one is last. There are none if dual prices prove the plan best, as the last ones often do."""
         self._make_exact(plan.moved_rotations())
-        program, pricing, parameters = self._program, self._pricing, self._parameters
+        program, parameters = self._program, self._parameters
         if self._proves(program.lagrangian_bound(self.dual_prices), plan):
             return []
-        if not some_lack_a_stand or program.is_live.sum() < parameters.least_columns_to_pool:
-            return [Branch()]
+        program.start_from(is_planned := self._columns_in(plan))
+        if some_lack_a_stand and program.is_live.sum() >= parameters.least_columns_to_pool:
+            return self._after_pooling(plan)
+        if len(self._exact) >= parameters.many_in_trouble:
+            # Most of the gain is had with nobody else moving, which is much quicker to solve.
+            is_rough = self._columns_of(self._rough)
+            moves_another = (is_rough | program.meeting(is_rough & is_planned)) & ~is_planned
+            return [Branch(), Branch(banned=(np.flatnonzero(moves_another),))]
+        return [Branch()]
+
+    def _columns_in(self, plan: Assignment) -> Flags:
+        columns = self._program.columns
+        stands = np.array([self._pricing.stand_number[plan[each].stand] for each in self._pricing.operations])
+        has_them: Flags = (stands[columns.first] == columns.stand) & (stands[columns.last - 1] == columns.stand)
+        return has_them & ((columns.placed == columns.first) | (columns.stand == NOWHERE))
+
+    def _after_pooling(self, plan: Assignment) -> list[Branch]:
+        """The likelier branch has only the columns that a program over pools of alike stands uses."""
+        program, pricing, parameters = self._program, self._pricing, self._parameters
         columns, most = program.columns.only(program.is_live), parameters.most_pooled_columns
         if not (
             pooled := solve_pooled(columns, pricing.alike_stands(), pricing.fixed(columns), most, self._time_left())
@@ -192,8 +211,8 @@ class Relaxation:
 
         This is reduced-cost fixing: taking a column adds at least its reduced cost to the bound.
         """
-        reduced = self._program.reduced_costs
-        left = np.flatnonzero(self._columns_of(names) & (self._bound + reduced <= self._cutoff(plan)))
+        reduced = self._program.reduced_costs(self._columns_of(names))
+        left = np.flatnonzero(self._bound + reduced <= self._cutoff(plan))
         best = left[np.argsort(reduced[left], kind="stable")][: len(names) + self._parameters.most_alternatives]
         return self._places(best, reduced)
 

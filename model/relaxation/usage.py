@@ -45,9 +45,16 @@ class Usage(NamedTuple):
 
     def busiest_slots(self) -> Ints:
         """For each use, the last start before it ends. Any two uses that overlap then share one of these slots."""
-        starts = np.unique(self.start)
-        found: Ints = starts[np.bincount(np.searchsorted(starts, self.end) - 1, minlength=len(starts)) > 0]
+        starts = _distinct(self.start)
+        found: Ints = starts[_distinct(np.searchsorted(starts, _distinct(self.end)) - 1)]
         return found
+
+
+def _distinct(numbers: Ints) -> Ints:
+    """In order. For a million numbers this is several times quicker than NumPy's `unique`."""
+    ordered = np.sort(numbers)
+    firsts: Ints = ordered[np.diff(ordered, prepend=ordered[:1] - 1) != 0]
+    return firsts
 
 
 def stand_usage(columns: Columns) -> Usage:

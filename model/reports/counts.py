@@ -1,6 +1,6 @@
 """What the overview counts in a plan, and the rotations that it lists. Both are running totals."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
@@ -28,18 +28,17 @@ class _Note(NamedTuple):
 _Mark = str | _Note
 
 
-def counted(state: State) -> Counter[_Mark]:
-    """By each mark's name."""
-    return _total(state)
+class Counts:
+    def __init__(self, state: State) -> None:
+        self._total = _total(state)
 
+    def __getitem__(self, mark: str) -> int:
+        return self._total[mark]
 
-def first_noted(state: State, most: int) -> defaultdict[str, list[str]]:
-    """By heading, the rotations of the first so many entries."""
-    notes, names = sorted(mark for mark in _total(state) if isinstance(mark, _Note)), defaultdict[str, list[str]](list)
-    for heading, _, rotation in notes:
-        if len(names[heading]) < most and rotation not in names[heading]:
-            names[heading].append(rotation)
-    return names
+    def rotations(self, heading: str, most: int | None = None) -> list[str]:
+        """Those of the first so many entries of a list."""
+        notes = sorted(mark for mark in self._total if isinstance(mark, _Note) and mark.heading == heading)
+        return list(dict.fromkeys(note.rotation for note in notes[:most]))
 
 
 def _marks(state: State, names: Collection[str]) -> Iterator[_Mark]:
@@ -53,10 +52,8 @@ def _marks(state: State, names: Collection[str]) -> Iterator[_Mark]:
         for operation in ahead:
             yield from _of_an_operation(state, rotation, operation, now)
     for end in loose_ends(state, names):
-        yield from (
-            f"loose end: {end.kind}",
-            _Note("loose end", to_minute(end.start, state.airport.zone), end.rotation),
-        )
+        start = to_minute(end.start, state.airport.zone)
+        yield from (f"loose end: {end.kind}", _Note("loose end", start, end.rotation))
     for breach in find_soft_breaches(state, names):
         first = breach.operations[0]
         yield from (f"soft breach: {breach.key.rule}", _Note("soft breach", first.start, first.rotation))

@@ -27,7 +27,7 @@ from standkeeper.model.minutes import BEFORE_ALL, in_utc
 from standkeeper.model.plan.state import State
 from standkeeper.model.reports import remedies
 from standkeeper.model.reports.attention import conflicts, waiting
-from standkeeper.model.reports.counts import counted, first_noted
+from standkeeper.model.reports.counts import Counts
 from standkeeper.model.reports.loose_ends import LooseEnd, LooseEndKind, loose_ends
 from standkeeper.model.rules.breaches import find_breaches
 from standkeeper.model.rules.soft_breaches import find_soft_breaches
@@ -95,7 +95,11 @@ def closed_now(state: State) -> list[str]:
 
 
 def figures(state: State) -> Figures:
-    airport, counts = state.airport, counted(state)
+    return _figures(state, Counts(state))
+
+
+def _figures(state: State, counts: Counts) -> Figures:
+    airport = state.airport
     soft = (entry for _, entry in airport.file.entries() if isinstance(entry, Breakable) and entry.cost is not None)
     return Figures(
         operations=counts["ahead"],
@@ -125,8 +129,9 @@ def _share(some: int, of: int) -> float:
 
 
 def overview(state: State) -> Overview:
-    first = first_noted(state, LISTED)
-    without_stand = sorted(state.without_stand(first["without stand"]))
+    counts = Counts(state)
+    without_stand = sorted(state.without_stand(counts.rotations("without stand", LISTED)))
+    softly_broken = find_soft_breaches(state, counts.rotations("soft breach", LISTED))
     found = triage(state, find_breaches(state, state.memory.watched))
     return Overview(
         airport=state.airport.code,
@@ -138,12 +143,12 @@ def overview(state: State) -> Overview:
         last_event_id=state.last_event_id,
         conflicts=conflicts(state, found.due[:LISTED]),
         without_stand=[waiting(state, operation) for operation in without_stand[:LISTED]],
-        overdue=[placed(state, state.parts[name][-1]) for name in first["overdue"]],
-        loose_ends=loose_ends(state, first["loose end"])[:LISTED],
+        overdue=[placed(state, state.parts[name][-1]) for name in counts.rotations("overdue")],
+        loose_ends=loose_ends(state, counts.rotations("loose end", LISTED))[:LISTED],
         waits=remedies.waits(state),
         at_risk=remedies.at_risk(state, found.at_risk)[:LISTED],
         tows_off=remedies.tows_off(state),
-        soft_breaches=broken_soft_rules(state, find_soft_breaches(state, first["soft breach"])[:LISTED]),
+        soft_breaches=broken_soft_rules(state, softly_broken[:LISTED]),
         closed_stands=closed_now(state),
-        figures=figures(state),
+        figures=_figures(state, counts),
     )
