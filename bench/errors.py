@@ -1,54 +1,56 @@
-"""How far the plan's times turned out to be wrong, by what was known of them: the table in model/plan/forecast.py."""
+"""Forecast errors: the default ones, and whether an airport's own serve it better on days that the fit has not seen."""
 
 import json
-from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
 
-from bench.judging import SCENARIOS, percentile, table
+from bench.judging import SCENARIOS, table
+from bench.quick import REMEDIES
+from bench.reference import dallas
 from standkeeper.daemon.formats.airport_reader import read_airport
 from standkeeper.daemon.formats.decode import event_from
 from standkeeper.daemon.formats.reading import Reading
+from standkeeper.daemon.hubs.traffic import Hub
 from standkeeper.daemon.schedules.reader import read_schedule
-from standkeeper.model.costs import forecast
-from standkeeper.model.day import loading
-from standkeeper.model.day.apply import apply_event
-from standkeeper.model.errors import InputError
-from tests.support.site import files_of
+from standkeeper.model.airport.forecast_errors import SHARES, ForecastErrors
+from standkeeper.model.day import fitting
+from tests.support.site import files_of, json_lines, standkeeper
 
-DAYS = ("midway-four-days", "ohare-ten-days")
-EVERY_MINUTES = 10
+CHICAGO = ("midway-four-days", "ohare-ten-days")
+DELAYS = {"as they were": 1, "a quarter as long": 0.25}
+HALF = dallas.DAYS // 2
 
 
-def run(_: Path) -> None:
-    errors = defaultdict(list)
-    for name in DAYS:
-        for outlook, minutes in errors_of(SCENARIOS / name):
-            errors[outlook].append(minutes)
-    rows = (
-        (outlook, len(found), *(percentile(found, s) for s in forecast.SHARES)) for outlook, found in errors.items()
+def run(scratch: Path) -> None:
+    errors = fitting.fitted((case for name in CHICAGO for case in cases_of(SCENARIOS / name)), ForecastErrors())
+    table(" | ".join(["Chicago", *(f"{share:.0%}" for share in SHARES)]), ((name, *own) for name, own in errors))
+    halves = (HALF, 0), (0, HALF)
+    table(
+        "Dallas, delays | days | fitted on | forecast loss | moves | late moves | contact share",
+        ((name, *on_unseen_days(*days, scale, scratch)) for name, scale in DELAYS.items() for days in halves),
     )
-    table(" | ".join(["outlook", "cases", *(f"{share:.0%}" for share in forecast.SHARES)]), sorted(rows))
 
 
-def errors_of(scenario: Path) -> Iterator[tuple[str, int]]:
-    """The plan's coming hours are noted every ten minutes, and compared with the times that each part had last."""
-    airport_path, schedule_path, events_path = files_of(scenario)
+def cases_of(folder: Path) -> list[fitting.Case]:
+    airport_path, schedule_path, events_path = files_of(folder)
     airport = read_airport(airport_path, Reading(), {})
-    state = loading.begin(airport, read_schedule(schedule_path, airport, Reading()).rotations, "errors").state
-    noted, final, noted_at = [], {}, None
-    for line in events_path.read_text().splitlines():
-        with suppress(InputError):
-            apply_event(state, event_from(json.loads(line)), wall_clock=False)
-        if state.now // EVERY_MINUTES != noted_at:
-            noted_at = state.now // EVERY_MINUTES
-            for operation in state.between(state.now, state.now + forecast.HORIZON):
-                noted.append(
-                    (operation, forecast.start_outlook(state, operation), forecast.end_outlook(state, operation))
-                )
-            final |= {(op.rotation, op.part): op for op in state.between(state.now - 12 * 60, state.now)}
-    for operation, of_start, of_end in noted:
-        if last := final.get((operation.rotation, operation.part)):
-            yield of_start, last.start - operation.start
-            yield of_end, last.end - operation.end
+    events = map(event_from, json_lines(events_path.read_text()))
+    return fitting.cases_of(airport, read_schedule(schedule_path, airport, Reading()).rotations, events)
+
+
+def on_unseen_days(first: int, first_seen: int, scale: float, scratch: Path) -> tuple[object, ...]:
+    """Each figure is with the default errors, and then with the fitted ones."""
+    own = fitting.fitted(cases_of(dallas.days(first_seen, HALF, scale).write(scratch / "seen")), ForecastErrors())
+    hub = dallas.days(first, HALF, scale)
+    cases = cases_of(hub.write(scratch / "unseen"))
+    loss = fitting.loss(cases, own) / fitting.loss(cases, ForecastErrors())
+    before, after = (planned_and_played(hub, errors, scratch) for errors in (ForecastErrors(), own))
+    dates = (f"{dallas.FIRST_DAY + day} to {dallas.FIRST_DAY + day + HALF - 1}" for day in (first, first_seen))
+    figures = (f"{before[key]} → {after[key]}" for key in ("moves", "late_moves", "contact_share"))
+    return *dates, f"{loss:.2f} ×", *figures
+
+
+def planned_and_played(hub: Hub, errors: ForecastErrors, scratch: Path) -> dict:
+    folder = Hub(hub.airport | {"forecast_errors": errors.model_dump()}, hub.rows, hub.events).write(scratch / "days")
+    airport, schedule, events = files_of(folder)
+    standkeeper("plan", airport, schedule, "--time-limit", 15, "--out", schedule, *REMEDIES)
+    return json.loads(standkeeper("replay", airport, schedule, events, "--summary", "--json", *REMEDIES).stdout)

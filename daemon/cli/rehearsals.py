@@ -11,14 +11,13 @@ from dataclasses import dataclass
 from multiprocessing.sharedctypes import Synchronized
 from multiprocessing.synchronize import Event
 
-from standkeeper.model.day.rehearsal import History, rehearse
+from standkeeper.model.day.rehearsal import Candidate, History, rehearse
 from standkeeper.model.day.summary import Summary
-from standkeeper.model.day.tuning import Settings
 from standkeeper.model.solver.pool import Solver, SolverError
 
 
 def rehearse_all(
-    history: History, policies: Sequence[Settings], workers: int, progress: Callable[[int], object]
+    history: History, policies: Sequence[Candidate], workers: int, progress: Callable[[int], object]
 ) -> list[Summary]:
     """`progress` is told how many events have been played in all."""
     context = multiprocessing.get_context("spawn")
@@ -71,8 +70,8 @@ def _end_with_the_parent() -> None:
         os._exit(1)
 
 
-def _play(policy: Settings) -> Summary:
+def _play(policy: Candidate) -> Summary:
     if _worker.stop.is_set():
         raise InterruptedError
     _worker.solver.wait_until_ready()
-    return rehearse(_worker.history, dict(policy), _worker.solver, _worker.count)
+    return rehearse(_worker.history, policy, _worker.solver, _worker.count)

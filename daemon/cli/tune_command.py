@@ -12,7 +12,8 @@ from standkeeper.daemon.formats import charts, drawings
 from standkeeper.daemon.formats.airport_reader import read_airport
 from standkeeper.daemon.formats.event_files import Item, read_items
 from standkeeper.daemon.schedules.reader import read_schedule
-from standkeeper.model.day import tuning
+from standkeeper.model.day import fitting, tuning
+from standkeeper.model.day.fitting import Fit
 from standkeeper.model.day.rehearsal import history_of
 from standkeeper.model.day.tuning import Tried, Tuning
 from standkeeper.model.errors import InputError, so_many
@@ -37,7 +38,7 @@ def tune(
     *,
     reads: options.Reads,
 ) -> None:
-    """Replay your own history under several policies, and choose the steadiest."""
+    """Replay your own history under several policies, fit its delays, and choose the steadiest."""
     from standkeeper.daemon.cli.rehearsals import rehearse_all  # no other command needs its imports
 
     options.check_writable(chart)
@@ -50,7 +51,8 @@ def tune(
     if not events:
         raise InputError(f"{', '.join(map(str, event_paths))}: there are no events to replay")
 
-    policies = tuning.candidates(airport.policy)
+    fit = fitting.fit(fitting.cases_of(airport, schedule.rotations, events), airport.forecast_errors)
+    policies = tuning.candidates(airport.policy, fit)
     with terminal.progress_bar() as bar:
         task = bar.add_task("first plan", total=len(policies) * len(events))
         history = history_of(airport, schedule.rotations, events)
@@ -59,7 +61,7 @@ def tune(
     if rejected := figures[0].rejected:
         terminal.warn(f"{rejected} of {len(events)} events were rejected; standkeeper replay says why")
     arrivals = sum(rotation.visit.arrival is not None for rotation in schedule.rotations)
-    found = tuning.compared(airport.code, arrivals, list(zip(policies, figures, strict=True)))
+    found = tuning.compared(airport.code, arrivals, list(zip(policies, figures, strict=True)), fit)
     if chart:
         charts.write_policies(chart, found)
     if as_json:
@@ -94,6 +96,7 @@ def _show(found: Tuning, everything: bool) -> None:
         [(f"{each.number}", each.figures.moves, "green" if each is chosen else "blue") for each in shown],
     )
     terminal.say("")
+    terminal.say(_about_the_fit(found.fit))
     if chosen is present:
         terminal.say("None has fewer moves at a price worth paying. Keep the policy as it is:", "bold")
     else:
@@ -105,6 +108,19 @@ def _show(found: Tuning, everything: bool) -> None:
     terminal.say("policy:")
     for key, value in chosen.policy.items():
         terminal.say(f"  {key}: {str(value).lower()}")
+    if found.fit and chosen.fitted_errors:
+        terminal.say("forecast_errors:")
+        for outlook, minutes in found.fit.errors:
+            terminal.say(f"  {outlook}: {list(minutes)}")
+
+
+def _about_the_fit(fit: Fit | None) -> str:
+    if not fit:
+        return "The forecast errors stay as they are: they fit this history, or it has too few flights to tell."
+    if fit.gain is None:
+        return "Forecast errors were fitted to this history. It is too short to check them on days left out of the fit."
+    verdict, days = f"{fit.gain:.1%} better" if fit.gain > 0 else "no better", so_many(fit.days, "day")
+    return f"Fitted forecast errors did {verdict} than the present ones, on {days} left out in turn."
 
 
 def _cells(tried: Tried) -> tuple[object, ...]:
@@ -115,5 +131,10 @@ def _cells(tried: Tried) -> tuple[object, ...]:
 
 
 def _note(tried: Tried, found: Tuning) -> str:
-    notes = ["now" * (tried.number == 1), "chosen" * (tried.number == found.chosen)]
-    return ", ".join(filter(None, [*notes, f"beaten by {tried.beaten_by}" if tried.beaten_by else ""]))
+    notes = {
+        "now": tried.number == 1,
+        "fitted errors": tried.fitted_errors,
+        "chosen": tried.number == found.chosen,
+        f"beaten by {tried.beaten_by}": tried.beaten_by,
+    }
+    return ", ".join(note for note, applies in notes.items() if applies)

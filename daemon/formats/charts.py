@@ -112,7 +112,7 @@ def write_policies(path: Path, found: Tuning) -> None:
         "tows": [each.figures.tows for each in rows],
         "% by bus, or no stand": [round(100 * (1 - each.figures.contact_share), 1) for each in rows],
     }
-    left, wide, high, top = 400, 180, 32, 80
+    left, wide, high, top = 460, 180, 32, 80
     drawing = Drawing(f"{found.airport} policies", left + wide * len(columns), top + high * len(rows) + 10)
     drawing.write(
         8, 20, f"{found.airport}: shorter is better. Green: chosen. Blue: no other beats it. Grey: beaten", 15
@@ -133,4 +133,5 @@ def write_policies(path: Path, found: Tuning) -> None:
 def _described(tried: Tried) -> str:
     settle, wait, tow_off, slack = tried.policy.values()
     remedies = [f"settle {settle}" * bool(settle), f"wait {wait}" * bool(wait), "tow off" * tow_off, f"slack {slack}"]
-    return f"{tried.number}{' (now)' * (tried.number == 1)}: {', '.join(filter(None, remedies))}"
+    words = filter(None, [*remedies, "fitted" * tried.fitted_errors])
+    return f"{tried.number}{' (now)' * (tried.number == 1)}: {', '.join(words)}"

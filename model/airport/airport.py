@@ -14,6 +14,7 @@ from standkeeper.model.airport.conditions import Condition, Conditions, matches
 from standkeeper.model.airport.distances import Distances, wrong_positions
 from standkeeper.model.airport.entry import Entry, When, values_named
 from standkeeper.model.airport.file import AirportFile, Scoped, Towing
+from standkeeper.model.airport.forecast_errors import ForecastErrors
 from standkeeper.model.airport.hours import Hours, Period
 from standkeeper.model.airport.type_lists import AircraftTypes
 from standkeeper.model.errors import InputError, UnknownNameError
@@ -28,6 +29,7 @@ class Airport:
         self.code = file.code
         self.zone = ZoneInfo(file.timezone)
         self.policy = file.policy
+        self.forecast_errors = file.forecast_errors or ForecastErrors()
         self.stands = {stand.id: stand for stand in file.stands}
         self.remote = frozenset(stand.id for stand in file.stands if stand.kind == "remote")
         self.maintenance: list[Closure] = []

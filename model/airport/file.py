@@ -11,6 +11,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, fie
 from standkeeper.model import limits
 from standkeeper.model.airport.closures import Outage
 from standkeeper.model.airport.entry import Conditional, Entry, When
+from standkeeper.model.airport.forecast_errors import ForecastErrors
 from standkeeper.model.airport.hours import WEEKDAYS, Hours, Weekday
 from standkeeper.model.airport.policy import Cost, Minutes, Policy
 from standkeeper.model.errors import quoted, suggestion
@@ -272,6 +273,8 @@ class AirportFile(Document):
     """The first that fits two stands gives the walk between them."""
     towing: list[Towing] = Field(default_factory=list)
     policy: Policy = Field(default_factory=Policy)
+    forecast_errors: ForecastErrors | None = None
+    """How far times slip here, which sets the price of slack."""
     airline_codes: dict[Name, Name] | None = None
     """For feeds: an airline's ICAO code, and its IATA code. The largest airlines are known."""
     renamed_stands: dict[Name, Name] | None = None

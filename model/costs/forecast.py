@@ -1,33 +1,36 @@
 """How likely two neighbours on a stand are to clash after all, by how far the times of each may still be out."""
 
 from collections.abc import Iterable, Iterator
-from functools import cache
-from typing import Literal
+from functools import lru_cache
+from typing import Literal, get_args
 
 import numpy as np
 
+from standkeeper.model.airport.airport import Airport
+from standkeeper.model.airport.forecast_errors import SHARES, WIDEST, ForecastErrors
 from standkeeper.model.plan.rotation import Operation
 from standkeeper.model.plan.state import State
 
-Outlook = Literal["certain", "scheduled", "estimated", "unheard", "ample", "hurried", "open"]
-
-# The minutes by which a time turned out later than the plan had it, at these shares of all cases.
-# `make bench ARGS=errors` measures them; docs/rules.md has the method.
-SHARES = (0.01, 0.05, 0.25, 0.5, 0.7, 0.8, 0.9, 0.95, 0.99)
-ERRORS: dict[Outlook, tuple[int, ...]] = {
+# What is known of a time. All but the first two are keys of the airport's `forecast_errors`.
+Outlook = Literal[
+    "certain",
+    "no_departure",
+    "arrival_without_estimate",
+    "arrival_with_estimate",
+    "departure_without_news",
+    "departure_in_a_hurry",
+    "other_departure",
+]
+ASSUMED_ERRORS = {
     "certain": (0, 0, 0, 0, 0, 0, 0, 0, 0),
-    "scheduled": (-24, -16, 0, 17, 55, 88, 142, 184, 290),
-    "estimated": (-28, -19, -6, 0, 9, 18, 34, 51, 103),
-    "unheard": (-8, -5, 0, 15, 40, 61, 103, 147, 220),
-    "ample": (-8, -5, 0, 0, 0, 11, 35, 63, 142),
-    "hurried": (-19, -7, 0, 14, 28, 41, 66, 92, 163),
-    "open": (3, 15, 75, 150, 210, 240, 270, 285, 297),  # assumed: any time within five hours is as likely
+    "no_departure": (3, 15, 75, 150, 210, 240, 270, 285, 297),  # any time within five hours is as likely
 }
 HORIZON = 120  # a neighbour further away than this, beyond the buffer, is no risk
 FINAL_APPROACH = 20  # from here on, an arrival's time is as good as known
 USUAL_STAY = 70  # with its buffer
-_WIDEST = 300  # errors are cut off here
-_SPAN = 2 * _WIDEST  # and so is the difference of two
+NEGLIGIBLE = 1e-6  # as a chance
+_STARTS: tuple[Outlook, ...] = ("certain", "arrival_without_estimate", "arrival_with_estimate")
+_SPAN = 2 * WIDEST  # the most by which two errors differ
 
 
 def start_outlook(state: State, operation: Operation) -> Outlook:
@@ -35,7 +38,7 @@ def start_outlook(state: State, operation: Operation) -> Outlook:
     rotation = state.rotations[operation.rotation]
     if operation.part == "departure" or rotation.lacks == "aircraft" or rotation.arrival <= state.now + FINAL_APPROACH:
         return "certain"
-    return "estimated" if rotation.visit.first.estimate else "scheduled"
+    return "arrival_with_estimate" if rotation.visit.first.estimate else "arrival_without_estimate"
 
 
 def end_outlook(state: State, operation: Operation) -> Outlook:
@@ -43,49 +46,55 @@ def end_outlook(state: State, operation: Operation) -> Outlook:
     departure = rotation.visit.departure
     if operation.part != rotation.parts[-1]:
         is_to_parking = operation.part == "arrival" and rotation.parts[1] == "parking"
-        return start_outlook(state, operation) if is_to_parking else "ample"
+        return start_outlook(state, operation) if is_to_parking else "other_departure"
     if rotation.gone:
         return "certain"
     if not departure or not rotation.departs:
-        return "open"  # it has no departure, and its stay is a guess
+        return "no_departure"
     if rotation.departure > departure.time:
-        return "hurried"  # it is taken to leave after the shortest turn, or is overdue
+        return "departure_in_a_hurry"
     if rotation.has_arrived(state.now):
-        return "certain" if departure.estimate else "ample"
-    return "ample" if rotation.visit.first.estimate else "unheard"
+        return "certain" if departure.estimate else "other_departure"
+    return "other_departure" if rotation.visit.first.estimate else "departure_without_news"
 
 
-@cache
-def _beyond(end: Outlook, start: Outlook) -> list[float]:
-    """For each m from -_SPAN on: the chance that an end slips by over m minutes more than a start."""
-    by_difference = np.convolve(_by_minute(end), _by_minute(start)[::-1])
+class _Chances:
+    """For an end and a start, and each m from -_SPAN on: the chance that the end slips by over m minutes more."""
+
+    def __init__(self, errors: ForecastErrors) -> None:
+        quantiles, outlooks = ASSUMED_ERRORS | dict(errors), get_args(Outlook)
+        by_minute = {outlook: _by_minute(quantiles[outlook]) for outlook in outlooks}
+        self.by_end = {end: {start: _beyond(by_minute[end], by_minute[start]) for start in _STARTS} for end in outlooks}
+        self.by_start = {start: {end: self.by_end[end][start] for end in outlooks} for start in _STARTS}
+
+
+_chances_for = lru_cache(maxsize=16)(_Chances)  # airports with the same errors share them
+
+
+def _chances_at(airport: Airport) -> _Chances:
+    return _chances_for(airport.forecast_errors)
+
+
+def _by_minute(quantiles: tuple[int, ...]) -> np.ndarray:
+    errors = np.interp(np.linspace(0, 1, 1000), SHARES, quantiles).round()
+    return np.bincount(errors.astype(int) + WIDEST, minlength=2 * WIDEST + 1) / len(errors)
+
+
+def _beyond(of_the_end: np.ndarray, of_the_start: np.ndarray) -> list[float]:
+    by_difference = np.convolve(of_the_end, of_the_start[::-1])
     chances: list[float] = (1 - np.cumsum(by_difference)).clip(0, 1).tolist()
     return chances
 
 
-@cache
-def _by_end(start: Outlook) -> dict[Outlook, list[float]]:
-    return {end: _beyond(end, start) for end in ERRORS}
-
-
-@cache
-def _by_start(end: Outlook) -> dict[Outlook, list[float]]:
-    return {start: _beyond(end, start) for start in ERRORS}
-
-
-def _by_minute(outlook: Outlook) -> np.ndarray:
-    errors = np.interp(np.linspace(0, 1, 1000), SHARES, ERRORS[outlook]).round().clip(-_WIDEST, _WIDEST)
-    return np.bincount(errors.astype(int) + _WIDEST, minlength=2 * _WIDEST + 1) / len(errors)
-
-
-def as_a_ramp(wait: int) -> tuple[float, int]:
+def as_a_ramp(airport: Airport) -> tuple[float, int]:
     """The chance for two flights that nothing has been heard of, as a straight line: its height and its length.
 
     The line starts where the curve does, and has the same area under it.
     """
-    beyond = _beyond("unheard", "scheduled")
+    beyond = airport.derived(_chances_at).by_end["departure_without_news"]["arrival_without_estimate"]
+    wait = airport.policy.max_wait_minutes
     curve = [beyond[_SPAN + wait + gap] - beyond[_SPAN + 2 * USUAL_STAY + gap] for gap in range(HORIZON)]
-    return curve[0], round(2 * sum(curve) / curve[0])
+    return (curve[0], round(2 * sum(curve) / curve[0])) if curve[0] > NEGLIGIBLE else (0, 1)
 
 
 class Forecast:
@@ -95,6 +104,7 @@ class Forecast:
         buffers = state.airport.buffers
         self._state, self._buffer = state, min(buffers.usual, buffers.when_shrunk)
         self._absorbed = state.airport.policy.max_wait_minutes - self._buffer
+        self._chances = state.airport.derived(_chances_at)
         self._starts: dict[Operation, Outlook] = {}
         self._ends: dict[Operation, Outlook] = {}
 
@@ -105,7 +115,8 @@ class Forecast:
         """
         state, starts, ends, absorbed = self._state, self._starts, self._ends, self._absorbed
         start, end, buffer, now = operation.start, operation.end, self._buffer, state.now
-        if_second, if_first = _by_end(start_outlook(state, operation)), _by_start(end_outlook(state, operation))
+        if_second = self._chances.by_start[start_outlook(state, operation)]
+        if_first = self._chances.by_end[end_outlook(state, operation)]
         for other in others:
             if other.start < start and now < start:
                 beyond = if_second[ends.get(other) or ends.setdefault(other, end_outlook(state, other))]

@@ -73,7 +73,7 @@ class Slack(PairTerm):
         return self._rules.clashes(p, q, samples)
 
     def ramp(self, operations: Sequence[Operation]) -> Ramp:
-        height, minutes = forecast.as_a_ramp(self.policy.max_wait_minutes)
+        height, minutes = forecast.as_a_ramp(self.state.airport)
         return Ramp(height * self._later_move * fmean(operation.weight for operation in operations), minutes)
 
 

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 from standkeeper.model.airport.airport import Airport
 from standkeeper.model.airport.file import AirportFile
+from standkeeper.model.airport.forecast_errors import ForecastErrors
 from standkeeper.model.day import leg_events, loading
 from standkeeper.model.day.catching_up import catch_up
 from standkeeper.model.day.step import Outcome, advance
@@ -26,6 +27,15 @@ from standkeeper.model.solver.pool import Solver
 NO_BLOCK_REPORTS = {"begin_at_on_block": False, "hold_until_off_block": False, "confirm_tows": False}
 
 
+Settings = dict[str, bool | int]
+
+
+@dataclass(frozen=True)
+class Candidate:
+    policy: Settings
+    errors: ForecastErrors | None = None  # in place of the airport file's
+
+
 @dataclass(frozen=True)
 class History:
     file: AirportFile
@@ -39,14 +49,16 @@ def history_of(airport: Airport, rotations: Sequence[Rotation], events: Sequence
     return History(airport.file, rotations, {name: rotation.stands for name, rotation in planned.items()}, events)
 
 
-def rehearse(history: History, policy: dict[str, object], solver: Solver, after_each: Callable[[], object]) -> Summary:
+def rehearse(history: History, candidate: Candidate, solver: Solver, after_each: Callable[[], object]) -> Summary:
     """`after_each` event is called, and may raise to end it."""
-    first = loading.begin(Airport(history.file).with_policy(policy | NO_BLOCK_REPORTS), history.rotations, "rehearsal")
+    file = history.file.model_copy(update={"forecast_errors": candidate.errors or history.file.forecast_errors})
+    airport = Airport(file).with_policy({**candidate.policy, **NO_BLOCK_REPORTS})
+    first = loading.begin(airport, history.rotations, "rehearsal")
     loading.give_stands(first, history.first_plan)
     state, tally, arrived = first.state, Tally(first.state), set[str]()
     tally.add(Outcome(first.finish_first(solver), [], first))
     for recorded in history.events:
-        events = [_as_a_time(state, recorded, arrived) if isinstance(recorded, Block) else recorded]
+        events = [as_a_time(state, recorded, arrived)]
         for outcome in catch_up(state, events, solver):
             tally.add(outcome)
         tally.add(advance(state, events, solver))
@@ -57,8 +69,13 @@ def rehearse(history: History, policy: dict[str, object], solver: Solver, after_
     return tally.summary()
 
 
-def _as_a_time(state: State, block: Block, arrived: set[str]) -> Event:
-    """The report of a tow tells only that time has passed. `arrived` gathers the legs that have come on block."""
+def as_a_time(state: State, event: Event, arrived: set[str]) -> Event:
+    """Any event but a block report stays as it is. `arrived` gathers the legs that have come on block."""
+    return _as_a_delay(state, event, arrived) if isinstance(event, Block) else event
+
+
+def _as_a_delay(state: State, block: Block, arrived: set[str]) -> Event:
+    """The report of a tow tells only that time has passed."""
     zone, time = state.airport.zone, block.time or block.at
     with suppress(InputError):
         resolved = find(state, block, leg_events.hints(state, block, to_seconds(block.at, zone)))

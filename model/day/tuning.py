@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from standkeeper.model.airport.policy import Policy
+from standkeeper.model.day.fitting import Fit
+from standkeeper.model.day.rehearsal import Candidate, Settings
 from standkeeper.model.day.summary import Summary
 from standkeeper.model.messages.updates import Message
-
-Settings = dict[str, bool | int]
 
 # What the chosen policy may cost, against the present one.
 CONTACT_SHARE_LOST = 0.01
@@ -17,6 +17,8 @@ class Tried(Message):
     number: int
     """The airport's present policy is the first."""
     policy: Settings
+    fitted_errors: bool = False
+    """Whether it has the forecast errors of the fit."""
     figures: Summary
     beaten_by: int | None = None
     """The number of one that is no worse in any figure, and better in some; or the same, and simpler."""
@@ -26,10 +28,15 @@ class Tuning(Message):
     airport: str
     tried: list[Tried]
     chosen: int
+    fit: Fit | None = None
+    """The forecast errors of this history, if it is long enough to tell."""
 
 
-def candidates(present: Policy) -> list[Settings]:
-    """The present policy; none of the remedies; each alone; then together, and with slack worth less or more."""
+def candidates(present: Policy, fit: Fit | None) -> list[Candidate]:
+    """The present policy; none of the remedies; each alone; then together, and with slack worth less or more.
+
+    The present policy and all the remedies are also tried with the fit, unless it did worse on days left out of it.
+    """
     keys = ("settle_minutes", "max_wait_minutes", "tow_off", "tight_gap_cost")
     slack = present.tight_gap_cost or Policy().tight_gap_cost
     soon = present.notice_minutes + 15  # so that repairing a clash is not itself a late move
@@ -46,10 +53,14 @@ def candidates(present: Policy) -> list[Settings]:
         (soon, 10, True, slack // 2),
         (soon, 10, True, slack * 3 // 2),
     ]
-    return [dict(zip(keys, row, strict=True)) for row in dict.fromkeys(rows)]
+    tried = [Candidate(dict(zip(keys, row, strict=True))) for row in dict.fromkeys(rows)]
+    if fit and (fit.gain is None or fit.gain > 0):
+        refitted = dict.fromkeys([rows[0], (soon, 10, True, slack)])
+        tried += [Candidate(dict(zip(keys, row, strict=True)), fit.errors) for row in refitted]
+    return tried
 
 
-def compared(airport: str, arrivals: int, results: Sequence[tuple[Settings, Summary]]) -> Tuning:
+def compared(airport: str, arrivals: int, results: Sequence[tuple[Candidate, Summary]], fit: Fit | None) -> Tuning:
     """`results` are in the order of `candidates`."""
     scores = [_scores(figures) for _, figures in results]
 
@@ -61,14 +72,15 @@ def compared(airport: str, arrivals: int, results: Sequence[tuple[Settings, Summ
     tried = [
         Tried(
             number=k + 1,
-            policy=policy,
+            policy=candidate.policy,
+            fitted_errors=candidate.errors is not None,
             figures=figures,
             beaten_by=next((j + 1 for j in best_first if beats(j, k)), None),
         )
-        for k, (policy, figures) in enumerate(results)
+        for k, (candidate, figures) in enumerate(results)
     ]
     chosen = next(k for k in best_first if _is_affordable(tried[k].figures, tried[0].figures, arrivals))
-    return Tuning(airport=airport, tried=tried, chosen=chosen + 1)
+    return Tuning(airport=airport, tried=tried, chosen=chosen + 1, fit=fit)
 
 
 def _scores(figures: Summary) -> tuple[float, ...]:

@@ -13,7 +13,7 @@ from standkeeper.model.airport.file import AirportFile, Reduction, Scoped, Stand
 from standkeeper.model.airport.policy import Policy
 
 _LATER_KEYS: dict[type[BaseModel], str] = {
-    AirportFile: "buffers targets walking",
+    AirportFile: "buffers targets walking forecast_errors",
     Entry: "name",
     Stand: "latitude longitude",
     Reduction: "when cost",

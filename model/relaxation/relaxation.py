@@ -140,8 +140,9 @@ class Relaxation:
     def _columns_in(self, plan: Assignment) -> Flags:
         columns = self._program.columns
         stands = np.array([self._pricing.stand_number[plan[each].stand] for each in self._pricing.operations])
-        has_them: Flags = (stands[columns.first] == columns.stand) & (stands[columns.last - 1] == columns.stand)
-        return has_them & ((columns.placed == columns.first) | (columns.stand == NOWHERE))
+        has_them = (stands[columns.first] == columns.stand) & (stands[columns.last - 1] == columns.stand)
+        is_planned: Flags = has_them & ((columns.placed == columns.first) | (columns.stand == NOWHERE))
+        return is_planned
 
     def _after_pooling(self, plan: Assignment) -> list[Branch]:
         """The likelier branch has only the columns that a program over pools of alike stands uses."""
