@@ -14,6 +14,7 @@ from bench import (
     faults,
     feeds,
     full,
+    hub,
     legs,
     paper,
     plans,
@@ -22,6 +23,7 @@ from bench import (
     release,
     repairs,
     season,
+    steadiness,
     swaps,
 )
 from tests.support.site import SHARED
@@ -41,6 +43,8 @@ PARTS = {
     "faults": faults,
     "feeds": feeds,
     "plans": plans,
+    "hub": hub,
+    "steadiness": steadiness,
     "paper": paper,
     "errors": errors,
 }

@@ -24,15 +24,19 @@ Rows = Iterator[tuple[object, ...]]
 def run(scratch: Path) -> None:
     table("day-ahead plan of the full hub | target | measured | ", day_ahead(scratch))
     hubs = {"roomy": generate(SEED, is_full=False), "full, at half size": generate(SEED, is_full=True, scale=0.5)}
-    folders = {name: planned(hub, scratch / name) for name, hub in hubs.items()}
+    print_repairs({name: (hub, planned(hub, scratch / name, seconds=8)) for name, hub in hubs.items()})
+
+
+def print_repairs(days: dict[str, tuple[Hub, Path]]) -> None:
+    """Each hub comes with the folder that has its plan."""
     table(
         "hub | peer | repairs | our median time against its | "
         "its plan is dearer, or it has none | cheaper, though ours is `optimal` | ",
-        (row for name, hub in hubs.items() for row in beside_the_peers(name, hub, folders[name])),
+        (row for name, day in days.items() for row in beside_the_peers(name, *day)),
     )
     table(
         "hub | policy | repairs | proved | median ms | p99 ms | ms for each event",
-        (row for name, hub in hubs.items() for row in under_policies(name, hub, folders[name])),
+        (row for name, day in days.items() for row in under_policies(name, *day)),
     )
 
 
@@ -50,8 +54,8 @@ def judged(apron: Apron, changes: list[dict]) -> dict:
     return plan
 
 
-def planned(hub: Hub, folder: Path) -> Path:
-    judged_plan(hub, hub.write(folder), "--time-limit", 8, "--out", folder / "schedule.csv")
+def planned(hub: Hub, folder: Path, seconds: int) -> Path:
+    judged_plan(hub, hub.write(folder), "--time-limit", seconds, "--out", folder / "schedule.csv")
     return folder
 
 

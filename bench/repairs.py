@@ -50,7 +50,7 @@ def fast_and_steady() -> Rows:
         if name == "ohare-day":
             for other, day in (("exact", theirs), ("cpsat", peer("cpsat", SCENARIOS / name))):
                 yield _as_fast(f"median, {name}", 0.12, other, ours.elapsed_ms(0.5), day.elapsed_ms(0.5))
-                yield _as_fast(f"p99, {name}", 0.2, other, ours.elapsed_ms(0.99), day.elapsed_ms(0.99))
+                yield _as_fast(f"p99, {name}", 0.12, other, ours.elapsed_ms(0.99), day.elapsed_ms(0.99))
             yield _as_fast(f"whole process, {name}", 1, "exact", 1000 * ours.seconds, 1000 * theirs.seconds)
         if name == "midway-day":
             yield _as_fast(f"median, {name}", 2, "exact", ours.elapsed_ms(0.5), theirs.elapsed_ms(0.5))

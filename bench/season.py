@@ -30,7 +30,8 @@ def repeated(rows: list[dict], days: int) -> list[dict]:
 
 def run(scratch: Path) -> None:
     airport, rows, events = read(SCENARIOS / "midway-day")
-    rows = [row for row in rows if row["arrival"][:10] == row["departure"][:10]]  # a night stop would meet the next day
+    date = rows[len(rows) // 2]["arrival"][:10]  # a turn that reaches into another day would meet that day's
+    rows = [row for row in rows if row["arrival"][:10] == row["departure"][:10] == date]
     names = {None, *(row["rotation"] for row in rows)}
     events = [event for event in events if event.get("rotation") in names]
     with (

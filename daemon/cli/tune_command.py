@@ -1,5 +1,6 @@
 """`standkeeper tune`: which policy would have served an airport best."""
 
+from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
 from typing import Annotated
@@ -105,13 +106,17 @@ def _show(found: Tuning, everything: bool) -> None:
             f"Chosen: {chosen.number}, with {so_many(now, 'move')} in place of {was}. For the airport file:",
             "bold",
         )
-    terminal.say("policy:")
-    for key, value in chosen.policy.items():
-        terminal.say(f"  {key}: {str(value).lower()}")
+    for line in lines_for_the_airport_file(found):
+        terminal.say(line)
+
+
+def lines_for_the_airport_file(found: Tuning) -> Iterator[str]:
+    chosen = found.tried[found.chosen - 1]
+    yield "policy:"
+    yield from (f"  {key}: {str(value).lower()}" for key, value in chosen.policy.items())
     if found.fit and chosen.fitted_errors:
-        terminal.say("forecast_errors:")
-        for outlook, minutes in found.fit.errors:
-            terminal.say(f"  {outlook}: {list(minutes)}")
+        yield "forecast_errors:"
+        yield from (f"  {outlook}: {list(minutes)}" for outlook, minutes in found.fit.errors)
 
 
 def _about_the_fit(fit: Fit | None) -> str:

@@ -10,7 +10,7 @@ from standkeeper.model.day.step import Outcome
 from standkeeper.model.deriving.forgetting import is_long_gone
 from standkeeper.model.errors import InputError
 from standkeeper.model.messages.updates import Message, passenger_contact_share, target_standings
-from standkeeper.model.minutes import to_minute
+from standkeeper.model.minutes import BEFORE_ALL, to_minute
 from standkeeper.model.plan.rotation import Rotation
 from standkeeper.model.plan.state import State, Unsaved
 from standkeeper.model.rules.soft_breaches import find_soft_breaches
@@ -94,7 +94,9 @@ class Tally:
             self._counts["areas"] += change.to_another_area
             self._counts["lost"] += change.to is None
             if change.source and change.to:
-                self._notices.append(to_minute(change.start, state.airport.zone) - state.now)
+                self._counts["moves"] += 1
+                if state.now != BEFORE_ALL:  # before the first event, nothing tells how much notice there is
+                    self._notices.append(to_minute(change.start, state.airport.zone) - state.now)
                 self._counts["back"] += (change.rotation, change.part, change.to) in self._left
                 self._left.add((change.rotation, change.part, change.source))
         self._times_moved.update({change.rotation for change in changes if change.source and change.to})
@@ -108,7 +110,7 @@ class Tally:
             events=self._counts["events"],
             rejected=self._counts["rejected"],
             repairs=len(times),
-            moves=len(self._notices),
+            moves=self._counts["moves"],
             late_moves=sum(notice < airport.policy.notice_minutes for notice in self._notices),
             moves_to_another_area=self._counts["areas"],
             passenger_contact_share=passenger_contact_share(from_the_start),

@@ -24,3 +24,15 @@ def arrivals(first, last, code="TST"):
             events += [{"id": f"c{k}", "airport": code, "at": at(k), "type": "stand_closure", **closed}, *events[-1:]]
         events.append(new)
     return events
+
+
+def late_arrivals(delays, code="TST"):
+    """A schedule with a turn every 20 minutes, and events that tell each one's delay an hour ahead."""
+    rows, events = [], []
+    for k, delay in enumerate(delays):
+        due, name = 200 + 20 * k, f"T{k}"
+        times = {"arrival": at(due), "departure": at(due + 55)}
+        rows.append({"rotation": name, "airline": "ZA", "aircraft": "320", "stand": f"S{k % 4}", **times})
+        news = {"type": "flight_delay", "rotation": name, "arrival": at(due + delay)}
+        events.append({"id": f"e{k}", "airport": code, "at": at(due - 60), **news})
+    return rows, events

@@ -16,7 +16,9 @@ from standkeeper.daemon.cli import embedded
 from standkeeper.daemon.formats.decode import EVENT_TYPES
 from standkeeper.daemon.web import schemas
 from standkeeper.model.messages.updates import WholePlan
+from tests.support.random_airport import at, write_day
 from tests.support.site import SAMPLE, files_of, json_lines, standkeeper
+from tests.support.traffic import plain_airport
 
 AIRPORT, SCHEDULE, EVENTS = files_of(SAMPLE)
 
@@ -153,3 +155,10 @@ def test_check_says_what_a_rule_does_without_a_key_that_is_ignored(tmp_path):
     assert "the entry always lets A2 take nobody while any 388 is on A1" in done.stderr
     assert "2 keys of the airport file are ignored" in done.stdout and "No problems found" not in done.stdout
     assert "No problems found" in standkeeper("check", AIRPORT).stdout
+
+
+def test_a_move_before_the_first_event_counts_but_has_no_notice(tmp_path):
+    turn = {"airline": "ZA", "aircraft": "320", "stand": "S0", "arrival": at(100), "departure": at(160)}
+    day = write_day(tmp_path, plain_airport(), [turn | {"rotation": name} for name in ("T1", "T2")], [])
+    figures = json.loads(standkeeper("replay", *files_of(day), "--summary", "--json").stdout)
+    assert (figures["moves"], figures["late_moves"], figures["median_notice_minutes"]) == (1, 0, None)

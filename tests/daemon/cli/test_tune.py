@@ -6,10 +6,13 @@ import sys
 import psutil
 import yaml
 
+from standkeeper.daemon.cli.tune_command import lines_for_the_airport_file
+from standkeeper.model.airport.file import AirportFile
 from standkeeper.model.airport.policy import Policy
+from standkeeper.model.day.tuning import Tuning
 from tests.support.random_airport import at, write_day
 from tests.support.site import eventually, files_of, standkeeper
-from tests.support.traffic import plain_airport
+from tests.support.traffic import late_arrivals, plain_airport
 
 
 def history(folder, ticks=0):
@@ -49,6 +52,17 @@ def test_it_chooses_within_its_limits_and_its_lines_fit_the_airport_file(tmp_pat
     policy = Policy().with_overrides(yaml.safe_load(text[text.index("\npolicy:") :])["policy"])
     assert (policy.settle_minutes, policy.max_wait_minutes) == (75, 0)
     assert "Chosen: 2, with 1 move in place of 2" in text
+
+
+def test_it_fits_the_delays_of_a_long_history_and_tries_them(tmp_path):
+    files = files_of(write_day(tmp_path, plain_airport(), *late_arrivals([5] * 220)))
+    found = json.loads(standkeeper("tune", *files, "--json").stdout)
+    assert found["fit"]["errors"]["arrival_without_estimate"] == [5] * 9
+    assert [each["policy"]["settle_minutes"] for each in found["tried"] if each["fitted_errors"]] == [0, 75]
+
+    chosen = Tuning.model_validate(found | {"chosen": len(found["tried"])})
+    lines = yaml.safe_load("\n".join(lines_for_the_airport_file(chosen)))
+    assert AirportFile.model_validate(plain_airport() | lines).forecast_errors == chosen.fit.errors
 
 
 def test_ctrl_c_ends_it_and_all_its_processes(tmp_path):

@@ -65,6 +65,28 @@ def test_trouble_comes_live_without_shifting_the_chart_and_users_text_stays_text
     assert page.locator("img").count() == 0
 
 
+def test_an_idle_board_listens_and_does_not_ask(screen):
+    page, asked = screen.page, []
+    page.on("request", lambda request: asked.append(request.url) if request.url.endswith("/board") else None)
+
+    def is_quiet():
+        asked.clear()
+        page.wait_for_timeout(3000)
+        return not asked
+
+    eventually(is_quiet)
+    screen.daemon.post(f"{screen.code}/pause")
+    expect(page.locator("#banner")).to_contain_text("Paused")
+
+
+def test_a_board_asks_if_its_stream_does_not_get_through(screen):
+    screen.page.route("**/board/stream", lambda route: route.fulfill(body=""))
+    screen.page.reload()
+    expect(screen.bar("ZA101")).to_be_visible()
+    screen.daemon.post(f"{screen.code}/pause")
+    expect(screen.page.locator("#banner")).to_contain_text("Paused")
+
+
 def test_scheduled_estimated_and_actual_times_look_different(screen):
     screen.hear({"type": "on_block", "flight": "ZA101", "time": "2026-06-01T06:12"})
     expect(screen.bar("ZA101")).to_have_class(re.compile("in-actual out-estimated"))

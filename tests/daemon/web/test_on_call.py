@@ -104,6 +104,31 @@ def test_what_if_shows_the_moves_that_the_event_then_causes(guarded, code):
     assert imagined["changes"] == entered["changes"] != []
 
 
+def test_what_if_takes_its_own_time_limit_and_says_that_a_real_repair_has_less(guarded):
+    airport, schedule, _ = files_of(SAMPLE)
+    hurried = json.loads(airport.read_text()) | {"code": (code := next(_codes)), "policy": {"repair_seconds": 0.001}}
+    guarded.daemons[0].load(hurried, list(csv.DictReader(schedule.read_text().splitlines())))
+    asked = "what-if", code, "--close", "A*", "--close", "B*", "--json"
+    usual, patient = (json.loads(guarded.run(*asked, *limit).stdout) for limit in ((), ("--time-limit", "30")))
+    assert (usual["solver"]["status"], patient["solver"]["status"]) == ("fallback", "optimal")
+    assert any("A real event's repair stops after 0.001 s" in caveat for caveat in patient["caveats"])
+    assert "time_limit" in str(guarded.daemons[0].post(f"{code}/what-if", 422, events=[], time_limit=1e6))
+
+
+def test_any_daemon_streams_a_new_mark_when_the_board_changes(guarded, code):
+    path = f"/api/airports/{code}/board/stream"
+    for number, daemon in enumerate(guarded.daemons):
+        with daemon.http.stream("GET", path) as stream:
+            assert stream.headers["content-type"].startswith("text/event-stream")
+            marks = filter(None, stream.iter_lines())
+            first = next(marks)
+            assert first.startswith("data: ")
+            daemon.post(f"{code}/{('pause', 'resume')[number]}")
+            assert any(mark != first for mark in itertools.islice(marks, 30))
+    assert daemon.http.get(path, headers={"authorization": "Bearer wrong"}).status_code == 401
+    assert daemon.http.get("/api/airports/NONE/board/stream").status_code == 404
+
+
 def test_an_imagined_event_with_no_time_follows_the_one_before_it(guarded, code):
     closed = {"type": "stand_closure", "stands": ["B1"], "at": "2026-06-01T11:00", "start": "2026-06-01T13:00"}
     assert guarded.daemons[0].post(f"{code}/what-if", events=[closed])["changes"]
