@@ -6,14 +6,16 @@ and the terms of pairs and groups.
 """
 
 import math
-import threading
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
 
 from standkeeper.model.choices.choices import Choices
 from standkeeper.model.choices.options import on
+from standkeeper.model.costs.kinds import OperationTerm
 from standkeeper.model.plan.rotation import Operation
 from standkeeper.model.plan.trial import Stand, Stands
 from standkeeper.model.planning.incumbent import Chosen
@@ -37,14 +39,30 @@ def search_pools(search: Search) -> bool:
         return False
     day = _PooledDay(search)
     is_too_large = len(day.columns.price) > parameters.columns_a_second * clock.seconds
-    if is_too_large or not (relaxed := day.relaxed(parameters.relaxing_share * clock.left(), clock.stop)):
+    if is_too_large or not (relaxed := _relax(search, day, day.columns)):
         return False
-    search.note_a_bound(search.fixed_cost + math.ceil(relaxed.cost * (1 - 1e-6) - 1e-3))
-    rounding = Clock(parameters.rounding_share * clock.left(), clock.stop)
-    if placed := day.rounded(relaxed, parameters.nearly_used_columns, rounding):
+    with ThreadPoolExecutor(1) as beside:
+        # No estimate may cost an aircraft a better stand here. They only raise the bound, while the rounding runs.
+        is_worth_a_core = search.method.workers > 1 and (day.with_estimates.price != day.columns.price).any()
+        bounding = beside.submit(_relax, search, day, day.with_estimates) if is_worth_a_core else None
+        rounding = Clock(parameters.rounding_share * clock.left(), clock.stop)
+        placed = day.rounded(relaxed, parameters.nearly_used_columns, rounding)
+        if bounding:
+            bounding.result()
+    if placed:
         allowance = parameters.full_apron_allowance if day.is_full(relaxed) else None
         search.start_again(coloured(choices, placed, day.pools), allowance=allowance)
     return bool(placed)
+
+
+def _relax(search: Search, day: "_PooledDay", columns: Columns) -> LinearProgram | None:
+    """The solved linear relaxation, whose cost is noted as a bound. None if the time runs out."""
+    program, clock = day.program(columns), search.clock
+    program.configure(run_crossover="off")
+    if not program.solve(search.method.parameters.relaxing_share * clock.left(), "ipm", clock.stop):
+        return None
+    search.note_a_bound(search.fixed_cost + math.ceil(program.cost * (1 - 1e-6) - 1e-3))
+    return program
 
 
 def coloured(choices: Choices, placed: Stands, pools: Pools) -> Chosen:
@@ -66,15 +84,12 @@ def coloured(choices: Choices, placed: Stands, pools: Pools) -> Chosen:
 class _PooledDay:
     def __init__(self, search: Search) -> None:
         self._choices, self._pricing = search.choices, Pricing(search.choices)
-        columns = self._pricing.exact(search.names, is_tight=False)
-        self.pools = self._alike(columns)
-        self.columns = columns.only(np.isin(columns.stand, [NOWHERE, *self._numbers(list(self.pools))]))
-
-    def relaxed(self, seconds: float, stop: threading.Event) -> LinearProgram | None:
-        """The solved linear relaxation, unless the time runs out."""
-        program = self.program(self.columns)
-        program.configure(run_crossover="off")
-        return program if program.solve(seconds, "ipm", stop) else None
+        plain = self._pricing.exact(search.names, is_tight=False)
+        estimates = [term for term in search.best.shared_terms if isinstance(term, OperationTerm)]
+        dearer = replace(plain, price=plain.price + self._pricing.term_prices(estimates, plain))
+        self.pools = self._alike(dearer)
+        is_kept = np.isin(plain.stand, [NOWHERE, *self._numbers(list(self.pools))])
+        self.columns, self.with_estimates = plain.only(is_kept), dearer.only(is_kept)
 
     def _numbers(self, stands: list[str]) -> list[int]:
         return [self._pricing.stand_number[stand] for stand in stands]

@@ -172,6 +172,17 @@ class Pricing:
             offers.starts[moves, 0], offers.ends[moves, 0] = np.array(times)[moves].T
             yield replace(offers, entry=np.array(entries))
 
+    def term_prices(self, terms: Sequence[OperationTerm], columns: Columns) -> Numbers:
+        """What some further terms would add to each column's price."""
+        table = np.zeros((len(self.operations) + 1, len(self.stands) + 1))
+        for number, operation in enumerate(self.operations, 1):
+            for term in terms if self._may_move(operation) else ():
+                prices = term.prices(operation, self.stands)
+                table[number, self._numbered(prices)] += list(prices.values())
+        up_to = table.cumsum(axis=0)
+        added: Numbers = up_to[columns.last, columns.stand] - up_to[columns.placed, columns.stand]
+        return added
+
     def _every_entry(self, operation: Operation) -> Iterator[tuple[int, Operation, Numbers]]:
         """For each time at which it could enter: that entry's number, the operation as it would be, and its prices."""
         if not self._may_move(operation) or len((domain := self._choices.domain(operation)).entries) < 2:

@@ -344,15 +344,16 @@ def test_every_route_answers_as_the_openapi_description_says(guarded, code):
     for path, method, operation in sorted(routes, key=lambda route: route[2]["operationId"] == "load"):
         for airport in (code, "NOWHERE"):
             address = path.format(code=airport, proposal_id=proposal_id)
-            response = daemon.http.request(
-                method, address, params={"flight": "ZA133"}, json=bodies.get(operation["operationId"])
-            )
-            assert response.is_success == (airport == code or "{code}" not in path), response.text
-            if content := operation["responses"][str(response.status_code)].get("content"):
-                jsonschema.validate(
-                    response.json(), content["application/json"]["schema"] | {"components": description["components"]}
-                )
-    assert len(routes) == 24
+            asked = {"params": {"flight": "ZA133"}, "json": bodies.get(operation["operationId"])}
+            with daemon.http.stream(method, address, **asked) as response:
+                assert response.is_success == (airport == code or "{code}" not in path), response.read()
+                content = operation["responses"][str(response.status_code)].get("content", {})
+                if "text/event-stream" in content:
+                    assert next(response.iter_lines()).startswith("data: ")
+                elif content:
+                    schema = content["application/json"]["schema"] | {"components": description["components"]}
+                    jsonschema.validate(json.loads(response.read()), schema)
+    assert len(routes) == 25
 
 
 def test_the_example_consumer_drops_repeats(shared_site):
