@@ -37,6 +37,8 @@ from standkeeper.model.plan.state import State
 from standkeeper.model.reports.explain import Explanation, explain
 from standkeeper.model.reports.overview import overview
 
+EVENT_STREAM = "text/event-stream"
+
 
 class Failure(Message):
     error: str
@@ -44,10 +46,6 @@ class Failure(Message):
     """Present if a proposal no longer holds: a new trial of the same action."""
     differences: list[str] | None = None
     """Between the moves of the two."""
-
-
-class _EventStream(StreamingResponse):
-    media_type = "text/event-stream"
 
 
 def _backend(request: HttpRequest) -> Backend:
@@ -121,10 +119,11 @@ def get_board(
     return Response(None, 304, headers) if tag in if_none_match else Response(text, 200, headers, "application/json")
 
 
-@router.get("/{code}/board/stream", response_class=_EventStream)
+@router.get("/{code}/board/stream", response_class=StreamingResponse, responses={200: {"content": {EVENT_STREAM: {}}}})
 def get_board_stream(code: str, backend: TheBackend) -> Response:
     """Server-sent events. Their data changes whenever the board may have, and is repeated every second."""
-    return _EventStream(backend.board_stream(code), headers={"x-accel-buffering": "no"})  # which nginx heeds
+    unbuffered = {"x-accel-buffering": "no"}  # which nginx heeds
+    return StreamingResponse(backend.board_stream(code), headers=unbuffered, media_type=EVENT_STREAM)
 
 
 @router.get("/{code}/history")

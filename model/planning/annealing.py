@@ -48,7 +48,7 @@ class Annealer:
 
     def most_trials(self) -> float:
         """So a small airport is done long before its time is up."""
-        return float(self._parameters.trials_by_size * self._tables.operations["stand_count"].sum() ** 1.5)
+        return float(self._parameters.trials_by_size * (1 + self._tables.operations["stand_count"].sum()) ** 1.5)
 
     def cool(self, unit: float, done: Callable[[int], float], workers: Callable[[], int], most_workers: int) -> None:
         """`unit` scales the temperature. `done` is told the trials so far, and says how far on it is from 0 to 1."""

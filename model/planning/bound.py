@@ -28,7 +28,7 @@ from standkeeper.model.rules.resources import Resources
 
 SLOT_MINUTES = 5
 MOST_SLOTS = 1_000_000  # of all resources together; a longer schedule gets longer slots
-FIRST_STEP, LAST_STEP = 0.25, 0.005  # as shares of what an operation costs on average
+FIRST_STEP, LAST_STEP = 0.25, 0.0005  # as shares of what an operation costs on average
 STEP_OF_A_SLOT = 0.2  # against an operation's, since a run pays for many slots
 
 

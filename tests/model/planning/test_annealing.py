@@ -1,7 +1,11 @@
+from random import Random
+
 import pytest
 
 from standkeeper.model.choices.mobility import Mobility
 from standkeeper.model.costs.cost_model import plan_costs
+from standkeeper.model.day import loading
+from standkeeper.model.day.step import Step
 from standkeeper.model.planning import exchanges, planner, stand_paths
 from standkeeper.model.planning.annealing import Annealer
 from standkeeper.model.planning.method import AnnealingParameters, Method
@@ -75,6 +79,29 @@ def test_no_shared_cost_leaves_an_aircraft_without_a_stand(apron):
     apron.stands("A1").policy(tight_gap_cost=100_000, unassigned_cost=200)
     apron.park("T1", "", "08:00", "09:00").park("T2", "", "09:10", "10:00")
     assert planner.plan(apron.state, Method(workers=1)).costs.unassigned == 0
+
+
+@pytest.mark.parametrize("rounds", [None, 0, 2])
+def test_a_first_plan_in_which_no_stand_is_free(apron, rounds):
+    """The slack of the two that stay keeps the bound below the cost, so the search runs."""
+    apron.stands("A1").policy(tight_gap_cost=100)
+    apron.park("T1", "A1", "08:00", "09:00").park("T2", "A1", "09:15", "10:00").park("T3", "", "08:30", "09:30")
+    found = planner.plan(apron.state, Method(rounds=rounds), only=set(apron.state.parts["T3"]))
+    assert found.placements(apron.state) == {}
+    assert found.lower_bound <= found.costs.total
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_planning_a_day_in_instalments_stays_legal_and_above_its_bound(seed):
+    random = Random(seed)
+    kinds = random.sample(list(PREFERENCES), random.randint(0, len(PREFERENCES)))
+    state = random_state(seed, kinds, stands=random.choice([3, 5, 70]), rotations=random.choice([1, 5, 40]), hours=3)[2]
+    for share in (0.5, 1, 1):
+        only = {part for part in sorted(state.plan) if not state.plan[part] and random.random() < share}
+        found = planner.plan(state, Method(workers=2, rounds=random.choice([0, 2])), only)
+        assert found.lower_bound <= found.costs.total
+        assert not list(find_breaches(state, state.rotations, found.plan))
+        loading.give_stands(Step(state), found.placements(state))
 
 
 def test_a_further_day_is_planned_around_the_published_one(apron):
