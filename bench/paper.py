@@ -47,13 +47,13 @@ def run(_: Path) -> None:
     }
     to_beat = full[best[0]]["solver_cost"] or float("inf")
     table(
-        "neighbourhood search with | seconds | cost | against the paper's best in 300 s",
+        "the default search with | seconds | cost | against the paper's best in 300 s",
         ((*key, found["cost"], f"{found['cost'] / to_beat:.2f} ×") for key, found in ours.items()),
     )
 
     figure = Figure(figsize=(8, 4), layout="constrained")
     axes = figure.subplots()
-    curves = {f"neighbourhoods, {solver}": (ours[solver, 60]["progress"], 60) for solver in ("highs", "ace")}
+    curves = {f"default, {solver}": (ours[solver, 60]["progress"], 60) for solver in ("highs", "ace")}
     for label, (points, until) in (
         curves | {" ".join(("whole,", *orders)): (full[orders]["solver_progress"], 300) for orders in best}
     ).items():
