@@ -1,6 +1,7 @@
 """Forecast errors: the default ones, and whether an airport's own serve it better on days that the fit has not seen."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 from bench.judging import SCENARIOS, table
@@ -50,7 +51,7 @@ def on_unseen_days(first: int, first_seen: int, scale: float, scratch: Path) -> 
 
 
 def planned_and_played(hub: Hub, errors: ForecastErrors, scratch: Path) -> dict:
-    folder = Hub(hub.airport | {"forecast_errors": errors.model_dump()}, hub.rows, hub.events).write(scratch / "days")
+    folder = replace(hub, airport=hub.airport | {"forecast_errors": errors.model_dump()}).write(scratch / "days")
     airport, schedule, events = files_of(folder)
     standkeeper("plan", airport, schedule, "--time-limit", 15, "--out", schedule, *REMEDIES)
     return json.loads(standkeeper("replay", airport, schedule, events, "--summary", "--json", *REMEDIES).stdout)

@@ -13,7 +13,7 @@ from tempfile import TemporaryFile
 from bench import large_hub, quick
 from bench.judging import NO_GAPS, table
 from bench.release import LAST_RELEASE, unpack_release
-from standkeeper.daemon.hubs.traffic import Hub, generate
+from standkeeper.daemon.hubs.traffic import generate
 from tests.support.site import ROOT, files_of
 
 SEEDS = (1, 2, 3)
@@ -89,7 +89,7 @@ def closed_halls(folder: Path, scratch: Path) -> Rows:
     """From 06:00 until further notice. It is the first repair that each process makes."""
     hub = large_hub.generate(1)
     for hall in large_hub.HALLS:
-        closed = Hub(hub.airport, hub.rows, [large_hub.closure_of_a_hall(hub, hall)]).write(scratch / "closed")
+        closed = replace(hub, events=[large_hub.closure_of_a_hall(hub, hall)]).write(scratch / "closed")
         (closed / "schedule.csv").write_bytes((folder / "planned.csv").read_bytes())
         soon, late = (quick.replayed(closed, *NO_GAPS, "--policy", f"repair_seconds={limit}")[-1] for limit in (2, 20))
         status, ratio = soon["solver"]["status"], cost_of(soon, closed) / cost_of(late, closed)

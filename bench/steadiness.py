@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import fmean
 
+from bench import quick
 from bench.judging import SCENARIOS, table
 from bench.legs import REMEDIES, play
 from bench.release import LAST_RELEASE, unpack_release
@@ -32,9 +33,8 @@ def compared(scenario: Path, release: Path) -> tuple[object, ...]:
 def both_days(scenario: Path, seed: int, release: Path) -> list[dict]:
     """Each plan has the machine to itself for 60 s. Today's code then plays both days, one on each core."""
     schedules = {release / "released.csv": {"PYTHONPATH": str(release)}, release / "ours.csv": {}}
-    policy = [word for pair in REMEDIES for word in ("--policy", pair)]
     for schedule, environment in schedules.items():
-        options = "--seed", seed, "--out", schedule, *policy
+        options = "--seed", seed, "--out", schedule, *quick.REMEDIES
         standkeeper("plan", *files_of(scenario)[:2], *options, environment=os.environ | environment)
     with ThreadPoolExecutor(2) as pool:
         return list(pool.map(lambda schedule: play(scenario, schedule, *REMEDIES), schedules))

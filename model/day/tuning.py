@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from standkeeper.model.airport.forecast_errors import ForecastErrors
 from standkeeper.model.airport.policy import Policy
 from standkeeper.model.day.fitting import Fit
 from standkeeper.model.day.rehearsal import Candidate, Settings
@@ -40,24 +41,24 @@ def candidates(present: Policy, fit: Fit | None) -> list[Candidate]:
     keys = ("settle_minutes", "max_wait_minutes", "tow_off", "tight_gap_cost")
     slack = present.tight_gap_cost or Policy().tight_gap_cost
     soon = present.notice_minutes + 15  # so that repairing a clash is not itself a late move
+    as_it_is, all_remedies = tuple(getattr(present, key) for key in keys), (soon, 10, True, slack)
     rows = [
-        tuple(getattr(present, key) for key in keys),
+        as_it_is,
         (0, 0, False, slack),
         (soon, 0, False, slack),
         (0, 10, False, slack),
         (0, 0, True, slack),
         (soon, 5, False, slack),
         (soon, 10, False, slack),
-        (soon, 10, True, slack),
+        all_remedies,
         (soon + 45, 10, True, slack),
         (soon, 10, True, slack // 2),
         (soon, 10, True, slack * 3 // 2),
     ]
-    tried = [Candidate(dict(zip(keys, row, strict=True))) for row in dict.fromkeys(rows)]
+    tried: list[tuple[tuple[bool | int, ...], ForecastErrors | None]] = [(row, None) for row in rows]
     if fit and (fit.gain is None or fit.gain > 0):
-        refitted = dict.fromkeys([rows[0], (soon, 10, True, slack)])
-        tried += [Candidate(dict(zip(keys, row, strict=True)), fit.errors) for row in refitted]
-    return tried
+        tried += [(as_it_is, fit.errors), (all_remedies, fit.errors)]
+    return [Candidate(dict(zip(keys, row, strict=True)), errors) for row, errors in dict.fromkeys(tried)]
 
 
 def compared(airport: str, arrivals: int, results: Sequence[tuple[Candidate, Summary]], fit: Fit | None) -> Tuning:

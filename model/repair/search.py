@@ -94,9 +94,10 @@ class _Search:
         are_few = len(self.troubled) + len(passed_over) <= parameters.few_in_trouble
         # Many that only lack a stand are left to the relaxation, which need not look closely at each.
         self._start_greedily(self.troubled if are_few else self.troubled & self.choices.needing_a_close_look())
-        if are_few and not passed_over and not self.choices.state.without_stand(self.troubled):
+        may_be_small = are_few and not passed_over
+        if may_be_small and not self.choices.state.without_stand(self.troubled):
             self._eject_for(self._without_a_stand())  # a short chain is much quicker than the relaxation
-        is_small = are_few and not passed_over and not self._without_a_stand()
+        is_small = may_be_small and not self._without_a_stand()
         if is_small and (proof := self._rounds_within(parameters.first_rounds_share, parameters.few_free_operations)):
             return proof
         if self._within(parameters.bound_share, self._branch_and_bound):
